@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.18)
+project(cweno VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "A simulation service for conservation laws")
+
+option(CWENO_TESTS "Build the unit tests (needs cmocka)" OFF)
+option(CWENO_WERROR "Treat warnings as errors" OFF)
+set(CWENO_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_definitions(_GNU_SOURCE)
+add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 $<$<BOOL:${CWENO_WERROR}>:-Werror>)
+if(CWENO_SANITIZE)
+  add_compile_options(-fsanitize=${CWENO_SANITIZE} -fno-sanitize-recover=all -g)
+  add_link_options(-fsanitize=${CWENO_SANITIZE})
+endif()
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+include(cmake/Embed.cmake)
+
+add_subdirectory(solver)
+foreach(part api server)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
+    add_subdirectory(${part})
+  endif()
+endforeach()
+
+if(CWENO_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
