@@ -3,6 +3,7 @@ project(cweno VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "A simulation service for conservation laws")
 
 option(CWENO_TESTS "Build the unit tests (needs cmocka)" OFF)
+option(CWENO_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 option(CWENO_WERROR "Treat warnings as errors" OFF)
 set(CWENO_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
@@ -17,6 +18,9 @@ add_compile_options(-Wall -Wextra -Wshadow -Wformat=2 $<$<BOOL:${CWENO_WERROR}>:
 if(CWENO_SANITIZE)
   add_compile_options(-fsanitize=${CWENO_SANITIZE} -fno-sanitize-recover=all -g)
   add_link_options(-fsanitize=${CWENO_SANITIZE})
+endif()
+if(CWENO_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 find_package(PkgConfig REQUIRED)
@@ -33,4 +37,7 @@ endforeach()
 if(CWENO_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(CWENO_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()
