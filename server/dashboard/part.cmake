@@ -1,0 +1,33 @@
+# Compiles the dashboard into the program as the table `dashboard_files`, with the system's
+# Chart.js under the name chart.js.
+find_file(CWENO_CHART_JS
+  NAMES chart.umd.min.js chart.umd.js chart.min.js
+  PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist
+        ${CMAKE_CURRENT_LIST_DIR}/node_modules/chart.js/dist
+  NO_DEFAULT_PATH
+  DOC "The browser (UMD) build of Chart.js 3.7 or later")
+
+set(chart_version 0)
+if(EXISTS "${CWENO_CHART_JS}")
+  file(READ "${CWENO_CHART_JS}" chart_banner LIMIT 1000)
+  if(chart_banner MATCHES "Chart\\.js v([0-9]+\\.[0-9]+\\.[0-9]+)")
+    set(chart_version ${CMAKE_MATCH_1})
+  endif()
+endif()
+
+set(chart_copy ${CMAKE_CURRENT_BINARY_DIR}/chart.js)
+if(chart_version VERSION_GREATER_EQUAL 3.7)
+  message(STATUS "Dashboard charts: Chart.js ${chart_version}")
+  configure_file("${CWENO_CHART_JS}" ${chart_copy} COPYONLY)
+else()
+  message(WARNING
+    "Chart.js 3.7 or later was not found (CWENO_CHART_JS is ${CWENO_CHART_JS}), so the dashboard "
+    "will draw no line charts. Install libjs-chart.js, or set CWENO_CHART_JS to the file "
+    "dist/chart.umd.js of npm's chart.js.")
+  file(CONFIGURE OUTPUT ${chart_copy} CONTENT "// Chart.js was not found at build time.\n")
+endif()
+
+file(GLOB_RECURSE dashboard_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/web/*)
+list(FILTER dashboard_sources INCLUDE REGEX "\\.(html|css|js|svg)$")
+cweno_embed(cweno_server dashboard_files
+  BASE ${CMAKE_CURRENT_LIST_DIR}/web FILES ${dashboard_sources} ${chart_copy})
