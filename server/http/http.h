@@ -12,10 +12,11 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#include <cJSON.h>
+#include "api/encode/encode.h"
+#include "api/json/fault.h"
+#include "api/json/text.h"
 
 #define HTTP_JSON "application/json"
-#define HTTP_CSV "text/csv; charset=utf-8"
 
 typedef struct http_request http_request;
 
@@ -23,8 +24,6 @@ typedef struct http_request http_request;
 
 /* The part of the path that stands for the route's {placeholder}. */
 const char *http_argument(const http_request *request);
-/* The path's ending without its dot, such as "csv"; NULL if it has none. */
-const char *http_ending(const http_request *request);
 /* These two return NULL for what was not sent. */
 const char *http_header(const http_request *request, const char *name);
 const char *http_option(const http_request *request, const char *name);
@@ -41,14 +40,9 @@ bool http_option_choice(http_request *request, const char *name, const char *con
 /* ?wait=SECONDS; 0 if absent. */
 bool http_option_wait(http_request *request, double *seconds);
 
-typedef struct {
-    const char *ending; /* "csv" */
-    const char *media_type;
-} http_format;
-
-/* The index of the format that the path's ending, or else Accept, asks for; the first is the
- * default. If none fits, it replies 404 or 406 and returns -1. */
-int http_choose_format(http_request *request, const http_format *formats, int count);
+/* The format that the path's ending, or else Accept, asks for; with `tables`, JSON or CSV. If none
+ * fits, it replies 404 or 406 and returns NULL. */
+const encode_format *http_choose_format(http_request *request, bool tables);
 
 /* ---- Long polls ---- */
 
@@ -70,23 +64,21 @@ void http_add_header(http_request *request, const char *name, const char *format
 void http_set_file_name(http_request *request, const char *stem, const char *ending);
 
 void http_reply_empty(http_request *request, int status);
-/* Takes `text`, which is from malloc(); NULL stands for a failed allocation. A 200 to GET gets an
- * ETag from its content, and becomes a 304 if If-None-Match has that tag. */
-void http_reply_text(http_request *request, int status, const char *media_type, char *text,
-                     size_t size);
+/* Empties `text`; if that has failed, the reply is "out of memory". A 200 to GET gets an ETag from
+ * its content, and becomes a 304 if If-None-Match has that tag. */
+void http_reply_text(http_request *request, int status, const char *media_type, text_buffer *text);
+/* The same for JSON, which it ends with a newline. */
+void http_reply_json(http_request *request, int status, text_buffer *text);
 /* The same for bytes that outlive the server. */
 void http_reply_static(http_request *request, const char *media_type, const char *data,
                        size_t size);
-/* The same for a tree, which it deletes. Numbers keep their bits. */
-void http_reply_json(http_request *request, int status, cJSON *document);
 
 /* An RFC 9457 problem. `code` is a stable word, such as "not_found"; the format gives `detail`,
  * and may quote any bytes from the request. */
 void http_reply_problem(http_request *request, int status, const char *code, const char *format,
                         ...) __attribute__((format(printf, 4, 5)));
-/* The same with the members of the object `extra`, such as "errors", which it deletes. */
-void http_reply_problem_with(http_request *request, int status, const char *code, cJSON *extra,
-                             const char *detail);
+/* The problem for a faulty document. It frees the list. */
+void http_reply_faults(http_request *request, fault_list *faults);
 void http_reply_no_memory(http_request *request);
 
 /* Sets the ETag to `tag`, quoted. If the client has it already, replies 304 and returns true. */

@@ -2,12 +2,13 @@
 #ifndef CWENO_ROUTES_H
 #define CWENO_ROUTES_H
 
+#include "api/spec/spec.h"
 #include "server/http/http.h"
 
 typedef struct services {
     struct job_service *jobs;
     struct study_service *studies;
-    const struct spec_limits *limits;
+    spec_options spec;
     struct http_metrics *metrics;
 } services;
 
