@@ -1,0 +1,204 @@
+/* Everything behind the routes: the store, the queue and whatever runs the jobs.
+ *
+ * Any thread may call any function but service_open() and service_close(). Those marked "Writes"
+ * return once the change is on disk, so they wait for an fsync; the others never do. A function
+ * that fails returns false or NULL and fills in `why`, which may be NULL. An id may be any text. */
+#ifndef CWENO_SERVICE_H
+#define CWENO_SERVICE_H
+
+#include "api/encode/encode.h"
+#include "api/json/text.h"
+#include "api/spec/spec.h"
+#include "server/job/failure.h"
+#include "server/job/job.h"
+
+/* ---- Life cycle ---- */
+
+/* NULL and 0 leave the choice to Slurm. */
+typedef struct {
+    const char *shared_folder; /* --slurm-shared: frames go here, and every node sees it */
+    const char *partition;     /* --slurm-partition */
+    const char *account;       /* --slurm-account */
+    const char *program;       /* --slurm-program: cweno on the nodes; NULL for this program */
+    const char *mpi_program;   /* --slurm-mpi-program; NULL for cweno-mpi beside `program` */
+    const char *launcher;      /* --slurm-launcher: shell text that starts the ranks */
+    int cpus;                  /* --slurm-cpus: the most for one task */
+    int64_t memory_bytes;      /* --slurm-memory: for one task; 0 for the job's estimate */
+    double time_seconds;       /* --slurm-time: the longest time limit to ask for; 0 for any */
+    int max_jobs;              /* --slurm-max-jobs: handed to Slurm at one time */
+    double poll_seconds;       /* --slurm-poll */
+} slurm_settings;
+
+typedef enum { CHANGE_PROGRESS, CHANGE_FRAME, CHANGE_STATUS, CHANGE_DELETED } service_change;
+
+/* Strings must outlive the service. Messages name these flags. For a limit, 0 is none. */
+typedef struct {
+    const char *data_folder;   /* --data */
+    const char *executor;      /* --executor: "local" or "slurm" */
+    int workers;               /* --workers; 0 for the usable cores */
+    int threads;               /* --threads; 0 for the usable cores */
+    int max_queue;             /* --max-queue: queued jobs */
+    int64_t max_memory_bytes;  /* --max-memory: of running jobs together */
+    int64_t max_disk_bytes;    /* --max-disk: of all stored jobs */
+    double max_run_seconds;    /* --max-run-time: of one job, over all its turns */
+    double expire_seconds;     /* --expire-after: from a job's end; 0 for never */
+    double checkpoint_seconds; /* --checkpoint-interval; 0 for none on a timer */
+    double slice_seconds;      /* --time-slice: before small jobs get a turn; 0 for never */
+    slurm_settings slurm;
+
+    /* Called from any thread after each change to a job, with progress at most ten times a second.
+     * It must be quick, and may call the functions here that do not write. When a member of a study
+     * changes status, or a study is cancelled or deleted, it is called with the study's id too. */
+    void (*changed)(void *context, const char *id, service_change change);
+    void *context;
+} service_settings;
+
+service_settings service_default_settings(void);
+
+typedef struct service service;
+
+/* Creates the data folder if need be, locks it, recovers, and starts to run jobs. */
+service *service_open(const service_settings *settings, failure *why);
+/* Returns at once. Running jobs begin to checkpoint, and submissions are refused. */
+void service_stop(service *jobs);
+/* Stops, waits for the checkpoints and frees everything. Close every service_result first. */
+void service_close(service *jobs);
+
+/* False while stopping, or while the disk is full. */
+bool service_ready(service *jobs, failure *why);
+
+typedef struct {
+    int64_t jobs[JOB_STATUSES];  /* stored now, by status */
+    int64_t submitted;           /* this and the next three count from the start of the process */
+    int64_t ended[JOB_STATUSES]; /* by the status they ended with */
+    double solver_seconds, cell_updates;
+    int64_t disk_bytes;   /* counted against --max-disk */
+    int64_t memory_bytes; /* counted against --max-memory */
+    int workers, threads;
+} service_counters;
+
+void service_count(service *jobs, service_counters *counters);
+
+/* ---- Jobs ---- */
+
+typedef struct {
+    char id[JOB_ID_SIZE];
+    bool repeated; /* the idempotency key was known, so nothing new was made */
+} service_receipt;
+
+/* Whether this daemon could ever run the spec: memory, disk and ranks. Submitting checks it too. */
+bool service_admits(service *jobs, const spec *job_spec, failure *why);
+/* Writes. `key` is the Idempotency-Key, or NULL. */
+bool service_submit(service *jobs, const spec *job_spec, const char *key, service_receipt *receipt,
+                    failure *why);
+
+typedef struct {
+    job_status status;
+    uint64_t version; /* changes whenever the document does */
+    int frame_count;  /* finished */
+    double progress, time;
+    int64_t steps;
+    double eta_seconds; /* NaN if it is not known */
+} job_state;
+
+/* Fills `state` and appends the job document to `document`; either may be NULL. */
+bool service_job(service *jobs, const char *id, job_state *state, text_buffer *document,
+                 failure *why);
+
+typedef struct {
+    job_status status;  /* or JOB_ANY */
+    int limit;          /* at least 1 */
+    const char *cursor; /* an earlier page's `next`, or NULL */
+} service_page;
+
+/* Appends {"jobs": [...], "next": ...}, newest first. A page of large documents may end early. */
+bool service_list(service *jobs, const service_page *page, text_buffer *out, failure *why);
+
+/* Writes. The job is cancelled on return; one that had ended is left as it is, with no failure. */
+bool service_cancel(service *jobs, const char *id, failure *why);
+/* Writes. Frames that are open stay readable. */
+bool service_delete(service *jobs, const char *id, failure *why);
+
+/* The resolved spec with its arrays, to free(). */
+char *service_spec(service *jobs, const char *id, failure *why);
+
+/* ---- Results ---- */
+
+/* The frames that a job had finished when this was opened. It serves one thread at a time. */
+typedef struct service_result service_result;
+
+/* Loads the spec and reads no frame. */
+service_result *service_result_open(service *jobs, const char *id, failure *why);
+void service_result_close(service_result *result);
+/* Complete but for `interrupted`, which is set to end long work once the service stops. Opening a
+ * frame maps it and verifies its checksum. Close the encoder before the result. */
+const encode_source *service_result_source(const service_result *result);
+/* Why a frame could not be opened, if that is what an encoder failed with; else NULL. */
+const failure *service_result_failure(const service_result *result);
+/* Every row so far, owned by the result; FAILURE_NOT_READY if there is none. The rows only ever
+ * grow, so their number suits an ETag. */
+const double *service_result_history(service_result *result, int *rows, failure *why);
+
+/* ---- Studies ---- */
+
+typedef struct {
+    const spec *job_spec; /* NULL for a combination that was refused */
+    const char *problem;  /* JSON: why it was refused */
+    const char *values;   /* JSON: what sets this member apart */
+} study_member_plan;
+
+typedef struct {
+    const char *kind;    /* such as "convergence" */
+    const char *name;    /* may be "" */
+    const char *request; /* JSON; a repeated idempotency key must come with the same text */
+    int member_count;
+    /* Called in order, within the transaction. What it gives must last until the next call, so only
+     * one spec need be in memory. It may call the functions here that do not write. */
+    bool (*member)(void *context, int index, study_member_plan *member, failure *why);
+    void *context;
+} study_plan;
+
+/* Writes the study and all its jobs, or nothing. It is accepted whole while the queue has room for
+ * one more job. Members must pass service_admits(). */
+bool service_study_submit(service *jobs, const study_plan *plan, const char *key,
+                          service_receipt *receipt, failure *why);
+
+typedef struct {
+    char job_id[JOB_ID_SIZE]; /* "" if it was refused */
+    bool deleted;             /* its job was deleted alone */
+    job_status status;        /* JOB_FAILED if refused, JOB_CANCELLED if deleted */
+    double progress;
+    int frame_count;
+    char *values, *problem; /* as submitted; `problem` is NULL unless it was refused */
+    char *summary, *error;  /* JSON as in the job document, or NULL */
+} study_member;
+
+typedef struct {
+    char id[JOB_ID_SIZE];
+    char *kind, *name;
+    /* Queued until a member starts, and running until all have ended. Then cancelled if the study
+     * was, succeeded if any member did, and failed otherwise. */
+    job_status status;
+    int64_t created_ms, finished_ms; /* since 1970; 0 for not yet */
+    int member_count;
+    int counts[JOB_STATUSES]; /* of members */
+    char *request;            /* this and `members` are NULL unless asked for */
+    study_member *members;
+} study_record;
+
+/* Release `study` with study_record_free(), which accepts one that is all zeros. */
+bool service_study(service *jobs, const char *id, bool with_members, study_record *study,
+                   failure *why);
+void study_record_free(study_record *study);
+
+enum { SERVICE_CURSOR_SIZE = 24 };
+
+/* Visits studies newest first, without members. `next` is "" after the last page. */
+bool service_study_list(service *jobs, const service_page *page,
+                        void (*visit)(void *context, const study_record *study), void *context,
+                        char next[SERVICE_CURSOR_SIZE], failure *why);
+/* These write, and apply to all of the study's jobs. */
+bool service_study_cancel(service *jobs, const char *id, failure *why);
+bool service_study_delete(service *jobs, const char *id, failure *why);
+
+#endif
