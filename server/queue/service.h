@@ -29,8 +29,6 @@ typedef struct {
     double poll_seconds;       /* --slurm-poll */
 } slurm_settings;
 
-typedef enum { CHANGE_PROGRESS, CHANGE_FRAME, CHANGE_STATUS, CHANGE_DELETED } service_change;
-
 /* Strings must outlive the service. Messages name these flags. For a limit, 0 is none. */
 typedef struct {
     const char *data_folder;   /* --data */
@@ -45,12 +43,6 @@ typedef struct {
     double checkpoint_seconds; /* --checkpoint-interval; 0 for none on a timer */
     double slice_seconds;      /* --time-slice: before small jobs get a turn; 0 for never */
     slurm_settings slurm;
-
-    /* Called from any thread after each change to a job, with progress at most ten times a second.
-     * It must be quick, and may call the functions here that do not write. When a member of a study
-     * changes status, or a study is cancelled or deleted, it is called with the study's id too. */
-    void (*changed)(void *context, const char *id, service_change change);
-    void *context;
 } service_settings;
 
 service_settings service_default_settings(void);
@@ -104,6 +96,11 @@ typedef struct {
 /* Fills `state` and appends the job document to `document`; either may be NULL. */
 bool service_job(service *jobs, const char *id, job_state *state, text_buffer *document,
                  failure *why);
+
+/* Returns once the job's version is not `version`, the job has ended, the service is stopping or
+ * the time is up. Progress changes the version at most ten times a second. */
+bool service_wait(service *jobs, const char *id, uint64_t version, double seconds, job_state *state,
+                  failure *why);
 
 typedef struct {
     job_status status;  /* or JOB_ANY */
@@ -190,6 +187,10 @@ typedef struct {
 bool service_study(service *jobs, const char *id, bool with_members, study_record *study,
                    failure *why);
 void study_record_free(study_record *study);
+
+/* Returns once the study has ended, the service is stopping or the time is up. */
+bool service_study_wait(service *jobs, const char *id, double seconds, job_status *status,
+                        failure *why);
 
 enum { SERVICE_CURSOR_SIZE = 24 };
 
