@@ -3,7 +3,7 @@
 find_file(CWENO_CHART_JS
   NAMES chart.umd.min.js chart.umd.js chart.min.js
   PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist
-        ${CMAKE_CURRENT_LIST_DIR}/node_modules/chart.js/dist
+        ${PROJECT_SOURCE_DIR}/node_modules/chart.js/dist
   NO_DEFAULT_PATH
   DOC "The browser (UMD) build of Chart.js 3.7 or later")
 
