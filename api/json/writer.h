@@ -6,7 +6,8 @@
  *     json_end_object(&json);
  *
  * `key` is NULL at the top and inside an array. The output is always valid UTF-8. The writer never
- * looks back, so the buffer may be drained between calls. Check the buffer's `failed` at the end. */
+ * looks back, so the buffer may be drained between calls. Check the buffer's `failed` at the end.
+ */
 #ifndef CWENO_JSON_WRITER_H
 #define CWENO_JSON_WRITER_H
 

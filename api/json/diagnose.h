@@ -1,0 +1,20 @@
+/* Names the likely cause of malformed JSON, for the reader. */
+#ifndef CWENO_JSON_DIAGNOSE_H
+#define CWENO_JSON_DIAGNOSE_H
+
+#include "api/json/text.h"
+
+typedef enum {
+    EXPECT_VALUE,
+    EXPECT_KEY,
+    EXPECT_COLON,
+    EXPECT_MORE_OF_ARRAY,
+    EXPECT_MORE_OF_OBJECT,
+    EXPECT_END
+} json_expectation;
+
+/* The text runs from `start` to `end`, and what stands at `at` is not what was expected. */
+void json_diagnose(text_buffer *out, const char *start, const char *at, const char *end,
+                   json_expectation expected);
+
+#endif
