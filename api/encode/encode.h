@@ -151,4 +151,8 @@ ptrdiff_t encoder_read(encoder *stream, void *buffer, size_t size, encode_error 
 /* For a seekable format: the next read starts at `offset`, which is at most the size. */
 bool encoder_seek(encoder *stream, int64_t offset, encode_error *error);
 
+/* Starts a file name: the letters and digits of `name`, or failing that of `id`, in lower case. */
+enum { ENCODE_STEM_SIZE = 64 };
+void encode_file_stem(const char *name, const char *id, char stem[ENCODE_STEM_SIZE]);
+
 #endif

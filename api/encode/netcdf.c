@@ -1,0 +1,224 @@
+/* NetCDF, in the 64-bit offset format, which every reader opens without HDF5.
+ *
+ * The library needs a file, so it writes to an unlinked one, which is then streamed. It is not
+ * thread-safe, even across files, so every call is made under one process-wide lock. The lock is
+ * held for one piece at a time, and values are computed outside it: a large file delays another
+ * by no more than one short write. */
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <netcdf.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "api/encode/writer.h"
+
+enum { BLOCK_BYTES = 1 << 18 };
+
+typedef struct {
+    sampler *samples;
+    int id;
+    int time, axes[2], fields[ENCODE_MAX_FIELDS]; /* variables */
+    int status;                                   /* of the first call that failed */
+} dataset;
+
+/* The lock guards the library's own global state, so it cannot belong to any handle of ours. */
+static pthread_mutex_t *library_lock(void) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    return &lock;
+}
+
+static void note(dataset *file, int status) {
+    if (file->status == NC_NOERR)
+        file->status = status;
+}
+
+/* The library reports a failed system call by its errno. */
+static bool fail(int status, encode_error *error) {
+    bool full = status == ENOSPC || status == EDQUOT || status == EFBIG;
+    return encode_fail(error, full ? ENCODE_NO_SPACE : ENCODE_FAILED,
+                       "the NetCDF file could not be written: %s", nc_strerror(status));
+}
+
+static bool check_room(const sampler *samples, const char *folder, encode_error *error) {
+    const encode_selection *selection = &samples->selection;
+    double bytes = (double)sizeof(double) * samples->size[0] * samples->size[1] *
+                   selection->field_count * selection->frame_count;
+    struct statvfs disk;
+    if (statvfs(folder, &disk) != 0)
+        return fail(errno, error);
+    double room = (double)disk.f_bavail * (double)disk.f_frsize;
+    double limit = (double)samples->source.scratch_limit;
+    bool limited = limit > 0 && limit < room;
+    if (bytes <= (limited ? limit : room))
+        return true;
+    return encode_fail(error, ENCODE_NO_SPACE,
+                       "the NetCDF file would take %.0f bytes, and %s %.0f; ask for less with "
+                       "frame, fields or stride, or for .npy, which needs no disk",
+                       bytes, limited ? "the disk limit leaves" : "the disk has",
+                       limited ? limit : room);
+}
+
+/* Leaves the file open twice and without a name: in the library, and as `*descriptor`. */
+static bool create(dataset *file, const char *folder, int *descriptor, encode_error *error) {
+    char path[PATH_MAX];
+    if (snprintf(path, sizeof path, "%s/.netcdf-XXXXXX", folder) >= (int)sizeof path)
+        return fail(ENAMETOOLONG, error);
+    int placeholder = mkostemp(path, O_CLOEXEC);
+    if (placeholder < 0)
+        return fail(errno, error);
+    close(placeholder);
+    unlink(path);
+
+    size_t block = BLOCK_BYTES;
+    pthread_mutex_lock(library_lock());
+    int status = nc__create(path, NC_NOCLOBBER | NC_64BIT_OFFSET, 0, &block, &file->id);
+    if (status == NC_NOERR && (*descriptor = open(path, O_RDONLY | O_CLOEXEC)) < 0) {
+        status = errno;
+        nc_abort(file->id);
+    }
+    pthread_mutex_unlock(library_lock());
+    unlink(path);
+    return status == NC_NOERR || fail(status, error);
+}
+
+static void put_text(dataset *file, int variable, const char *name, const char *value) {
+    if (value && *value)
+        note(file, nc_put_att_text(file->id, variable, name, strlen(value), value));
+}
+
+static int define_axis(dataset *file, const char *name, const char *axis, size_t length,
+                       int *variable) {
+    int dimension = 0;
+    note(file, nc_def_dim(file->id, name, length, &dimension));
+    note(file, nc_def_var(file->id, name, NC_DOUBLE, 1, &dimension, variable));
+    put_text(file, *variable, "axis", axis);
+    return dimension;
+}
+
+static bool name_is_taken(const sampler *samples, const char *name) {
+    for (int k = 0; k < samples->selection.field_count; k++)
+        if (strcmp(samples->names[k], name) == 0)
+            return true;
+    return false;
+}
+
+/* No field is called x or y, but one may be called time. It gains underscores until it is free. */
+static void define_field(dataset *file, int field, const int *dimensions) {
+    const sampler *samples = file->samples;
+    char name[ENCODE_NAME_SIZE] = {0};
+    snprintf(name, sizeof name, "%s", samples->names[field]);
+    if (strcmp(name, "time") == 0)
+        for (size_t length = strlen(name); name_is_taken(samples, name); length++)
+            name[length] = '_';
+    note(file, nc_def_var(file->id, name, NC_DOUBLE, samples->dimensions + 1, dimensions,
+                          &file->fields[field]));
+    put_text(file, file->fields[field], "long_name", samples->names[field]);
+}
+
+static void define(dataset *file) {
+    const sampler *samples = file->samples;
+    int dimensions[3], count = 0, previous;
+    pthread_mutex_lock(library_lock());
+    note(file, nc_set_fill(file->id, NC_NOFILL, &previous));
+    dimensions[count++] = define_axis(file, "time", "T", NC_UNLIMITED, &file->time);
+    if (samples->dimensions == 2)
+        dimensions[count++] = define_axis(file, "y", "Y", (size_t)samples->size[1], &file->axes[1]);
+    dimensions[count] = define_axis(file, "x", "X", (size_t)samples->size[0], &file->axes[0]);
+    for (int field = 0; field < samples->selection.field_count; field++)
+        define_field(file, field, dimensions);
+    put_text(file, NC_GLOBAL, "title", samples->source.name);
+    put_text(file, NC_GLOBAL, "source", "cweno");
+    put_text(file, NC_GLOBAL, "version", cweno_version());
+    put_text(file, NC_GLOBAL, "job", samples->source.id);
+    put_text(file, NC_GLOBAL, "quantity", encode_quantity_name(samples->selection.quantity));
+    put_text(file, NC_GLOBAL, "spec", samples->source.spec_json);
+    note(file, nc_enddef(file->id));
+    pthread_mutex_unlock(library_lock());
+}
+
+static void put(dataset *file, int variable, const size_t *start, const size_t *count,
+                const double *values) {
+    if (file->status != NC_NOERR)
+        return;
+    pthread_mutex_lock(library_lock());
+    note(file, nc_put_vara_double(file->id, variable, start, count, values));
+    pthread_mutex_unlock(library_lock());
+}
+
+static void put_axis(dataset *file, int direction) {
+    int size = file->samples->size[direction];
+    for (int piece = 0; piece < encode_pieces(size); piece++) {
+        encode_span span = encode_span_of(size, piece);
+        double centres[ENCODE_PIECE_VALUES];
+        for (int i = 0; i < span.count; i++)
+            centres[i] = sampler_centre(file->samples, direction, span.first + i);
+        put(file, file->axes[direction], &(size_t){(size_t)span.first},
+            &(size_t){(size_t)span.count}, centres);
+    }
+}
+
+static bool put_frame(dataset *file, size_t record, encode_error *error) {
+    sampler *samples = file->samples;
+    if (!sampler_move(samples, samples->selection.first_frame + (int)record, error))
+        return false;
+    put(file, file->time, &record, &(size_t){1}, &samples->time);
+    int64_t pieces = encode_field_pieces(samples);
+    for (int64_t index = 0; index < pieces && file->status == NC_NOERR; index++) {
+        encode_piece piece;
+        if (!encode_field_piece(samples, index, &piece, error))
+            return false;
+        size_t start[3] = {record, (size_t)piece.row}, count[3] = {1, 1};
+        start[samples->dimensions] = (size_t)piece.span.first;
+        count[samples->dimensions] = (size_t)piece.span.count;
+        put(file, file->fields[piece.field], start, count, piece.values);
+    }
+    return true;
+}
+
+static bool fill(dataset *file, encode_error *error) {
+    define(file);
+    for (int direction = 0; direction < file->samples->dimensions; direction++)
+        put_axis(file, direction);
+    bool sampled = true;
+    size_t records = (size_t)file->samples->selection.frame_count;
+    for (size_t record = 0; record < records && sampled && file->status == NC_NOERR; record++)
+        sampled = put_frame(file, record, error);
+    pthread_mutex_lock(library_lock());
+    note(file, nc_close(file->id));
+    pthread_mutex_unlock(library_lock());
+    return sampled && (file->status == NC_NOERR || fail(file->status, error));
+}
+
+static bool netcdf_open(encoder *stream, encode_error *error) {
+    dataset file = {.samples = &stream->samples};
+    const char *folder = stream->samples.source.scratch_folder;
+    if (!check_room(file.samples, folder, error) ||
+        !create(&file, folder, &stream->scratch, error) || !fill(&file, error))
+        return false;
+    sampler_release_frame(file.samples);
+    struct stat written;
+    if (fstat(stream->scratch, &written) != 0)
+        return fail(errno, error);
+    stream->size = written.st_size;
+    stream->piece_count = (stream->size + BLOCK_BYTES - 1) / BLOCK_BYTES;
+    return true;
+}
+
+static bool netcdf_piece(encoder *stream, int64_t index, encode_error *error) {
+    int64_t offset = index * BLOCK_BYTES, left = stream->size - offset;
+    size_t size = left < BLOCK_BYTES ? (size_t)left : BLOCK_BYTES;
+    char *block = encode_extend(stream, size);
+    if (!block)
+        return encode_no_memory(error);
+    if (pread(stream->scratch, block, size, offset) != (ssize_t)size)
+        return encode_fail(error, ENCODE_FAILED, "the NetCDF file could not be read back");
+    return true;
+}
+
+const encode_writer encode_netcdf_writer = {.open = netcdf_open, .piece = netcdf_piece};

@@ -1,0 +1,118 @@
+#include "api/encode/plot/canvas.h"
+
+#include <math.h>
+#include <stdio.h>
+
+static const double tick_length = 4;
+
+void plot_set_colour(const plot_canvas *canvas, uint32_t colour) {
+    cairo_set_source_rgb(canvas->pen, (colour >> 16) / 255.0, (colour >> 8 & 255) / 255.0,
+                         (colour & 255) / 255.0);
+}
+
+static double advance(cairo_t *pen, const cairo_glyph_t *glyphs, int count) {
+    cairo_text_extents_t extents;
+    cairo_glyph_extents(pen, glyphs, count, &extents);
+    return extents.x_advance;
+}
+
+/* Text goes through glyphs because cairo_show_text() spoils the whole picture if it meets a
+ * character that it holds to be invalid. Here only that text is left out. */
+double plot_text(const plot_canvas *canvas, double x, double y, plot_style style,
+                 const char *text) {
+    cairo_t *pen = canvas->pen;
+    cairo_select_font_face(pen, "sans-serif", CAIRO_FONT_SLANT_NORMAL,
+                           style.bold ? CAIRO_FONT_WEIGHT_BOLD : CAIRO_FONT_WEIGHT_NORMAL);
+    cairo_set_font_size(pen, style.size);
+    cairo_glyph_t *glyphs = NULL;
+    int count = 0;
+    if (cairo_scaled_font_text_to_glyphs(cairo_get_scaled_font(pen), 0, 0, text, -1, &glyphs,
+                                         &count, NULL, NULL, NULL) != CAIRO_STATUS_SUCCESS)
+        return 0;
+    while (style.max_width > 0 && count > 0 && glyphs[count - 1].x + style.size > style.max_width)
+        count--;
+    double width = advance(pen, glyphs, count);
+    cairo_save(pen);
+    cairo_translate(pen, x - style.align * width, y + 0.36 * style.size);
+    plot_set_colour(canvas, style.colour);
+    cairo_show_glyphs(pen, glyphs, count);
+    cairo_restore(pen);
+    cairo_glyph_free(glyphs);
+    return width;
+}
+
+/* A line one pixel wide that covers whole pixels, and so stays sharp. */
+static void hairline(const plot_canvas *canvas, plot_box line, uint32_t colour) {
+    double zoom = canvas->zoom;
+    plot_set_colour(canvas, colour);
+    cairo_rectangle(canvas->pen, round(line.left * zoom) / zoom, round(line.top * zoom) / zoom,
+                    (round(line.width * zoom) + 1) / zoom, (round(line.height * zoom) + 1) / zoom);
+    cairo_fill(canvas->pen);
+}
+
+void plot_outline(const plot_canvas *canvas, plot_box box) {
+    hairline(canvas, (plot_box){box.left, box.top, box.width, 0}, PLOT_MUTED);
+    hairline(canvas, (plot_box){box.left, box.top + box.height, box.width, 0}, PLOT_MUTED);
+    hairline(canvas, (plot_box){box.left, box.top, 0, box.height}, PLOT_MUTED);
+    hairline(canvas, (plot_box){box.left + box.width, box.top, 0, box.height}, PLOT_MUTED);
+}
+
+static void axis_below(const plot_canvas *canvas, plot_box box, const plot_range *range,
+                       const char *title, bool rules) {
+    plot_ticks ticks = plot_ticks_for(range, box.width / 85);
+    plot_style style = {.size = 11, .colour = PLOT_INK, .align = 0.5};
+    double bottom = box.top + box.height, free_from = -INFINITY;
+    for (int k = 0; k < ticks.count; k++) {
+        double x = box.left + ticks.fractions[k] * box.width;
+        if (rules)
+            hairline(canvas, (plot_box){x, box.top, 0, box.height}, PLOT_RULE);
+        hairline(canvas, (plot_box){x, bottom, 0, tick_length}, PLOT_MUTED);
+        /* Neighbouring labels are about equally wide, so this leaves out those that would touch. */
+        if (x >= free_from)
+            free_from = x + plot_text(canvas, x, bottom + 14, style, ticks.labels[k]) + 8;
+    }
+    style.size = 13;
+    double middle = box.left + box.width / 2;
+    double width = plot_text(canvas, middle, bottom + 32, style, title);
+    plot_text(canvas, middle + width + 6, bottom + 32, (plot_style){.size = 10, .colour = PLOT_INK},
+              ticks.offset);
+}
+
+static void axis_beside(const plot_canvas *canvas, plot_box box, bool left, const plot_range *range,
+                        const char *title, bool rules) {
+    plot_ticks ticks = plot_ticks_for(range, box.height / 55);
+    plot_style style = {.size = 11, .colour = PLOT_INK, .align = left};
+    double edge = left ? box.left : box.left + box.width, outward = left ? -1 : 1, widest = 0;
+    for (int k = 0; k < ticks.count; k++) {
+        double y = box.top + (1 - ticks.fractions[k]) * box.height;
+        if (rules)
+            hairline(canvas, (plot_box){box.left, y, box.width, 0}, PLOT_RULE);
+        hairline(canvas, (plot_box){left ? edge - tick_length : edge, y, tick_length, 0},
+                 PLOT_MUTED);
+        widest = fmax(widest, plot_text(canvas, edge + 7 * outward, y, style, ticks.labels[k]));
+    }
+    plot_text(canvas, edge + 66 * outward, box.top + box.height + 32,
+              (plot_style){.size = 10, .colour = PLOT_INK, .align = !left}, ticks.offset);
+    style.size = 13;
+    plot_text(canvas, edge + (widest + 16) * outward, box.top + box.height / 2, style, title);
+}
+
+void plot_axis(const plot_canvas *canvas, plot_box box, plot_side side, const plot_range *range,
+               const char *title, bool rules) {
+    if (side == PLOT_BELOW)
+        axis_below(canvas, box, range, title, rules);
+    else
+        axis_beside(canvas, box, side == PLOT_LEFT, range, title, rules);
+}
+
+void plot_heading(const plot_canvas *canvas, plot_box box, const char *name, const char *remark) {
+    plot_style style = {.size = 14, .colour = PLOT_INK, .bold = true, .max_width = box.width + 60};
+    double y = box.top - 14, width = plot_text(canvas, box.left, y, style, name);
+    plot_text(canvas, box.left + width + 10, y + 1, (plot_style){.size = 11, .colour = PLOT_MUTED},
+              remark);
+}
+
+plot_range plot_domain(const sampler *samples, int direction) {
+    const cweno_grid *grid = &samples->source.problem->grid;
+    return (plot_range){.low = grid->low[direction], .high = grid->high[direction]};
+}

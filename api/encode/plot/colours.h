@@ -1,0 +1,12 @@
+/* The colour map: from dark violet through blue and green to light yellow. */
+#ifndef CWENO_API_PLOT_COLOURS_H
+#define CWENO_API_PLOT_COLOURS_H
+
+#include <stdint.h>
+
+enum { PLOT_COLOURS = 256 };
+
+/* As 0xRRGGBB. Lightness only rises, and neighbours look equally far apart. */
+void plot_colour_map(uint32_t colours[PLOT_COLOURS]);
+
+#endif

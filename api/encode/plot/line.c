@@ -1,0 +1,112 @@
+/* A 1D field as a line, over the exact solution where that is known. */
+#include <math.h>
+
+#include "api/encode/plot/canvas.h"
+
+enum { COMPUTED = 0x1c64c8, EXACT = 0xe8590c };
+
+typedef struct {
+    const plot_canvas *canvas;
+    const sampler *samples;
+    plot_box box;
+    plot_range x, y;
+} chart;
+
+static double x_of(const chart *view, int cell) {
+    double centre = sampler_centre(view->samples, 0, cell);
+    return view->box.left + plot_range_fraction(&view->x, centre) * view->box.width;
+}
+
+static double y_of(const chart *view, double value) {
+    return view->box.top + (1 - plot_range_fraction(&view->y, value)) * view->box.height;
+}
+
+/* Cells that share a pixel are drawn by their extremes, so that no spike is lost and the cost does
+ * not grow with the grid. A value that is not finite breaks the line. */
+static void trace(const chart *view, const double *values, uint32_t colour, double width) {
+    cairo_t *pen = view->canvas->pen;
+    int count = view->samples->size[0];
+    int group = (int)ceil(count / (2 * view->box.width * view->canvas->zoom));
+    cairo_new_path(pen);
+    for (int first = 0; first < count; first += group) {
+        int size = count - first < group ? count - first : group;
+        plot_range extremes = plot_range_empty();
+        plot_range_include(&extremes, values + first, size);
+        if (extremes.low <= extremes.high) {
+            bool rising = values[first] < values[first + size - 1];
+            double x = x_of(view, first + size / 2);
+            cairo_line_to(pen, x, y_of(view, rising ? extremes.low : extremes.high));
+            cairo_line_to(pen, x, y_of(view, rising ? extremes.high : extremes.low));
+        }
+        if (extremes.gaps)
+            cairo_new_sub_path(pen);
+    }
+    plot_set_colour(view->canvas, colour);
+    cairo_set_line_width(pen, width);
+    cairo_stroke(pen);
+}
+
+static void mark_cells(const chart *view, const double *values) {
+    cairo_t *pen = view->canvas->pen;
+    for (int i = 0; i < view->samples->size[0]; i++) {
+        if (!isfinite(values[i]))
+            continue;
+        cairo_arc(pen, x_of(view, i), y_of(view, values[i]), 2, 0, 2 * M_PI);
+        cairo_fill(pen);
+    }
+}
+
+/* Returns where the entry to its left may end. */
+static double legend_entry(const chart *view, double right, uint32_t colour, const char *name) {
+    cairo_t *pen = view->canvas->pen;
+    double y = view->box.top - 13;
+    plot_style style = {.size = 11, .colour = PLOT_MUTED, .align = 1};
+    double left = right - plot_text(view->canvas, right, y, style, name) - 22;
+    plot_set_colour(view->canvas, colour);
+    cairo_rectangle(pen, left, y - 1, 17, 2);
+    cairo_fill(pen);
+    return left - 12;
+}
+
+static bool measure(chart *view, sampler *samples, int field, encode_error *error) {
+    const double *values = sampler_row(samples, field, 0, error);
+    if (!values)
+        return false;
+    plot_range range = plot_range_empty();
+    plot_range_include(&range, values, samples->size[0]);
+    bool gaps = range.gaps;
+    const double *exact = sampler_exact_row(samples, field, 0);
+    if (exact)
+        plot_range_include(&range, exact, samples->size[0]);
+    if (samples->selection.quantity == CWENO_WEIGHTS)
+        range = (plot_range){.low = 0, .high = 1};
+    view->y = plot_range_widen(range, 0.05);
+    view->y.gaps = gaps;
+    return true;
+}
+
+bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int field,
+               encode_error *error) {
+    chart view = {.canvas = canvas, .samples = samples, .box = box, .x = plot_domain(samples, 0)};
+    if (!measure(&view, samples, field, error))
+        return false;
+    plot_axis(canvas, box, PLOT_BELOW, &view.x, "x", true);
+    plot_axis(canvas, box, PLOT_LEFT, &view.y, "", true);
+    plot_heading(canvas, box, samples->names[field], view.y.gaps ? "gaps: not finite" : "");
+
+    const double *exact = sampler_exact_row(samples, field, 0);
+    if (exact) {
+        trace(&view, exact, EXACT, 1.3);
+        legend_entry(&view, legend_entry(&view, box.left + box.width, EXACT, "exact"), COMPUTED,
+                     "computed");
+    }
+    const double *values = sampler_row(samples, field, 0, error);
+    if (!values)
+        return false;
+    bool sparse = box.width / samples->size[0] >= 4;
+    trace(&view, values, COMPUTED, sparse ? 1 : 1.6);
+    if (sparse)
+        mark_cells(&view, values);
+    plot_outline(canvas, box);
+    return true;
+}

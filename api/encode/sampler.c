@@ -1,0 +1,149 @@
+#include "api/encode/sampler.h"
+
+#include <stdlib.h>
+
+#include "api/encode/writer.h"
+
+static bool solver_failed(const cweno_error *cause, encode_error *error) {
+    /* An invalid view is one of an exact solution that does not hold at this time. */
+    encode_status status = cause->status == CWENO_INVALID ? ENCODE_BAD_OPTION : ENCODE_FAILED;
+    return encode_fail(error, status, "%s", cause->message);
+}
+
+void sampler_release_frame(sampler *samples) {
+    if (!samples->view)
+        return;
+    cweno_view_destroy(samples->view);
+    samples->view = NULL;
+    samples->source.close_frame(samples->source.context, &samples->frame);
+}
+
+bool sampler_move(sampler *samples, int frame, encode_error *error) {
+    const encode_source *source = &samples->source;
+    if (samples->view && samples->frame_index == frame)
+        return true;
+    sampler_release_frame(samples);
+    if (!source->open_frame(source->context, frame, &samples->frame, error))
+        return false;
+    samples->frame_index = frame;
+    samples->time = source->times[frame];
+    samples->held_row = -1;
+    cweno_error cause;
+    samples->view = cweno_view_create(source->problem, samples->frame.state, samples->time, &cause);
+    if (samples->view)
+        return true;
+    source->close_frame(source->context, &samples->frame);
+    return encode_fail(error, ENCODE_FAILED, "%s", cause.message);
+}
+
+static bool refuse_exact(const sampler *samples, int missing, encode_error *error) {
+    const cweno_problem *problem = samples->source.problem;
+    encode_fail(error, ENCODE_BAD_OPTION, "the exact solution does not cover \"%s\"; it covers",
+                cweno_field_name(problem, missing));
+    int listed = 0;
+    for (int field = 0; field < cweno_field_count(problem); field++)
+        if (cweno_view_has_exact(samples->view, field))
+            encode_error_list(error, listed++, cweno_field_name(problem, field));
+    if (!listed)
+        encode_error_list(error, 0, "no field at this time");
+    return false;
+}
+
+static bool settle_exact_fields(sampler *samples, encode_error *error) {
+    encode_selection *selection = &samples->selection;
+    for (int k = 0; k < selection->field_count; k++)
+        if (!cweno_view_has_exact(samples->view, selection->fields[k]))
+            return refuse_exact(samples, selection->fields[k], error);
+    if (selection->field_count)
+        return true;
+    for (int field = 0; field < cweno_field_count(samples->source.problem); field++)
+        if (cweno_view_has_exact(samples->view, field))
+            selection->fields[selection->field_count++] = field;
+    return selection->field_count || refuse_exact(samples, 0, error);
+}
+
+bool sampler_open(sampler *samples, const encode_source *source, const encode_selection *selection,
+                  encode_error *error) {
+    const cweno_grid *grid = &source->problem->grid;
+    *samples = (sampler){
+        .source = *source, .selection = *selection, .dimensions = grid->dimensions, .size = {1, 1}};
+    for (int direction = 0; direction < grid->dimensions; direction++)
+        samples->size[direction] = (grid->cells[direction] - 1) / selection->stride + 1;
+    samples->values = malloc((size_t)grid->cells[0] * sizeof(double));
+    if (!samples->values)
+        return encode_no_memory(error);
+    if (!sampler_move(samples, selection->first_frame, error))
+        return false;
+    if (encode_is_exact(selection->quantity) && !settle_exact_fields(samples, error))
+        return false;
+    for (int k = 0; k < samples->selection.field_count; k++)
+        encode_field_name(source->problem, selection->quantity, samples->selection.fields[k],
+                          samples->names[k]);
+    /* What can go wrong does so at the first row, while the client can still be told. */
+    return sampler_row(samples, 0, 0, error) != NULL;
+}
+
+void sampler_close(sampler *samples) {
+    sampler_release_frame(samples);
+    free(samples->values);
+    samples->values = NULL;
+}
+
+static const double *read_row(sampler *samples, cweno_quantity quantity, int field, int row,
+                              encode_error *error) {
+    double *values = samples->values;
+    if (samples->held_row == row && samples->held_field == field &&
+        samples->held_quantity == quantity)
+        return values;
+    if (samples->source.interrupted && samples->source.interrupted(samples->source.context)) {
+        encode_fail(error, ENCODE_INTERRUPTED, "the download was interrupted");
+        return NULL;
+    }
+    int stride = samples->selection.stride;
+    cweno_error cause;
+    samples->held_row = -1;
+    if (cweno_view_row(samples->view, quantity, samples->selection.fields[field], row * stride,
+                       values, &cause) != CWENO_OK) {
+        solver_failed(&cause, error);
+        return NULL;
+    }
+    for (size_t i = 1; stride > 1 && i < (size_t)samples->size[0]; i++)
+        values[i] = values[i * (size_t)stride];
+    samples->held_quantity = quantity;
+    samples->held_field = field;
+    samples->held_row = row;
+    return values;
+}
+
+const double *sampler_row(sampler *samples, int field, int row, encode_error *error) {
+    return read_row(samples, samples->selection.quantity, field, row, error);
+}
+
+const double *sampler_exact_row(sampler *samples, int field, int row) {
+    cweno_quantity quantity = samples->selection.quantity;
+    if ((quantity != CWENO_AVERAGES && quantity != CWENO_POINTS) ||
+        !cweno_view_has_exact(samples->view, samples->selection.fields[field]))
+        return NULL;
+    encode_error ignored;
+    return read_row(samples, quantity == CWENO_POINTS ? CWENO_EXACT_POINTS : CWENO_EXACT_AVERAGES,
+                    field, row, &ignored);
+}
+
+double sampler_centre(const sampler *samples, int direction, int index) {
+    return cweno_grid_centre(&samples->source.problem->grid, direction,
+                             index * samples->selection.stride);
+}
+
+static double cell_width(const sampler *samples, int direction) {
+    const cweno_grid *grid = &samples->source.problem->grid;
+    return (grid->high[direction] - grid->low[direction]) / grid->cells[direction];
+}
+
+double sampler_spacing(const sampler *samples, int direction) {
+    return cell_width(samples, direction) * samples->selection.stride;
+}
+
+double sampler_origin(const sampler *samples, int direction) {
+    return samples->source.problem->grid.low[direction] -
+           (sampler_spacing(samples, direction) - cell_width(samples, direction)) / 2;
+}
