@@ -5,18 +5,20 @@
 declare -A PACKAGES=(
     [build]="gcc libc6-dev cmake ninja-build pkgconf|pkg-config libmicrohttpd-dev libcjson-dev
              libsqlite3-dev libnetcdf-dev libcairo2-dev zlib1g-dev libjs-chart.js"
-    [run]="fonts-dejavu-core curl"
-    [test]="libcmocka-dev git jq openssl dpkg-dev file man-db openapi-specification python3-pytest
+    [run]="fonts-dejavu-core curl jq"
+    [package]="dpkg-dev file"
+    [test]="libcmocka-dev git jq openssl man-db python3-pytest
             python3-numpy python3-jsonschema python3-matplotlib python3-netcdf4 python3-pil
             python3-vtk9 python3-xarray"
-    [browser]="chromium chromium-driver python3-selenium"
+    [selenium]="python3-selenium"
+    [chromium]="chromium chromium-driver"
     [mpi]="libopenmpi-dev openmpi-bin"
     [slurm]="slurmctld slurmd slurm-client munge iproute2"
     [clang]="clang libomp-dev libclang-rt-dev|clang"
-    [cross]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
-    [lint]="clang-format clang-tidy shellcheck flake8 git jq"
+    [arm]="gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user"
+    [lint]="clang-format clang-tidy shellcheck flake8 libcmocka-dev git jq"
     [node]="nodejs npm"
-    [container]="buildah mmdebstrap"
+    [container]="buildah mmdebstrap curl git jq procps"
 )
 
 say() { printf '%s\n' "$*" >&2; }
