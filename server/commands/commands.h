@@ -3,12 +3,11 @@
 #ifndef CWENO_COMMANDS_H
 #define CWENO_COMMANDS_H
 
+#include "server/job/team.h" /* command_run() and command_node() */
+
 enum { EXIT_USAGE = 2 };
 
 int command_serve(int argc, char **argv);
 int command_health(int argc, char **argv);
-int command_run(int argc, char **argv);
-/* Runs one of a daemon's jobs on a Slurm node. */
-int command_node(int argc, char **argv);
 
 #endif

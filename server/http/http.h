@@ -27,7 +27,7 @@ const char *http_argument(const http_request *request);
 /* These two return NULL for what was not sent. */
 const char *http_header(const http_request *request, const char *name);
 const char *http_option(const http_request *request, const char *name);
-/* Never NULL; followed by a zero byte that `size` does not count. */
+/* Never NULL; followed by a zero byte that `size` does not count. http_wait() frees it. */
 const char *http_body(const http_request *request, size_t *size);
 bool http_is_head(const http_request *request);
 
@@ -37,7 +37,7 @@ bool http_option_integer(http_request *request, const char *name, int64_t low, i
                          int64_t *value);
 bool http_option_choice(http_request *request, const char *name, const char *const *choices,
                         int *value);
-/* ?wait=SECONDS; 0 if absent. */
+/* ?wait=SECONDS, held to --max-wait, which a bare ?wait stands for; 0 if absent. */
 bool http_option_wait(http_request *request, double *seconds);
 
 /* The format that the path's ending, or else Accept, asks for; with `tables`, JSON or CSV. If none
@@ -60,7 +60,8 @@ bool http_abandoned(const http_request *request);
 /* Call these before replying. */
 void http_add_header(http_request *request, const char *name, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-/* Offers the reply as a download; characters that are unsafe in a file name are replaced. */
+/* Offers the reply as a download; characters that are unsafe in a file name are replaced. `ending`
+ * is NULL if the stem has one. */
 void http_set_file_name(http_request *request, const char *stem, const char *ending);
 
 void http_reply_empty(http_request *request, int status);
@@ -77,12 +78,16 @@ void http_reply_static(http_request *request, const char *media_type, const char
  * and may quote any bytes from the request. */
 void http_reply_problem(http_request *request, int status, const char *code, const char *format,
                         ...) __attribute__((format(printf, 4, 5)));
+/* The same with `flag`, unless it is NULL, as the member `limit`. The detail should name it too. */
+void http_reply_limit(http_request *request, int status, const char *code, const char *flag,
+                      const char *detail);
 /* The problem for a faulty document. It frees the list. */
 void http_reply_faults(http_request *request, fault_list *faults);
 void http_reply_no_memory(http_request *request);
 
-/* Sets the ETag to `tag`, quoted. If the client has it already, replies 304 and returns true. */
-bool http_reply_if_unchanged(http_request *request, const char *tag);
+/* Makes the ETag from `identity`, any text that determines the content. If the client has that tag
+ * already, replies 304 and returns true. */
+bool http_reply_if_unchanged(http_request *request, const char *identity);
 
 typedef struct {
     const char *media_type;
@@ -98,6 +103,9 @@ typedef struct {
 
 void http_reply_stream(http_request *request, const http_stream *stream);
 
+/* Appends the server's own metrics in Prometheus's text format. */
+void http_write_metrics(const http_request *request, text_buffer *out);
+
 /* ---- Routes ---- */
 
 struct services;
@@ -106,11 +114,11 @@ typedef void http_handler(http_request *request, const struct services *services
 /* A table ends with a route whose method is NULL. */
 typedef struct {
     const char *method;
-    const char *path; /* with at most one {placeholder}, which is a whole segment */
+    const char *path; /* may hold one {placeholder} for a segment, or end in {path} for the rest */
     http_handler *handler;
     const char *options; /* the query options that it takes, as "frame, fields"; or NULL */
     bool endings;        /* the path may have an ending: the handler calls http_choose_format() */
-    bool open;           /* needs no token */
+    bool open;           /* needs no token, and ignores query options */
 } http_route;
 
 #endif
