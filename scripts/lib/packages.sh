@@ -12,6 +12,8 @@ declare -A PACKAGES=(
             python3-vtk9 python3-xarray"
     [selenium]="python3-selenium"
     [chromium]="chromium chromium-driver"
+    [promtool]="promtool|prometheus"
+    [bench]="wrk"
     [mpi]="libopenmpi-dev openmpi-bin"
     [slurm]="slurmctld slurmd slurm-client munge iproute2"
     [clang]="clang libomp-dev libclang-rt-dev|clang"
