@@ -27,7 +27,8 @@ expr_node expr_input(expr_graph *graph, int slot);
 expr_node expr_multiply(expr_graph *graph, expr_node a, expr_node b);
 expr_node expr_absolute(expr_graph *graph, expr_node a);
 
-/* Gives a name to a node for later texts. Only pi is known from the start. */
+/* Gives a name to a node for later texts. Only pi is known from the start. Fails if the name
+ * already stands for another node, or memory runs out. */
 bool expr_bind(expr_graph *graph, const char *name, expr_node node);
 
 /* Parses and binds definitions that may use each other in any order. On failure, a cycle among

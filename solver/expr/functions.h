@@ -1,0 +1,21 @@
+/* The functions that a text may call. A call is known by its bracket, so a variable or parameter
+ * may have a function's name and hides nothing. */
+#ifndef CWENO_EXPR_FUNCTIONS_H
+#define CWENO_EXPR_FUNCTIONS_H
+
+#include "expr/graph.h"
+
+typedef struct {
+    const char *name;
+    int arguments;
+    expr_op op;
+    bool or_more; /* the operation runs on through further arguments */
+    expr_node (*build)(expr_graph *graph, const expr_node *arguments); /* in place of `op` */
+} expr_function;
+
+const expr_function *expr_function_find(const char *name, size_t length);
+void expr_function_suggest(expr_suggestion *suggestion);
+expr_node expr_call(expr_graph *graph, const expr_function *function, const expr_node *arguments,
+                    int count);
+
+#endif
