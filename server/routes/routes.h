@@ -8,6 +8,7 @@
 
 typedef struct services {
     service *jobs;
+    struct study_service *studies;
     spec_options spec;
     double heartbeat_seconds; /* of event streams */
     int64_t started_ms;       /* since 1970 */

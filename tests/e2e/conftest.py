@@ -13,6 +13,7 @@ MARKERS = {
     "mpi": "runs cweno-mpi",
     "install": "installs the program or its package",
     "container": "builds the image",
+    "promtool": "needs promtool, from Prometheus",
     "uninstrumented": "cannot run under a sanitizer",
 }
 
