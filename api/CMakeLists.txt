@@ -10,3 +10,6 @@ file(GLOB parts CONFIGURE_DEPENDS */part.cmake)
 foreach(part IN LISTS parts)
   include(${part})
 endforeach()
+
+cweno_embed(cweno_api openapi_files BASE ${CMAKE_CURRENT_SOURCE_DIR}
+            FILES ${CMAKE_CURRENT_SOURCE_DIR}/openapi.json)

@@ -66,6 +66,10 @@ typedef struct spec {
     const char *warnings[SPEC_MAX_WARNINGS];
     int warning_count;
 
+    /* The rest is for api/spec alone. */
+    const char *description;   /* NULL if none was given */
+    int named_parameters;      /* the problem may have one more: gamma or gravity */
+    bool times_listed;         /* output.times, not output.frames */
     struct spec_block *memory; /* owns all that the members point to */
 } spec;
 

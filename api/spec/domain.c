@@ -1,0 +1,133 @@
+/* The grid and its boundaries. */
+#include "api/spec/reader.h"
+
+#include <math.h>
+
+const char *const spec_axes[] = {"x", "y", NULL};
+const char *const spec_sides[] = {"left", "right", "bottom", "top", NULL};
+const char *const spec_boundary_types[] = {"outflow", "periodic", "wall", "inflow", NULL};
+
+enum { MAX_CELLS_ACROSS = 1000000000 };
+
+size_t grid_cell_count(const cweno_grid *grid) {
+    return (size_t)grid->cells[0] * (size_t)(grid->dimensions == 2 ? grid->cells[1] : 1);
+}
+
+static bool read_extent(spec_reader *reader, const spec_node *node, double *low, double *high) {
+    if (list_length(node) > 2)
+        return refuse(reader, node,
+                      "Expected [low, high], but got %s. Write 0.5 with a point, not with a "
+                      "decimal comma.",
+                      json_quote(node->json).text);
+    if (list_length(node) != 2)
+        return refuse_value(reader, node, "[low, high], such as [0, 1]");
+    spec_cursor at = cursor_first(node);
+    bool read = read_number(reader, &at.node, low);
+    cursor_next(&at);
+    if (!read_number(reader, &at.node, high) || !read)
+        return false;
+    return (*low < *high && isfinite(*high - *low)) ||
+           refuse_value(reader, node, "[low, high] with low below high and a finite width");
+}
+
+static bool read_cells(spec_reader *reader, const spec_node *node) {
+    cweno_grid *grid = &reader->problem->grid;
+    bool listed = cJSON_IsArray(node->json), read = true;
+    if (!node->json || (listed && list_length(node) != grid->dimensions))
+        return refuse_value(reader, node,
+                            grid->dimensions == 2
+                                ? "[nx, ny] for a 2D grid, or one number for both"
+                                : "[nx] for a 1D grid, such as [400] (a 2D grid needs \"y\" too)");
+    int *cells = grid->cells;
+    for (spec_cursor at = cursor_list(node); at.item; cursor_next(&at))
+        read &= read_integer(reader, &at.node, 1, INT32_MAX, cells++);
+    if (!read)
+        return false;
+    if (!listed || grid->dimensions == 1)
+        grid->cells[1] = grid->dimensions == 2 ? grid->cells[0] : 1;
+    double total = (double)grid->cells[0] * grid->cells[1];
+    double limit = (double)reader->options->limits.cells;
+    if (limit > 0 && total > limit)
+        return refuse_limit(reader, node, "--max-cells", "cells", total, limit);
+    if (grid->cells[0] > MAX_CELLS_ACROSS || grid->cells[1] > MAX_CELLS_ACROSS)
+        return refuse_value(reader, node, "at most 1e9 cells in each direction");
+    return true;
+}
+
+/* Without a grid, the rest of the spec hints at the dimensions, which spares it false faults. */
+static int guess_dimensions(const spec_reader *reader) {
+    const char *const *hints = NAMES("/equation/flux_y", "/equation/velocity/1", "/initial/my",
+                                     "/initial/v", "/initial/hv", "/boundary/top");
+    for (; *hints; hints++)
+        if (json_pointer_get(reader->root, *hints))
+            return 2;
+    return 1;
+}
+
+void read_grid(spec_reader *reader, const spec_node *node) {
+    cweno_grid *grid = &reader->problem->grid;
+    if (!read_object(reader, node, NAMES("x", "y", "cells"), "{\"x\": [0, 1], \"cells\": [400]}")) {
+        grid->dimensions = guess_dimensions(reader);
+        return;
+    }
+    grid->dimensions = node_member(node, "y").json ? 2 : 1;
+    for (int direction = 0; direction < grid->dimensions; direction++) {
+        spec_node extent = node_member(node, spec_axes[direction]);
+        reader->extent_known[direction] =
+            read_extent(reader, &extent, &grid->low[direction], &grid->high[direction]);
+    }
+    spec_node cells = node_member(node, "cells");
+    reader->cells_known = read_cells(reader, &cells);
+}
+
+static bool read_side(spec_reader *reader, const spec_node *node, cweno_boundary *side) {
+    if (!node->json)
+        return true;
+    bool whole = cJSON_IsObject(node->json);
+    if (whole)
+        read_object(reader, node, NAMES("type", "state"), "");
+    spec_node type_node = whole ? node_member(node, "type") : *node;
+    spec_node state = node_member(node, "state");
+    int type = read_choice(reader, &type_node, "a boundary type", spec_boundary_types);
+    if (type < 0)
+        return false;
+    side->type = (cweno_boundary_type)type;
+    if (type == CWENO_INFLOW && !whole)
+        refuse(reader, node,
+               "\"inflow\" needs a state, on each side that has it: "
+               "{\"type\": \"inflow\", \"state\": {\"u\": \"sin(t)\"}}.");
+    else if (type == CWENO_INFLOW)
+        read_state(reader, &state, &side->state);
+    else if (state.json)
+        refuse(reader, &state, "Only an inflow takes a state, not %s. Remove it.",
+               json_quote(type_node.json).text);
+    return true;
+}
+
+static void read_opposite_sides(spec_reader *reader, const spec_node *node, int first) {
+    cweno_boundary *sides = &reader->problem->boundary[first];
+    spec_node nodes[] = {node_member(node, spec_sides[first]),
+                         node_member(node, spec_sides[first + 1])};
+    bool read = read_side(reader, &nodes[0], &sides[0]);
+    if (!read_side(reader, &nodes[1], &sides[1]) || !read)
+        return;
+    int periodic = sides[1].type == CWENO_PERIODIC, other = 1 - periodic;
+    if (sides[periodic].type == CWENO_PERIODIC && sides[other].type != CWENO_PERIODIC)
+        refuse(reader, &nodes[other],
+               "The %s side is \"%s\", but the %s is \"periodic\". Make both periodic, or neither.",
+               nodes[other].key, spec_boundary_types[sides[other].type], nodes[periodic].key);
+}
+
+void read_boundary(spec_reader *reader, const spec_node *node) {
+    cweno_problem *problem = reader->problem;
+    int sides = 2 * problem->grid.dimensions;
+    if (cJSON_IsObject(node->json)) {
+        read_object(reader, node, sides == 2 ? NAMES("left", "right") : spec_sides, "");
+        for (int first = 0; first < sides; first += 2)
+            read_opposite_sides(reader, node, first);
+        return;
+    }
+    read_side(reader, node, &problem->boundary[0]);
+    for (int side = 1; side < sides; side++)
+        problem->boundary[side] = problem->boundary[0];
+}

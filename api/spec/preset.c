@@ -1,0 +1,230 @@
+#include "api/spec/preset.h"
+
+#include "api/spec/resolve.h"
+
+#include <stdio.h>
+#include <string.h>
+
+extern const embedded_file preset_files[];
+
+void preset_names(preset_list *list) {
+    int count = 0;
+    for (; count < MAX_PRESETS && preset_files[count].name; count++) {
+        const char *file = preset_files[count].name;
+        snprintf(list->storage[count], sizeof list->storage[count], "%.*s", (int)strcspn(file, "."),
+                 file);
+        list->names[count] = list->storage[count];
+    }
+    list->names[count] = NULL;
+}
+
+cJSON *preset_load(int index) {
+    return json_read(preset_files[index].data, preset_files[index].size, NULL, NULL);
+}
+
+static bool gives(const cJSON *object, const char *key) {
+    const cJSON *value = json_member(object, key);
+    return value && !cJSON_IsNull(value);
+}
+
+static void drop(cJSON *object, const char *key) {
+    if (cJSON_IsObject(object))
+        cJSON_DeleteItemFromObjectCaseSensitive(object, key);
+}
+
+static void put(spec_reader *reader, cJSON *object, const char *key, cJSON *value) {
+    if (!json_set_member(object, key, value))
+        fault_no_memory(reader->faults);
+}
+
+void preset_choose(spec_reader *reader, const spec_node *node) {
+    reader->preset_index = -1;
+    if (!node->json)
+        return;
+    preset_list list;
+    preset_names(&list);
+    reader->preset_index = read_choice(reader, node, "a preset", list.names);
+    reader->preset_unknown = reader->preset_index < 0;
+    if (reader->preset_unknown)
+        return;
+    reader->preset = preset_load(reader->preset_index);
+    if (!reader->preset)
+        fault_no_memory(reader->faults);
+    reader->preset_dimensions = gives(json_member(reader->preset, "grid"), "y") ? 2 : 1;
+    for (const char *const *part =
+             NAMES("/equation", "/initial", "/boundary", "/grid/x", "/grid/y");
+         *part; part++)
+        reader->alters_preset |= json_pointer_get(reader->root, *part) != NULL;
+}
+
+/* RFC 7396, but it moves values, since they may be bulk arrays, and it keeps a null that deletes
+ * nothing, so that a misspelled key is still reported. Takes `value`. */
+static void merge_member(spec_reader *reader, cJSON *target, const char *key, cJSON *value) {
+    cJSON *old = json_member(target, key);
+    if (old && cJSON_IsObject(old) && cJSON_IsObject(value)) {
+        while (value->child) {
+            cJSON *member = cJSON_DetachItemViaPointer(value, value->child);
+            merge_member(reader, old, member->string, member);
+        }
+    } else if (old && cJSON_IsNull(value)) {
+        drop(target, key);
+    } else {
+        put(reader, target, key, value);
+        return;
+    }
+    cJSON_Delete(value);
+}
+
+void preset_merge(spec_reader *reader, const char *key) {
+    if (!json_member(reader->preset, key))
+        return;
+    cJSON *patch = cJSON_DetachItemFromObjectCaseSensitive(reader->root, key);
+    if (patch)
+        merge_member(reader, reader->preset, key, patch);
+    cJSON *merged = cJSON_DetachItemFromObjectCaseSensitive(reader->preset, key);
+    if (merged)
+        put(reader, reader->root, key, merged);
+}
+
+/* ---- What an override makes wrong ---- */
+
+void inherit_grid(spec_reader *reader, cJSON *base, const cJSON *patch) {
+    bool plane = reader->preset_dimensions == 2;
+    const cJSON *across = json_pointer_get(base, "/cells/0");
+    if (json_member(patch, "y") && gives(patch, "y") != plane && across)
+        put(reader, base, "cells", cJSON_Duplicate(across, false));
+}
+
+void inherit_equation(spec_reader *reader, cJSON *base, const cJSON *patch) {
+    const char *type = cJSON_GetStringValue(json_member(patch, "type"));
+    const char *old_type = cJSON_GetStringValue(json_member(base, "type"));
+    if (type && equation_type_named(type) != equation_type_named(old_type)) {
+        /* A null for a setting of the old type has done its work. */
+        for (const cJSON *item = base->child; item; item = item->next)
+            if (cJSON_IsNull(json_member(patch, item->string)))
+                drop(json_member(reader->root, "equation"), item->string);
+        drop(reader->preset, "equation");
+    } else if (gives(patch, "flux_x") || gives(patch, "flux_y")) {
+        drop(base, "max_speed");
+    }
+}
+
+void inherit_initial(spec_reader *reader, cJSON *base, const cJSON *patch) {
+    if (!reader->equation_known)
+        return;
+    const char *const *names =
+        state_names(reader, patch, state_names(reader, base, reader->conserved));
+    for (cJSON *item = base->child, *next; item; item = next) {
+        next = item->next;
+        if (!name_listed(item->string, names) && !json_member(patch, item->string))
+            cJSON_Delete(cJSON_DetachItemViaPointer(base, item));
+    }
+    /* A 1D problem laid across a plane has no motion in y. */
+    if (reader->problem->grid.dimensions > reader->preset_dimensions &&
+        reader->problem->equation.type != CWENO_CUSTOM)
+        for (const char *const *name = NAMES("v", "my", "hv"); *name; name++)
+            if (name_listed(*name, names))
+                put(reader, base, *name, cJSON_CreateNumber(0));
+}
+
+/* Sides that the override leaves out keep the preset's type. */
+void inherit_boundary(spec_reader *reader, cJSON *base, const cJSON *patch) {
+    int sides = 2 * reader->problem->grid.dimensions;
+    for (int side = sides; spec_sides[side]; side++)
+        if (!json_member(patch, spec_sides[side]))
+            drop(base, spec_sides[side]);
+    if (!cJSON_IsString(base) || !cJSON_IsObject(patch))
+        return;
+    cJSON *by_side = cJSON_CreateObject();
+    for (int side = 0; by_side && side < sides; side++)
+        put(reader, by_side, spec_sides[side], cJSON_Duplicate(base, false));
+    put(reader, reader->preset, "boundary", by_side);
+}
+
+static void drop_rival(cJSON *base, const cJSON *patch, const char *one, const char *other) {
+    if (gives(patch, one))
+        drop(base, other);
+    if (gives(patch, other))
+        drop(base, one);
+}
+
+void inherit_time(spec_reader *reader, cJSON *base, const cJSON *patch) {
+    (void)reader;
+    drop_rival(base, patch, "cfl", "lambda");
+}
+
+void inherit_output(spec_reader *reader, cJSON *base, const cJSON *patch) {
+    (void)reader;
+    drop_rival(base, patch, "frames", "times");
+}
+
+void inherit_scheme(spec_reader *reader, cJSON *base, const cJSON *patch) {
+    const char *weights = cJSON_GetStringValue(json_member(patch, "weights"));
+    (void)base;
+    if (json_member(patch, "weights") && !(weights && name_matches(weights, "paper")))
+        drop(reader->preset, "scheme");
+}
+
+static bool tree_mentions(const cJSON *tree, const char *name) {
+    if (cJSON_IsString(tree))
+        return expression_mentions(tree->valuestring, name);
+    for (const cJSON *item = tree ? tree->child : NULL; item; item = item->next)
+        if (tree_mentions(item, name))
+            return true;
+    return false;
+}
+
+static bool same_physics(const cweno_problem *a, const cweno_problem *b) {
+    text_buffer first = {0}, second = {0};
+    resolve_physics(&(json_writer){.out = &first}, a, NULL);
+    resolve_physics(&(json_writer){.out = &second}, b, NULL);
+    bool same = !first.failed && !second.failed && strcmp(first.data, second.data) == 0;
+    text_free(&first);
+    text_free(&second);
+    return same;
+}
+
+/* A preset's expressions hold for all values of its parameters, and of gamma or gravity if they
+ * name it. "riemann" and "characteristics" work from whatever initial data and domain there are;
+ * the solver says later whether they can. */
+bool exact_carries_over(const cweno_problem *original, const cJSON *exact,
+                        const cweno_problem *problem) {
+    if (problem->grid.dimensions != original->grid.dimensions ||
+        problem->equation.type != original->equation.type)
+        return false;
+    for (int i = 0; i < problem->initial.count; i++)
+        if (problem->initial.values[i].averages)
+            return false;
+    const char *constant = cweno_equation_describe(problem->equation.type)->constant_name;
+    bool method = cJSON_IsString(exact);
+    cweno_problem masked = *problem;
+    memcpy(masked.grid.cells, original->grid.cells, sizeof masked.grid.cells);
+    if (method || (constant && tree_mentions(exact, constant)))
+        masked.equation.constant = original->equation.constant;
+    if (method) {
+        masked.grid = original->grid;
+        masked.initial = original->initial;
+    }
+    return same_physics(&masked, original);
+}
+
+void preset_check_parameters(spec_reader *reader) {
+    if (reader->preset_index < 0 || reader->spec->named_parameters == 0)
+        return;
+    cJSON *preset = preset_load(reader->preset_index);
+    const cJSON *offered = json_member(preset, "parameters");
+    const char *names[SPEC_MAX_PARAMETERS + 1] = {0}, **next = names;
+    for (const cJSON *item = offered ? offered->child : NULL; item; item = item->next)
+        *next++ = item->string;
+    for (int i = 0; preset && i < reader->spec->named_parameters; i++) {
+        const char *name = reader->parameters[i].name;
+        if (name_listed(name, names) || tree_mentions(reader->root, name))
+            continue;
+        text_buffer hint = {0};
+        name_suggest(&hint, name, names);
+        add_warning(reader, "The parameter \"%s\" is not used anywhere.%s", name,
+                    text_string(&hint));
+        text_free(&hint);
+    }
+    cJSON_Delete(preset);
+}

@@ -1,0 +1,217 @@
+#include "api/spec/resolve.h"
+
+#include "api/json/number.h"
+#include "api/spec/reader.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* An array of more cells is bulk. */
+enum { MAX_INLINE_CELLS = 64 };
+
+/* As a number where reading that number gives the very same text. */
+static void write_expression(json_writer *json, const char *key, const char *text) {
+    char canonical[NUMBER_TEXT_SIZE];
+    double value = text ? strtod(text, NULL) : NAN;
+    number_format(value, canonical);
+    if (text && isfinite(value) && strcmp(canonical, text) == 0)
+        json_raw(json, key, text);
+    else
+        json_string(json, key, text);
+}
+
+static void write_expressions(json_writer *json, const char *key, const char *const *texts,
+                              int count, const char *absent) {
+    json_begin_array(json, key);
+    for (int i = 0; i < count; i++)
+        write_expression(json, NULL, texts[i] ? texts[i] : absent);
+    json_end_array(json);
+}
+
+static void write_odd(json_writer *json, const cweno_equation *equation, int dimensions) {
+    json_begin_object(json, "odd");
+    for (int direction = 0; direction < dimensions; direction++) {
+        json_begin_array(json, spec_axes[direction]);
+        for (int i = 0; i < equation->variable_count; i++)
+            if (equation->odd[direction][i])
+                json_string(json, NULL, equation->variables[i]);
+        json_end_array(json);
+    }
+    json_end_object(json);
+}
+
+static void write_custom(json_writer *json, const cweno_equation *equation, int dimensions) {
+    write_expressions(json, "variables", equation->variables, equation->variable_count, NULL);
+    json_begin_object(json, "define");
+    for (int i = 0; i < equation->definition_count; i++)
+        write_expression(json, equation->definitions[i].name, equation->definitions[i].expression);
+    json_end_object(json);
+    for (int direction = 0; direction < dimensions; direction++)
+        write_expressions(json, spec_flux_keys[direction], equation->flux[direction],
+                          equation->variable_count, NULL);
+    if (equation->max_speed[0] || equation->max_speed[1])
+        write_expressions(json, "max_speed", equation->max_speed, dimensions, NULL);
+    write_expressions(json, "positive", equation->positive, equation->positive_count, NULL);
+    write_odd(json, equation, dimensions);
+}
+
+static void write_equation(json_writer *json, const cweno_problem *problem) {
+    const cweno_equation *equation = &problem->equation;
+    const cweno_equation_info *info = cweno_equation_describe(equation->type);
+    json_begin_object(json, "equation");
+    json_string(json, "type", info->name);
+    if (info->constant_name)
+        json_number(json, info->constant_name, equation->constant);
+    if (equation->type == CWENO_ADVECTION)
+        write_expressions(json, "velocity", equation->velocity, problem->grid.dimensions, NULL);
+    if (equation->type == CWENO_CUSTOM)
+        write_custom(json, equation, problem->grid.dimensions);
+    write_expressions(json, "source", equation->source, cweno_variable_count(problem), "0");
+    json_end_object(json);
+}
+
+static void write_grid(json_writer *json, const cweno_grid *grid) {
+    json_begin_object(json, "grid");
+    for (int d = 0; d < grid->dimensions; d++)
+        json_numbers(json, spec_axes[d], (double[]){grid->low[d], grid->high[d]}, 2);
+    json_numbers(json, "cells", (double[]){grid->cells[0], grid->cells[1]},
+                 (size_t)grid->dimensions);
+    json_end_object(json);
+}
+
+static void write_link(json_writer *json, const char *key, const char *job_id) {
+    text_buffer href = {0};
+    text_printf(&href, "/v1/jobs/%s/spec", job_id);
+    json->out->failed |= href.failed;
+    json_begin_object(json, key);
+    json_string(json, "href", text_string(&href));
+    json_end_object(json);
+    text_free(&href);
+}
+
+static void write_averages(json_writer *json, const cweno_field_value *value,
+                           const cweno_grid *grid) {
+    size_t columns = (size_t)grid->cells[0];
+    if (grid->dimensions == 1) {
+        json_numbers(json, value->name, value->averages, columns);
+        return;
+    }
+    json_begin_array(json, value->name);
+    for (int row = 0; row < grid->cells[1]; row++)
+        json_numbers(json, NULL, value->averages + (size_t)row * columns, columns);
+    json_end_array(json);
+}
+
+static void write_fields(json_writer *json, const char *key, cweno_field_list fields,
+                         const cweno_grid *grid, const char *job_id) {
+    json_begin_object(json, key);
+    for (int i = 0; i < fields.count; i++) {
+        const cweno_field_value *value = &fields.values[i];
+        if (!value->averages)
+            write_expression(json, value->name, value->expression);
+        else if (job_id && grid_cell_count(grid) > MAX_INLINE_CELLS)
+            write_link(json, value->name, job_id);
+        else
+            write_averages(json, value, grid);
+    }
+    json_end_object(json);
+}
+
+static void write_boundary(json_writer *json, const cweno_problem *problem) {
+    json_begin_object(json, "boundary");
+    for (int side = 0; side < 2 * problem->grid.dimensions; side++) {
+        const cweno_boundary *boundary = &problem->boundary[side];
+        if (boundary->type != CWENO_INFLOW) {
+            json_string(json, spec_sides[side], spec_boundary_types[boundary->type]);
+            continue;
+        }
+        json_begin_object(json, spec_sides[side]);
+        json_string(json, "type", spec_boundary_types[CWENO_INFLOW]);
+        write_fields(json, "state", boundary->state, &problem->grid, NULL);
+        json_end_object(json);
+    }
+    json_end_object(json);
+}
+
+void resolve_physics(json_writer *json, const cweno_problem *problem, const char *job_id) {
+    write_equation(json, problem);
+    write_grid(json, &problem->grid);
+    write_fields(json, "initial", problem->initial, &problem->grid, job_id);
+    write_boundary(json, problem);
+}
+
+static void write_time(json_writer *json, const cweno_time *time) {
+    json_begin_object(json, "time");
+    json_number(json, "end", time->end);
+    if (time->cfl > 0)
+        json_number(json, "cfl", time->cfl);
+    if (time->lambda > 0)
+        json_number(json, "lambda", time->lambda);
+    json_end_object(json);
+}
+
+static void write_scheme(json_writer *json, const cweno_problem *problem) {
+    const cweno_scheme *scheme = &problem->scheme;
+    json_begin_object(json, "scheme");
+    json_string(json, "weights", spec_weights[scheme->weights]);
+    if (scheme->weights == CWENO_WEIGHTS_PAPER) {
+        json_number(json, "epsilon", scheme->epsilon);
+        json_number(json, "power", scheme->power);
+        json_string(json, "indicators",
+                    scheme->indicators == CWENO_ONE_VARIABLE
+                        ? cweno_field_name(problem, scheme->indicator_variable)
+                        : spec_indicators[scheme->indicators]);
+    }
+    json_end_object(json);
+}
+
+static void write_output(json_writer *json, const spec *job_spec) {
+    const cweno_problem *problem = &job_spec->problem;
+    json_begin_object(json, "output");
+    if (job_spec->times_listed)
+        json_numbers(json, "times", job_spec->frame_times + 1, (size_t)job_spec->frame_count - 1);
+    else
+        json_integer(json, "frames", job_spec->frame_count - 1);
+    json_begin_array(json, "probes");
+    for (int i = 0; i < problem->probe_count; i++)
+        json_numbers(json, NULL, problem->probes[i], (size_t)problem->grid.dimensions);
+    json_end_array(json);
+    json_end_object(json);
+}
+
+static void write_exact(json_writer *json, const cweno_problem *problem) {
+    if (problem->exact.type == CWENO_EXACT_EXPRESSIONS)
+        write_fields(json, "exact", problem->exact.fields, &problem->grid, NULL);
+    else if (problem->exact.type != CWENO_EXACT_NONE)
+        json_string(json, "exact",
+                    problem->exact.type == CWENO_EXACT_RIEMANN ? "riemann" : "characteristics");
+}
+
+void resolve_spec(text_buffer *out, const spec *job_spec, const char *job_id) {
+    const cweno_problem *problem = &job_spec->problem;
+    json_writer writer = {.out = out}, *json = &writer;
+    json_begin_object(json, NULL);
+    json_string(json, "name", job_spec->name);
+    if (job_spec->description)
+        json_string(json, "description", job_spec->description);
+    json_begin_object(json, "parameters");
+    for (int i = 0; i < job_spec->named_parameters; i++)
+        json_number(json, problem->parameters[i].name, problem->parameters[i].value);
+    json_end_object(json);
+    resolve_physics(json, problem, job_id);
+    write_time(json, &problem->time);
+    write_scheme(json, problem);
+    write_output(json, job_spec);
+    write_exact(json, problem);
+    json_begin_object(json, "resources");
+    json_integer(json, "ranks", job_spec->ranks);
+    json_end_object(json);
+    json_end_object(json);
+}
+
+char *spec_brief(const spec *job_spec, const char *job_id) {
+    text_buffer text = {0};
+    resolve_spec(&text, job_spec, job_id);
+    return text_take(&text);
+}

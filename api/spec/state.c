@@ -1,0 +1,139 @@
+/* Values by field name: initial data, inflow states and exact solutions. */
+#include "api/spec/reader.h"
+
+#include <string.h>
+
+const char *const *primitive_names(const spec_reader *reader) {
+    const cweno_problem *problem = reader->problem;
+    const char *const *names =
+        cweno_equation_describe(problem->equation.type)->primitive[problem->grid.dimensions - 1];
+    return names[0] ? names : reader->conserved;
+}
+
+/* How many of `names` the state gives that `others` lacks. */
+static int own_names(const cJSON *state, const char *const *names, const char *const *others) {
+    int count = 0;
+    for (; *names; names++) {
+        const cJSON *value = json_member(state, *names);
+        count += value && !cJSON_IsNull(value) && !name_listed(*names, others);
+    }
+    return count;
+}
+
+const char *const *state_names(const spec_reader *reader, const cJSON *state,
+                               const char *const *in_doubt) {
+    const char *const *conserved = reader->conserved, *const *primitive = primitive_names(reader);
+    int lead = own_names(state, primitive, conserved) - own_names(state, conserved, primitive);
+    return lead > 0 ? primitive : lead < 0 ? conserved : in_doubt;
+}
+
+static void describe_sets(text_buffer *out, const spec_reader *reader) {
+    const char *const *primitive = primitive_names(reader);
+    name_list(out, reader->conserved, "and");
+    if (reader->conserved[1] && primitive != reader->conserved) {
+        text_add(out, ", or else ");
+        name_list(out, primitive, "and");
+    }
+}
+
+/* With the equation in doubt, the expressions can still be checked. */
+static void check_expressions(spec_reader *reader, const spec_node *node) {
+    for (spec_cursor at = cursor_first(node); at.item; cursor_next(&at))
+        if (cJSON_IsString(at.item))
+            read_expression(reader, &at.node, NULL);
+}
+
+static cweno_field_value read_value(spec_reader *reader, const spec_node *node, const char *name,
+                                    bool initial) {
+    cweno_field_value value = {.name = name};
+    if (initial && (cJSON_IsArray(node->json) || cJSON_IsObject(node->json)))
+        value.averages = read_averages(reader, node);
+    else
+        value.expression = read_expression(reader, node, NULL);
+    return value;
+}
+
+static bool all_arrays(const spec_node *node, const char *const *names) {
+    for (; *names; names++)
+        if (!cJSON_IsArray(json_member(node->json, *names)))
+            return false;
+    return true;
+}
+
+/* Those of `names` that are given, in that order. */
+static cweno_field_list read_given(spec_reader *reader, const spec_node *node,
+                                   const char *const *names, bool initial) {
+    cweno_field_value *values =
+        keep(reader, (size_t)cJSON_GetArraySize(node->json) + 1, sizeof *values);
+    int count = 0;
+    for (; values && *names; names++) {
+        spec_node entry = node_member(node, *names);
+        if (entry.json)
+            values[count++] = read_value(reader, &entry, *names, initial);
+    }
+    return (cweno_field_list){values, count};
+}
+
+static void check_names(spec_reader *reader, const spec_node *node, const char *const *names,
+                        bool from_result) {
+    text_buffer sets = {0};
+    describe_sets(&sets, reader);
+    for (spec_cursor at = cursor_first(node); at.item; cursor_next(&at)) {
+        const char *name = at.node.key;
+        if (!name_listed(name, reader->fields))
+            refuse_name(reader, &at.node, name, "a variable of this equation", names);
+        else if (at.node.json && !name_listed(name, names) &&
+                 !(from_result && cJSON_IsArray(at.item)))
+            refuse(reader, &at.node, "\"%s\" does not go with the others here. Give %s.", name,
+                   text_string(&sets));
+    }
+    for (; *names && !reader->preset_unknown; names++) {
+        spec_node entry = node_member(node, *names);
+        if (!entry.json)
+            refuse(reader, &entry, "\"%s\" is missing. Give %s.", *names, text_string(&sets));
+    }
+    text_free(&sets);
+}
+
+static void read_any_state(spec_reader *reader, const spec_node *node, cweno_field_list *state,
+                           bool initial) {
+    if (!read_object(reader, node, NULL, "{\"u\": \"sin(pi*x)\"}, with an entry per variable"))
+        return;
+    if (!reader->equation_known) {
+        check_expressions(reader, node);
+        return;
+    }
+    bool from_result = initial && all_arrays(node, reader->conserved);
+    const char *const *names =
+        from_result ? reader->conserved : state_names(reader, node->json, reader->conserved);
+    check_names(reader, node, names, from_result);
+    *state = read_given(reader, node, names, initial);
+    if (from_result)
+        reader->redundant = read_given(reader, node, reader->fields + state->count, true);
+}
+
+void read_state(spec_reader *reader, const spec_node *node, cweno_field_list *state) {
+    read_any_state(reader, node, state, false);
+}
+
+void read_initial(spec_reader *reader, const spec_node *node) {
+    read_any_state(reader, node, &reader->problem->initial, true);
+}
+
+void read_exact(spec_reader *reader, const spec_node *node) {
+    cweno_exact *exact = &reader->problem->exact;
+    if (!node->json)
+        return;
+    if (!cJSON_IsObject(node->json)) {
+        int choice = read_choice(reader, node, "an object of expressions by variable, or a method",
+                                 NAMES("riemann", "characteristics"));
+        if (choice >= 0)
+            exact->type = choice == 0 ? CWENO_EXACT_RIEMANN : CWENO_EXACT_CHARACTERISTICS;
+    } else if (reader->equation_known) {
+        read_object(reader, node, reader->fields, "");
+        exact->fields = read_given(reader, node, reader->fields, false);
+        exact->type = exact->fields.count > 0 ? CWENO_EXACT_EXPRESSIONS : CWENO_EXACT_NONE;
+    } else {
+        check_expressions(reader, node);
+    }
+}
