@@ -1,0 +1,75 @@
+// A job's frames as arrays, thinned to what a screen can show and kept for replay.
+import { withQuery } from "../lib/router.js";
+import { request } from "./client.js";
+import { parseNpy } from "./npy.js";
+
+/** @import { Job, Spec } from "./types.js" */
+/** @typedef {ReturnType<typeof parseNpy>} Arrays */
+
+const MOST_POINTS_1D = 8000;
+const MOST_CELLS_2D = 640 * 640;
+const CACHE_BYTES = 200e6;
+
+/** @param {Spec["grid"]} grid */
+export function screenStride({ cells }) {
+  const [columns, rows] = cells;
+  return Math.ceil(rows ? Math.sqrt((columns * rows) / MOST_CELLS_2D) : columns / MOST_POINTS_1D);
+}
+
+/**
+ * The centres of the cells that a stride picks.
+ * @param {Spec["grid"]} grid
+ * @param {number} direction 0 for x, 1 for y
+ * @param {number} stride
+ */
+export function centres(grid, direction, stride) {
+  const [low, high] = (direction === 1 && grid.y) || grid.x;
+  const cells = grid.cells[direction];
+  const length = Math.ceil(cells / stride);
+  return Float64Array.from({ length }, (_, i) => low + ((i * stride + 0.5) * (high - low)) / cells);
+}
+
+export class FrameCache {
+  /** @type {Map<string, {arrays: Arrays, size: number}>} least recently used first */
+  #kept = new Map();
+  #size = 0;
+  #signal;
+
+  /** @param {AbortSignal} signal */
+  constructor(signal) {
+    this.#signal = signal;
+  }
+
+  /**
+   * @param {Job} job
+   * @param {"result" | "weights"} subject
+   * @param {{frame: number, stride: number, fields?: string, values?: string}} query
+   */
+  async load(job, subject, query) {
+    const path = withQuery(`v1/jobs/${job.id}/${subject}.npy`, query);
+    const entry = this.#kept.get(path) ?? (await this.#fetch(path));
+    this.#forget(path);
+    this.#kept.set(path, entry);
+    this.#size += entry.size;
+    for (const oldest of this.#kept.keys()) {
+      if (this.#size <= CACHE_BYTES) break;
+      this.#forget(oldest);
+    }
+    return entry.arrays;
+  }
+
+  /** @param {string} path */
+  #forget(path) {
+    this.#size -= this.#kept.get(path)?.size ?? 0;
+    this.#kept.delete(path);
+  }
+
+  /** @param {string} path */
+  #fetch(path) {
+    return request(path, { signal: this.#signal }, async (response) => {
+      const names = response.headers.get("X-Cweno-Fields")?.split(",") ?? [];
+      const buffer = await response.arrayBuffer();
+      return { arrays: parseNpy(buffer, names), size: buffer.byteLength };
+    });
+  }
+}

@@ -1,0 +1,126 @@
+// The fields that say what a study varies.
+import { h, refiller } from "../lib/dom.js";
+import { button, labelled, options } from "../ui/controls.js";
+import { pointerTo } from "./json-text.js";
+import { numberOrText } from "./spec-fields.js";
+
+/** @import { SpecEditor } from "./spec-editor.js" */
+/** @typedef {{element: HTMLElement, request: () => Record<string, unknown>}} Plan */
+
+const SWEPT_KEYS = ["parameters", "equation", "grid", "time", "scheme"];
+
+/** @param {string} text values with commas between them, but not those within brackets */
+function listed(text) {
+  const items = text.split(/,(?![^()]*\))/).map((item) => item.trim());
+  return items.filter(Boolean).map(numberOrText);
+}
+
+/**
+ * @param {SpecEditor} editor
+ * @param {() => void} refresh called now, and after each check
+ */
+function follow(editor, refresh) {
+  editor.addEventListener("checked", refresh);
+  refresh();
+}
+
+/**
+ * @param {SpecEditor} editor
+ * @returns {Plan}
+ */
+export function convergencePlan(editor) {
+  const cells = h("input", { name: "cells", autocomplete: "off" });
+  const field = h("select", { name: "field" });
+  const values = h(
+    "select",
+    { name: "values" },
+    options(
+      [
+        ["points", "Centre values"],
+        ["averages", "Cell averages"],
+      ],
+      "",
+    ),
+  );
+  const showFields = refiller(field);
+  follow(editor, () => {
+    const names = editor.validation?.fields ?? [];
+    showFields(names, () =>
+      options(
+        names.map((name) => [name, name]),
+        field.value,
+      ),
+    );
+    cells.defaultValue = editor.validation?.spec.grid.y
+      ? "20, 40, 80, 160"
+      : "20, 40, 80, 160, 320, 640, 1280";
+  });
+  const grids = labelled("Cells in x, for each grid", cells);
+  grids.classList.add("wide");
+  return {
+    element: h(
+      "div",
+      { class: "fields" },
+      grids,
+      labelled("Error of", field),
+      labelled("Measured at", values),
+    ),
+    request() {
+      const [columns, rows] = editor.validation?.spec.grid.cells ?? [];
+      // A 2D grid keeps its cells' shape.
+      const shaped = (/** @type {string | number} */ size) =>
+        rows && typeof size === "number" ? [size, Math.round((size * rows) / columns)] : size;
+      return { cells: listed(cells.value).map(shaped), field: field.value, values: values.value };
+    },
+  };
+}
+
+/**
+ * @param {unknown} value
+ * @param {string[]} path
+ * @returns {string[]} a pointer to each number in it
+ */
+function numbersIn(value, path) {
+  if (typeof value === "number") return [pointerTo(path)];
+  if (typeof value !== "object" || !value) return [];
+  return Object.entries(value).flatMap(([key, item]) => numbersIn(item, [...path, key]));
+}
+
+/**
+ * @param {SpecEditor} editor
+ * @returns {Plan}
+ */
+export function sweepPlan(editor) {
+  const suggestions = h("datalist", { id: "pointers" });
+  const showSuggestions = refiller(suggestions);
+  follow(editor, () => {
+    const spec = editor.validation?.spec ?? {};
+    const found = SWEPT_KEYS.flatMap((key) => numbersIn(Reflect.get(spec, key), [key]));
+    const pointers = [...new Set([...found, "/time/cfl", "/scheme/weights"])];
+    showSuggestions(pointers, () => pointers.map((value) => h("option", { value })));
+  });
+  const rows = h("div", { class: "fields" });
+  /** @type {HTMLInputElement[][]} */
+  const inputs = [];
+  const addRow = () => {
+    const pointer = h("input", { name: "pointer", list: "pointers", placeholder: "/time/end" });
+    const values = h("input", { name: "swept", placeholder: "0.5, 1, 2", autocomplete: "off" });
+    inputs.push([pointer, values]);
+    rows.append(labelled("Setting", pointer), labelled("Its values", values));
+    pointer.focus();
+  };
+  addRow();
+  const more = button("plus", "Another setting", addRow, { class: "button quiet" });
+  return {
+    element: h("div", { class: "stack" }, rows, suggestions, h("div", {}, more)),
+    request() {
+      const used = inputs.filter(([pointer, values]) => pointer.value || values.value);
+      const pointers = used.map(([pointer]) => pointer.value.trim());
+      const twice = pointers.find((pointer, index) => pointers.indexOf(pointer) < index);
+      if (twice) throw new Error(`${twice} is listed twice. Give all its values in one row.`);
+      return {
+        sweep: Object.fromEntries(used.map(([, values], i) => [pointers[i], listed(values.value)])),
+      };
+    },
+  };
+}

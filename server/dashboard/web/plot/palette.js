@@ -1,0 +1,54 @@
+// Colour scales. They are paths through the OKLCH colour space along which lightness changes at a
+// steady rate, so that equal steps in value look equal, also in grey.
+
+/** @typedef {[lightness: number, chroma: number, hue: number]} Stop */
+
+const LEVELS = 256;
+
+/**
+ * The browser converts the colours. Returns one opaque pixel for each level.
+ * @param {Stop[]} stops evenly spaced
+ */
+function sample(stops) {
+  const context = new OffscreenCanvas(LEVELS, 1).getContext("2d", { willReadFrequently: true });
+  if (!context) throw new Error("This browser cannot draw on a canvas.");
+  for (let level = 0; level < LEVELS; level++) {
+    const place = (level / (LEVELS - 1)) * (stops.length - 1);
+    const index = Math.min(Math.floor(place), stops.length - 2);
+    const [from, to] = [stops[index], stops[index + 1]];
+    const mixed = from.map((part, i) => part + (place - index) * (to[i] - part));
+    context.fillStyle = `oklch(${mixed.join(" ")})`;
+    context.fillRect(level, 0, 1, 1);
+  }
+  return new Uint32Array(context.getImageData(0, 0, LEVELS, 1).data.buffer);
+}
+
+/** From deep violet through teal to yellow. */
+export function fieldPalette() {
+  return sample([
+    [0.26, 0.11, 305],
+    [0.43, 0.11, 262],
+    [0.6, 0.095, 200],
+    [0.77, 0.16, 150],
+    [0.94, 0.17, 103],
+  ]);
+}
+
+/**
+ * The middle, where the central weight has its ideal value, fades into the page.
+ * @param {boolean} dark
+ */
+export function weightPalette(dark) {
+  const [end, between, middle] = dark ? [0.88, 0.57, 0.26] : [0.43, 0.7, 0.97];
+  const below = sample([
+    dark ? [end, 0.11, 80] : [end, 0.15, 30],
+    [between, 0.15, 48],
+    [middle, 0, 55],
+  ]);
+  const above = sample([
+    [middle, 0, 245],
+    [between, 0.11, 250],
+    dark ? [end, 0.06, 235] : [end, 0.15, 260],
+  ]);
+  return Uint32Array.of(...below, ...above);
+}

@@ -1,0 +1,193 @@
+// A 1D frame as in the paper's figures: the field and the exact solution, with the weights beneath.
+import { ApiError } from "../../api/client.js";
+import { centres, screenStride } from "../../api/frames.js";
+import { fill, h } from "../../lib/dom.js";
+import * as format from "../../lib/format.js";
+import { LineChart } from "../../plot/line-chart.js";
+import { drawable, extent, HeldRange, nearest } from "../../plot/scale.js";
+import { SharedAxis } from "../../plot/shared-axis.js";
+import { button } from "../../ui/controls.js";
+import { overlayName, overlayPicker } from "./overlay.js";
+
+/** @import { Job } from "../../api/types.js" */
+/** @import { Series } from "../../plot/chart-config.js" */
+/** @import { Scene } from "./solution.js" */
+/** @typedef {{values: Series[], weights: Series[], notes: string[]}} Layer */
+
+const GUIDE =
+  "Where the solution is smooth, the weights are ¼, ½ and ¼. At a jump the central one falls " +
+  "toward 0, and the scheme leans to the smoother side. Drag across a chart to zoom.";
+const MOST_DOTS = 200;
+
+/**
+ * The part of a series that a range shows.
+ * @param {Series} series
+ * @param {import("../../plot/scale.js").Range} range
+ */
+function visible({ x, y }, [low, high]) {
+  return Array.from(y).slice(nearest(x, low), nearest(x, high) + 1);
+}
+
+export class LinesFigure {
+  #axis = new SharedAxis();
+  #scale = new HeldRange();
+  #notes = h("div");
+  /** @type {Job | null} */
+  #other = null;
+  #unzoom = button(null, "Reset zoom", () => this.#axis.zoomTo(null), { hidden: true });
+  #charts;
+  #cache;
+
+  /**
+   * @param {Job} job
+   * @param {import("./solution.js").Stage} stage
+   */
+  constructor(job, { cache, visit, redraw }) {
+    const common = { signal: visit.signal, axis: this.#axis };
+    this.#cache = cache;
+    this.#charts = [
+      new LineChart({ ...common, size: "tall", axisName: "x" }),
+      new LineChart({ ...common, size: "short" }),
+    ];
+    this.#axis.addEventListener("zoom", redraw);
+    const picker = overlayPicker(job, visit, (other) => {
+      this.#other = other;
+      redraw();
+    });
+    this.tools = [this.#unzoom, picker];
+    const charts = this.#charts.map((chart) => chart.element);
+    this.element = h("div", {}, charts, this.#notes, h("p", { class: "guide" }, GUIDE));
+  }
+
+  /** @param {Scene} scene */
+  async draw(scene) {
+    const other = this.#other;
+    const layers = await Promise.all([
+      this.#exact(scene),
+      this.#computed(scene, other ? overlayName(scene.job) : "computed"),
+      ...(other ? [this.#overlay(scene, other)] : []),
+    ]);
+    const axis = this.#axis;
+    axis.whole = extent([scene.job.spec.grid.x, other?.spec.grid.x ?? []]);
+    axis.stops = centres(scene.job.spec.grid, 0, scene.stride);
+    const x = { range: axis.range };
+
+    const series = layers.flatMap(({ values }) => values);
+    const seen = series.map((one) => visible(one, x.range));
+    series.forEach(
+      (one, index) => (one.style ??= seen[index].length <= MOST_DOTS ? "cells" : "line"),
+    );
+    const range = drawable(this.#scale.include(extent(seen), scene.field, scene.holdScale), 0.06);
+    this.#charts[0].draw({ title: scene.field, series, x, y: { range } });
+    this.#charts[1].draw({
+      title: `Weights${scene.weightPrefix && ` of ${scene.weightPrefix.slice(0, -1)}`}`,
+      series: layers.flatMap(({ weights }) => weights),
+      x: { ...x, title: "x" },
+      y: { range: [-0.04, 1.04], marks: [0, 0.25, 0.5, 0.75, 1] },
+    });
+    this.#unzoom.hidden = !axis.zoom;
+    fill(
+      this.#notes,
+      layers.flatMap(({ notes }) => notes.map((note) => h("p", { class: "guide warning" }, note))),
+    );
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {string} label
+   * @returns {Promise<Layer>}
+   */
+  async #computed({ job, frame, field, weightPrefix, stride }, label) {
+    const { x, values, weights } = await this.#load(job, frame.index, stride);
+    /** @type {(name: string, colour: string, style: Series["style"]) => Series} */
+    const weight = (name, colour, style) => ({
+      label: name,
+      x,
+      y: weights.get(weightPrefix + name) ?? [],
+      colour,
+      style,
+    });
+    const sides = this.#other
+      ? []
+      : [weight("left", "series-3", "thin"), weight("right", "series-4", "thin")];
+    const central = weight("center", this.#other ? "series-1" : "series-2", "line");
+    return {
+      values: [{ label, x, y: values.get(field) ?? [], colour: "series-1" }],
+      weights: [{ ...central, label: "central" }, ...sides],
+      notes: [],
+    };
+  }
+
+  /**
+   * @param {Scene} scene
+   * @returns {Promise<Layer>}
+   */
+  async #exact({ job, frame, field, stride }) {
+    const { exact, grid } = job.spec;
+    /** @type {Layer} */
+    const layer = { values: [], weights: [], notes: [] };
+    if (!exact) return layer;
+    try {
+      const query = { frame: frame.index, stride, values: "exact" };
+      const y = (await this.#cache.load(job, "result", query)).fields.get(field);
+      if (y)
+        layer.values.push({
+          label: "exact",
+          x: centres(grid, 0, stride),
+          y,
+          colour: "ink",
+          style: "thin",
+        });
+    } catch (error) {
+      // Such as characteristics after they have crossed.
+      if (!(error instanceof ApiError)) throw error;
+      layer.notes.push(error.message);
+    }
+    return layer;
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {Job} other
+   * @returns {Promise<Layer>}
+   */
+  async #overlay({ frame, field, weightPrefix }, other) {
+    const { index, time } =
+      other.frames[
+        nearest(
+          other.frames.map((one) => one.time),
+          frame.time,
+        )
+      ];
+    const { x, values, weights } = await this.#load(other, index, screenStride(other.spec.grid));
+    const y = values.get(field);
+    const names = [`${weightPrefix}center`, `${field}.center`, ...weights.keys()];
+    const central = weights.get(
+      names.find((name) => name.endsWith("center") && weights.has(name)) ?? "",
+    );
+    const when = format.number(time);
+    return {
+      values: y ? [{ label: overlayName(other), x, y, colour: "series-2" }] : [],
+      weights: [{ label: "central, overlaid", x, y: central ?? [], colour: "series-2" }],
+      notes: [
+        ...(y ? [] : [`The overlaid job has no field “${field}”.`]),
+        ...(when === format.number(frame.time)
+          ? []
+          : [`The overlaid job is shown at its nearest frame, t = ${when}.`]),
+      ],
+    };
+  }
+
+  /**
+   * @param {Job} job
+   * @param {number} frame
+   * @param {number} stride
+   */
+  async #load(job, frame, stride) {
+    const [result, weights] = await Promise.all([
+      this.#cache.load(job, "result", { frame, stride }),
+      this.#cache.load(job, "weights", { frame, stride }),
+    ]);
+    return { x: centres(job.spec.grid, 0, stride), values: result.fields, weights: weights.fields };
+  }
+}

@@ -1,0 +1,165 @@
+// The solution beside its weights, with the controls that 1D and 2D share.
+import { isActive } from "../../api/client.js";
+import { FrameCache, screenStride } from "../../api/frames.js";
+import { isAbort, oneAtATime } from "../../lib/async.js";
+import { fill, h } from "../../lib/dom.js";
+import { rememberInUrl } from "../../lib/router.js";
+import { checkbox, segmented } from "../../ui/controls.js";
+import { explain, notice } from "../../ui/notices.js";
+import { LinesFigure } from "./lines.js";
+import { MapsFigure } from "./maps.js";
+import { Timeline } from "./timeline.js";
+
+/** @import { Frame, Job } from "../../api/types.js" */
+
+/**
+ * What a figure is asked to draw.
+ * @typedef {object} Scene
+ * @property {Job} job
+ * @property {Frame} frame
+ * @property {string} field
+ * @property {string} weightPrefix "rho." where each variable has weights of its own, else ""
+ * @property {number} stride
+ * @property {boolean} holdScale
+ */
+
+/**
+ * @typedef {object} Stage
+ * @property {FrameCache} cache
+ * @property {import("../../lib/router.js").Visit} visit
+ * @property {() => Promise<void>} redraw
+ */
+
+/** A browser cannot draw every cell of a grid that needs a longer stride than this. */
+const LONGEST_OPTIONAL_STRIDE = 8;
+
+export class SolutionCard {
+  #stage = h("div", { class: "stage" });
+  #message = h("div");
+  #holdScale = false;
+  #job;
+  #conserved;
+  #field;
+  #stride;
+  #figure;
+  #timeline;
+  #drawn;
+  #shown = "";
+
+  /**
+   * @param {Job} job
+   * @param {import("../../api/catalogue.js").FieldNames} names
+   * @param {import("../../lib/router.js").Visit} visit
+   * @param {(job: Job, frame: Frame, field: string) => void} drawn
+   */
+  constructor(job, names, visit, drawn) {
+    const { query, signal } = visit;
+    this.#job = job;
+    this.#conserved = names.conserved;
+    this.#drawn = drawn;
+    this.#field = names.all.find((name) => name === query.get("field")) ?? names.all[0];
+    this.#stride = screenStride(job.spec.grid);
+    const stage = { cache: new FrameCache(signal), visit, redraw: () => this.#draw(true) };
+    this.#figure = job.spec.grid.y ? new MapsFigure(job, stage) : new LinesFigure(job, stage);
+    const frame = /^\d+$/.test(query.get("frame") ?? "") ? Number(query.get("frame")) : null;
+    this.#timeline = new Timeline(frame, {
+      signal,
+      draw: () => this.#draw(),
+      settled: () => rememberInUrl({ frame: this.#timeline.chosen }),
+    });
+
+    const parts = [this.#toolbar(names.all), this.#message, this.#stage, this.#timeline.element];
+    this.element = h("section", { class: "card solution", "aria-label": "Solution" }, parts);
+    this.#timeline.setFrames(job.frames);
+    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    if (query.has("play")) rememberInUrl({ play: null });
+    if (query.has("play") && !calm && !isActive(job) && job.frames.length > 2)
+      this.#timeline.play();
+  }
+
+  /** @param {Job} job */
+  update(job) {
+    this.#job = job;
+    this.#timeline.setFrames(job.frames);
+    this.element.hidden = !job.frames.length && !isActive(job);
+    return this.#draw();
+  }
+
+  /** @param {string[]} fields */
+  #toolbar(fields) {
+    const picker = segmented(
+      "Field",
+      fields.map((name) => [name, name]),
+      this.#field,
+      (field) => {
+        this.#field = field;
+        rememberInUrl({ field });
+        this.#draw();
+      },
+    );
+    const hold = (/** @type {boolean} */ held) => {
+      this.#holdScale = held;
+      this.#draw();
+    };
+    const title = "The scale only grows, so that frames can be compared";
+    const tools = [
+      this.#figure.tools,
+      this.#detailControl(),
+      checkbox("Hold scale", hold, { title }),
+    ];
+    return h("header", {}, picker, h("div", { class: "actions" }, ...tools));
+  }
+
+  #detailControl() {
+    const thinned = this.#stride;
+    if (thinned === 1) return null;
+    const note = `1 cell in ${thinned}${this.#job.spec.grid.y ? " each way" : ""}`;
+    if (thinned > LONGEST_OPTIONAL_STRIDE) return h("small", {}, `Showing ${note}`);
+    return checkbox(`Every cell, not ${note}`, (every) => {
+      this.#stride = every ? 1 : thinned;
+      this.#draw();
+    });
+  }
+
+  /** @param {boolean} [anew] even if the scene is the same */
+  #draw(anew = false) {
+    if (anew) this.#shown = "";
+    return this.#drawLatest();
+  }
+
+  #drawLatest = oneAtATime(async () => {
+    const [job, frame, field] = [this.#job, this.#timeline.frame, this.#field];
+    if (!frame) {
+      const waiting = job.status === "queued" ? "Waiting in the queue…" : "Setting up the grid…";
+      return fill(this.#stage, h("p", { class: "placeholder" }, waiting));
+    }
+    const view = { frame, field, stride: this.#stride, holdScale: this.#holdScale };
+    this.#drawn(job, frame, field);
+    if (this.#shown === JSON.stringify(view)) return undefined;
+    this.#shown = JSON.stringify(view);
+    if (!this.#figure.element.parentNode) fill(this.#stage, this.#figure.element);
+    this.#stage.ariaBusy = "true";
+    try {
+      await this.#figure.draw({ ...view, job, weightPrefix: this.#weightPrefix() });
+      this.#timeline.announce(frame);
+      this.#stage.hidden = false;
+      fill(this.#message);
+    } catch (error) {
+      if (isAbort(error)) return undefined;
+      this.#stage.hidden = true;
+      fill(
+        this.#message,
+        notice("error", `Frame ${frame.index} cannot be shown. ${explain(error)}`),
+      );
+    }
+    this.#stage.ariaBusy = "false";
+    return undefined;
+  });
+
+  #weightPrefix() {
+    const { weights, indicators } = this.#job.spec.scheme;
+    if (weights !== "paper" || indicators !== "componentwise" || this.#conserved.length < 2)
+      return "";
+    return `${this.#conserved.includes(this.#field) ? this.#field : this.#conserved[0]}.`;
+  }
+}

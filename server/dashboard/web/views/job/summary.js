@@ -1,0 +1,60 @@
+// A job's outcome in words and figures.
+import { h } from "../../lib/dom.js";
+import * as format from "../../lib/format.js";
+import { card, facts, table } from "../../ui/controls.js";
+import { notice } from "../../ui/notices.js";
+
+/** @import { Failure, Job, Norms } from "../../api/types.js" */
+
+/** @param {Failure} failure */
+function failureHeading({ time, position }) {
+  const when = time == null ? "" : ` at t = ${format.number(time)}`;
+  const coordinates = (position ?? []).map((value, i) => `, ${"xy"[i]} = ${format.number(value)}`);
+  return `The job failed${when}${coordinates.join("")}.`;
+}
+
+/** @param {Job} job */
+export function jobNotices({ status, error, warnings, time, frames }) {
+  const kept = frames.length ? " The frames that it had finished are kept." : "";
+  return [
+    status === "failed" &&
+      error &&
+      notice("error", h("b", {}, failureHeading(error)), h("p", {}, error.message)),
+    status === "cancelled" &&
+      notice("note", `This job was cancelled at t = ${format.number(time)}.${kept}`),
+    warnings.map((warning) => notice("warning", warning)),
+  ];
+}
+
+/** @param {Job} job */
+function runCard({ time, steps, spec, summary }) {
+  /** @type {[string, string][]} */
+  const figures = [
+    ["Time reached", `${format.number(time)} of ${format.number(spec.time.end)}`],
+    ["Steps", format.count(steps)],
+    ["Weights", spec.scheme.weights],
+  ];
+  if (summary) {
+    figures.push(
+      ["Solver time", format.duration(summary.solver_seconds)],
+      ["Cell updates per second", format.count(Math.round(summary.cell_updates_per_second ?? 0))],
+      ["Cells limited to stay positive", format.count(summary.limited_cells)],
+    );
+  }
+  return card("Run", null, facts(figures));
+}
+
+/** @param {Record<string, Norms>} errors */
+function errorsCard(errors) {
+  const rows = Object.entries(errors).map(([field, { l1, l2, linf }]) => [
+    field,
+    ...[l1, l2, linf].map(format.scientific),
+  ]);
+  const note = h("small", {}, "of cell averages, at the end");
+  return card("Errors", note, table("Errors", ["Field", "L1", "L2", "L∞"], rows));
+}
+
+/** @param {Job} job */
+export function summaryCards(job) {
+  return [job.summary?.errors && errorsCard(job.summary.errors), runCard(job)];
+}

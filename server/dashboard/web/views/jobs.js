@@ -1,0 +1,32 @@
+// The live list of jobs.
+import { h } from "../lib/dom.js";
+import { iconButton, linkButton, pageHeader } from "../ui/controls.js";
+import { workList } from "../ui/work-list.js";
+import { describeJob } from "../ui/work.js";
+
+/** @import { Job } from "../api/types.js" */
+
+/** @param {Job} job */
+function remarks({ error, warnings }) {
+  return [
+    error && h("p", { class: "error" }, error.message),
+    warnings.map((warning) => h("p", { class: "warning" }, warning)),
+  ];
+}
+
+/** @type {import("../lib/router.js").View} */
+export async function jobsView(visit) {
+  /** @type {import("../ui/work-list.js").Listing<Job>} */
+  const listing = {
+    collection: "jobs",
+    describe: (job) => describeJob(job) + (job.study ? " · part of a study" : ""),
+    remarks,
+    actions: (job) => iconButton("edit", "Edit and run again", `#/new?job=${job.id}`),
+    whenEmpty: [
+      h("p", {}, "No jobs yet. Those posted with curl appear here too."),
+      linkButton("play", "Pick a problem", "#/"),
+    ],
+  };
+  const create = linkButton("plus", "New job", "#/new", { class: "button primary" });
+  return [pageHeader("Jobs", null, create), await workList(listing, visit)];
+}

@@ -1,0 +1,50 @@
+// One study: its table as it fills, and for a convergence study the errors against the grid.
+import { isActive, requestJson } from "../api/client.js";
+import { repeat } from "../lib/async.js";
+import { h, refiller } from "../lib/dom.js";
+import { card } from "../ui/controls.js";
+import { notice } from "../ui/notices.js";
+import { downloadLink } from "../ui/transfer.js";
+import { workHeader } from "../ui/work-header.js";
+import { describeStudy } from "../ui/work.js";
+import { errorPlot } from "./study/error-plot.js";
+import { studyTable } from "./study/tables.js";
+
+/** @import { Study } from "../api/types.js" */
+
+const REFRESH_MS = 500;
+
+/** @type {import("../lib/router.js").View} */
+export async function studyView(visit) {
+  const { signal } = visit;
+  const path = `v1/studies/${visit.id}`;
+  /** @type {Study} */
+  const study = await requestJson(path, { signal });
+
+  const header = workHeader("studies", study, visit, {
+    description: describeStudy(study),
+    actions: downloadLink("CSV", `${path}.csv`, "The table, for a spreadsheet"),
+  });
+  const [note, table] = [h("div", { class: "stack" }), h("div")];
+  const [showNote, showTable] = [note, table].map(refiller);
+  const plot = study.kind === "convergence" ? errorPlot(signal) : null;
+
+  /** @param {Study} now */
+  const update = (now) => {
+    header.update(now);
+    showNote(now.note, () => now.note && notice("note", now.note));
+    showTable(now.table, () => studyTable(now));
+    plot?.draw(now);
+    return isActive(now);
+  };
+  if (update(study)) {
+    repeat(REFRESH_MS, signal, async () => update(await requestJson(path, { signal }))).catch(
+      visit.fail,
+    );
+  }
+  return [
+    header.element,
+    note,
+    h("div", { class: "columns" }, plot?.element, card("Table", null, table)),
+  ];
+}
