@@ -7,7 +7,7 @@
 #include "api/encode/writer.h"
 #include "api/json/utf8.h"
 
-static const double title_height = 58, left_margin = 76, top_margin = 34, bottom_margin = 50;
+static const double title_height = 58, left_margin = 82, top_margin = 34, bottom_margin = 50;
 static const double max_pixels = 5e6, max_aspect = 8;
 
 typedef struct {
@@ -52,7 +52,7 @@ static layout lay_out(const sampler *samples) {
                    .to_scale = true};
     if (map)
         shape_map(&page, samples);
-    page.panel_width = left_margin + page.plot_width + (map ? 100 : 24);
+    page.panel_width = left_margin + page.plot_width + (map ? 108 : 24);
     page.panel_height = top_margin + page.plot_height + bottom_margin;
     page.columns = choose_columns(&page, panels);
     int rows = (panels + page.columns - 1) / page.columns;

@@ -57,6 +57,22 @@ void plot_outline(const plot_canvas *canvas, plot_box box) {
     hairline(canvas, (plot_box){box.left + box.width, box.top, 0, box.height}, PLOT_MUTED);
 }
 
+/* Centred on the point. An offset belongs to the title, where it cannot be overlooked. */
+static void axis_title(const plot_canvas *canvas, double x, double y, bool below, const char *title,
+                       const plot_ticks *ticks) {
+    char text[2 * PLOT_LABEL_SIZE];
+    bool offset = *ticks->offset;
+    snprintf(text, sizeof text, "%s%s%s%s", title, offset ? " (labels " : "", ticks->offset,
+             offset ? ")" : "");
+    cairo_save(canvas->pen);
+    cairo_translate(canvas->pen, x, y);
+    if (offset && !below)
+        cairo_rotate(canvas->pen, -M_PI / 2);
+    plot_text(canvas, 0, 0,
+              (plot_style){.size = offset ? 11 : 13, .colour = PLOT_INK, .align = 0.5}, text);
+    cairo_restore(canvas->pen);
+}
+
 static void axis_below(const plot_canvas *canvas, plot_box box, const plot_range *range,
                        const char *title, bool rules) {
     plot_ticks ticks = plot_ticks_for(range, box.width / 85);
@@ -71,11 +87,7 @@ static void axis_below(const plot_canvas *canvas, plot_box box, const plot_range
         if (x >= free_from)
             free_from = x + plot_text(canvas, x, bottom + 14, style, ticks.labels[k]) + 8;
     }
-    style.size = 13;
-    double middle = box.left + box.width / 2;
-    double width = plot_text(canvas, middle, bottom + 32, style, title);
-    plot_text(canvas, middle + width + 6, bottom + 32, (plot_style){.size = 10, .colour = PLOT_INK},
-              ticks.offset);
+    axis_title(canvas, box.left + box.width / 2, bottom + 32, true, title, &ticks);
 }
 
 static void axis_beside(const plot_canvas *canvas, plot_box box, bool left, const plot_range *range,
@@ -91,10 +103,8 @@ static void axis_beside(const plot_canvas *canvas, plot_box box, bool left, cons
                  PLOT_MUTED);
         widest = fmax(widest, plot_text(canvas, edge + 7 * outward, y, style, ticks.labels[k]));
     }
-    plot_text(canvas, edge + 66 * outward, box.top + box.height + 32,
-              (plot_style){.size = 10, .colour = PLOT_INK, .align = !left}, ticks.offset);
-    style.size = 13;
-    plot_text(canvas, edge + (widest + 16) * outward, box.top + box.height / 2, style, title);
+    axis_title(canvas, edge + (widest + 19) * outward, box.top + box.height / 2, false, title,
+               &ticks);
 }
 
 void plot_axis(const plot_canvas *canvas, plot_box box, plot_side side, const plot_range *range,

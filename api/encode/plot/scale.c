@@ -51,13 +51,16 @@ static double round_step(double rough) {
 
 static int decade(double value) { return (int)floor(log10(value) + 1e-9); }
 
+/* The labels of one axis share their exponent and their number of decimals. */
 static void write_label(char *label, double value, double step, double size) {
-    if (size < 1e6 && step > 0.9e-4)
-        snprintf(label, PLOT_LABEL_SIZE, "%.*f", step < 1 ? -decade(step) : 0, value);
+    int exponent = size < 1e6 && step > 0.9e-4 ? 0 : decade(size);
+    int decimals = exponent > decade(step) ? exponent - decade(step) : 0;
+    if (exponent == 0)
+        snprintf(label, PLOT_LABEL_SIZE, "%.*f", decimals, value);
     else if (value == 0)
         snprintf(label, PLOT_LABEL_SIZE, "0");
     else
-        snprintf(label, PLOT_LABEL_SIZE, "%.*e", decade(fabs(value)) - decade(step), value);
+        snprintf(label, PLOT_LABEL_SIZE, "%.*fe%d", decimals, value / pow(10, exponent), exponent);
 }
 
 plot_ticks plot_ticks_for(const plot_range *range, double wanted) {
