@@ -66,7 +66,7 @@ typedef struct {
     double (*unary)(double);
     double (*binary)(double, double);
     bool commutes;
-    bool jumps; /* an operand that is off by one bit can change the result outright */
+    bool jumps; /* an operand off by one bit can cross a jump, or the edge of its domain */
 } expr_operation;
 
 extern const expr_operation expr_operations[OP_COUNT];

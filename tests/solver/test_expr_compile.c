@@ -151,6 +151,7 @@ static void used_nan_is_never_hidden(void **state) {
 static void jumps_stay_in_place(void **state) {
     expr_graph *g = *state;
     assert_near(value_at(g, parsed(g, "(a/49 < 1) + (b/49 < 1)"), 49, 49), 0, 0);
+    assert_near(value_at(g, parsed(g, "acosh(a/b) + 0/b"), 49, 49), 0, 0);
     assert_near(value_at(g, parsed(g, "floor(a/b) + floor(2*a/b)"), 49, 49), 3, 0);
     assert_near(value_at(g, parsed(g, "b > 0 ? a/b + 2*a/b : 0"), 0x1p-1070, 0x1p-1070), 3, 0);
 }
