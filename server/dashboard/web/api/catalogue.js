@@ -4,6 +4,8 @@ import { requestJson } from "./client.js";
 /** @import { Preset, Spec } from "./types.js" */
 /** @typedef {{conserved: string[], all: string[]}} FieldNames */
 
+const FRAMES = 20;
+
 /**
  * @param {AbortSignal} signal
  * @returns {Promise<Preset[]>}
@@ -13,17 +15,38 @@ export async function loadPresets(signal) {
 }
 
 /**
- * The spec that an editor's URL names: a job's, or else a preset's.
+ * A preset's spec under its title.
+ * @param {Preset} preset
+ */
+export function specOf({ title, spec }) {
+  return { ...spec, name: title };
+}
+
+/**
+ * Adds frames to a preset that has only its end, so that there is something to play. Frames shorten
+ * some steps, so a spec with the paper's fixed step is left to give the paper's numbers.
+ * @param {any} spec
+ */
+export function withFrames(spec) {
+  return spec.output || spec.time.lambda ? spec : { ...spec, output: { frames: FRAMES } };
+}
+
+/**
+ * The spec that an editor's URL names: a job's, or else a preset's. It has no description, which
+ * an edit would make untrue.
  * @param {URLSearchParams} query
  * @param {string} fallback a preset, for a URL that names nothing
  * @param {AbortSignal} signal
  * @returns {Promise<any>}
  */
 export async function loadStartingSpec(query, fallback, signal) {
-  const job = query.get("job");
-  if (job) return (await requestJson(`v1/jobs/${encodeURIComponent(job)}`, { signal })).spec;
-  const preset = encodeURIComponent(query.get("preset") ?? fallback);
-  return requestJson(`v1/presets/${preset}`, { signal });
+  const [job, name] = [query.get("job"), query.get("preset") ?? fallback];
+  const preset = job ? null : (await loadPresets(signal)).find((one) => one.name === name);
+  if (!job && !preset) throw new Error(`There is no preset “${name}”.`);
+  const path = `v1/jobs/${encodeURIComponent(job ?? "")}`;
+  const spec = preset ? specOf(preset) : (await requestJson(path, { signal })).spec;
+  delete spec.description;
+  return spec;
 }
 
 /**

@@ -1,5 +1,5 @@
 // The start: every preset, one click from running.
-import { loadPresets } from "../api/catalogue.js";
+import { loadPresets, specOf, withFrames } from "../api/catalogue.js";
 import { h } from "../lib/dom.js";
 import * as format from "../lib/format.js";
 import { withQuery } from "../lib/router.js";
@@ -12,8 +12,9 @@ import { startAndOpen } from "../ui/work.js";
  * @param {Preset} preset
  * @param {AbortSignal} signal
  */
-function presetCard({ name, title, description, equation, dimensions, spec }, signal) {
-  const run = () => startAndOpen("jobs", JSON.stringify({ preset: name, name: title }), signal);
+function presetCard(preset, signal) {
+  const { name, title, description, equation, dimensions, spec } = preset;
+  const run = () => startAndOpen("jobs", JSON.stringify(withFrames(specOf(preset))), signal);
   const tags = `${format.equationName(equation)} · ${format.gridSize(spec.grid.cells)}`;
   return h(
     "li",
