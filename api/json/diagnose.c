@@ -53,7 +53,7 @@ static void take_word(place *here) {
 
 /* A body that is not JSON at all. */
 static const char *wrong_kind_of_body(const place *here) {
-    if (here->previous || here->expected != EXPECT_VALUE)
+    if (here->previous && (here->expected != EXPECT_END || is_one_of(here->previous, "]}\"")))
         return NULL;
     if (here->at == here->end)
         return "The body is empty. Send a JSON object, such as {\"preset\": \"sod\"}.";
@@ -79,8 +79,11 @@ static const char *wrong_punctuation(const place *here) {
         return "JSON has no comments. Remove this comment; \"name\" and \"description\" take free "
                "text.";
     if (starts_with(here, "\u201C") || starts_with(here, "\u201D") || starts_with(here, "\u201E") ||
-        starts_with(here, "\u2018") || starts_with(here, "\u2019") || starts_with(here, "\u00AB"))
-        return "This is a curly (smart) quote, as word processors make. Use the straight double "
+        starts_with(here, "\u2018") || starts_with(here, "\u2019") || starts_with(here, "\u00AB") ||
+        (here->previous == '"' && isalnum((unsigned char)here->word[0]) &&
+         text_has(here, "\u201D")))
+        return "There is a curly (smart) quote here, as word processors make. Use the straight "
+               "double "
                "quote \".";
     if (here->previous == ',' && (starts_with(here, "}") || starts_with(here, "]")))
         return "JSON allows no trailing comma. Remove the comma before this bracket.";

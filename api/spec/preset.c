@@ -52,7 +52,7 @@ void preset_choose(spec_reader *reader, const spec_node *node) {
         fault_no_memory(reader->faults);
     reader->preset_dimensions = gives(json_member(reader->preset, "grid"), "y") ? 2 : 1;
     for (const char *const *part =
-             NAMES("/equation", "/initial", "/boundary", "/grid/x", "/grid/y");
+             NAMES("/equation", "/initial", "/boundary", "/grid/x", "/grid/y", "/parameters");
          *part; part++)
         reader->alters_preset |= json_pointer_get(reader->root, *part) != NULL;
 }
@@ -88,6 +88,15 @@ void preset_merge(spec_reader *reader, const char *key) {
 
 /* ---- What an override makes wrong ---- */
 
+/* What the patch sets to null stays, for the merge to delete along with that null. */
+static void drop_all_but_deleted(cJSON *base, const cJSON *patch) {
+    for (cJSON *item = base->child, *next; item; item = next) {
+        next = item->next;
+        if (!cJSON_IsNull(json_member(patch, item->string)))
+            cJSON_Delete(cJSON_DetachItemViaPointer(base, item));
+    }
+}
+
 void inherit_grid(spec_reader *reader, cJSON *base, const cJSON *patch) {
     bool plane = reader->preset_dimensions == 2;
     const cJSON *across = json_pointer_get(base, "/cells/0");
@@ -98,12 +107,9 @@ void inherit_grid(spec_reader *reader, cJSON *base, const cJSON *patch) {
 void inherit_equation(spec_reader *reader, cJSON *base, const cJSON *patch) {
     const char *type = cJSON_GetStringValue(json_member(patch, "type"));
     const char *old_type = cJSON_GetStringValue(json_member(base, "type"));
+    (void)reader;
     if (type && equation_type_named(type) != equation_type_named(old_type)) {
-        /* A null for a setting of the old type has done its work. */
-        for (const cJSON *item = base->child; item; item = item->next)
-            if (cJSON_IsNull(json_member(patch, item->string)))
-                drop(json_member(reader->root, "equation"), item->string);
-        drop(reader->preset, "equation");
+        drop_all_but_deleted(base, patch);
     } else if (gives(patch, "flux_x") || gives(patch, "flux_y")) {
         drop(base, "max_speed");
     }
@@ -160,9 +166,9 @@ void inherit_output(spec_reader *reader, cJSON *base, const cJSON *patch) {
 
 void inherit_scheme(spec_reader *reader, cJSON *base, const cJSON *patch) {
     const char *weights = cJSON_GetStringValue(json_member(patch, "weights"));
-    (void)base;
+    (void)reader;
     if (json_member(patch, "weights") && !(weights && name_matches(weights, "paper")))
-        drop(reader->preset, "scheme");
+        drop_all_but_deleted(base, patch);
 }
 
 static bool tree_mentions(const cJSON *tree, const char *name) {
@@ -184,6 +190,14 @@ static bool same_physics(const cweno_problem *a, const cweno_problem *b) {
     return same;
 }
 
+/* Whether a parameter has taken the name of the equation's constant, with another value. */
+static bool shadowed(const cweno_problem *problem, const char *constant) {
+    for (int i = 0; i < problem->parameter_count; i++)
+        if (strcmp(problem->parameters[i].name, constant) == 0)
+            return problem->parameters[i].value != problem->equation.constant;
+    return false;
+}
+
 /* A preset's expressions hold for all values of its parameters, and of gamma or gravity if they
  * name it. "riemann" and "characteristics" work from whatever initial data and domain there are;
  * the solver says later whether they can. */
@@ -197,6 +211,8 @@ bool exact_carries_over(const cweno_problem *original, const cJSON *exact,
             return false;
     const char *constant = cweno_equation_describe(problem->equation.type)->constant_name;
     bool method = cJSON_IsString(exact);
+    if (!method && constant && shadowed(problem, constant))
+        return false;
     cweno_problem masked = *problem;
     memcpy(masked.grid.cells, original->grid.cells, sizeof masked.grid.cells);
     if (method || (constant && tree_mentions(exact, constant)))
