@@ -7,7 +7,7 @@
 
 /* Text and times are borrowed. */
 typedef struct {
-    const char *id;    /* NULL outside a daemon, where there are no links either */
+    const char *id;
     const char *study; /* the id of its study, or NULL */
     const char *name;
     job_status status;
@@ -19,6 +19,7 @@ typedef struct {
     int frame_count;
     const char *spec, *warnings, *error, *summary; /* JSON, or NULL */
     const char *slurm;                             /* JSON, or NULL */
+    bool unlinked;                                 /* no daemon serves it */
 } job_view;
 
 double job_progress(job_status status, double time, double end_time);

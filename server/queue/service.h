@@ -11,6 +11,7 @@
 #include "api/spec/spec.h"
 #include "server/job/failure.h"
 #include "server/job/job.h"
+#include "server/store/study_record.h"
 
 /* ---- Life cycle ---- */
 
@@ -127,11 +128,11 @@ typedef struct service_result service_result;
 /* Loads the spec and reads no frame. */
 service_result *service_result_open(service *jobs, const char *id, failure *why);
 void service_result_close(service_result *result);
-/* Complete but for `interrupted`, which is set to end long work once the service stops. Opening a
+/* Its `interrupted` ends long work once the service stops. Opening a
  * frame maps it and verifies its checksum. Close the encoder before the result. */
 const encode_source *service_result_source(const service_result *result);
 /* Why a frame could not be opened, if that is what an encoder failed with; else NULL. */
-const failure *service_result_failure(const service_result *result);
+const failure *service_result_failure(service_result *result);
 /* Every row so far, owned by the result; FAILURE_NOT_READY if there is none. The rows only ever
  * grow, so their number suits an ETag. */
 const double *service_result_history(service_result *result, int *rows, failure *why);
@@ -160,33 +161,9 @@ typedef struct {
 bool service_study_submit(service *jobs, const study_plan *plan, const char *key,
                           service_receipt *receipt, failure *why);
 
-typedef struct {
-    char job_id[JOB_ID_SIZE]; /* "" if it was refused */
-    bool deleted;             /* its job was deleted alone */
-    job_status status;        /* JOB_FAILED if refused, JOB_CANCELLED if deleted */
-    double progress;
-    int frame_count;
-    char *values, *problem; /* as submitted; `problem` is NULL unless it was refused */
-    char *summary, *error;  /* JSON as in the job document, or NULL */
-} study_member;
-
-typedef struct {
-    char id[JOB_ID_SIZE];
-    char *kind, *name;
-    /* Queued until a member starts, and running until all have ended. Then cancelled if the study
-     * was, succeeded if any member did, and failed otherwise. */
-    job_status status;
-    int64_t created_ms, finished_ms; /* since 1970; 0 for not yet */
-    int member_count;
-    int counts[JOB_STATUSES]; /* of members */
-    char *request;            /* this and `members` are NULL unless asked for */
-    study_member *members;
-} study_record;
-
-/* Release `study` with study_record_free(), which accepts one that is all zeros. */
+/* Release `study` with study_record_free(). */
 bool service_study(service *jobs, const char *id, bool with_members, study_record *study,
                    failure *why);
-void study_record_free(study_record *study);
 
 /* Returns once the study has ended, the service is stopping or the time is up. */
 bool service_study_wait(service *jobs, const char *id, double seconds, job_status *status,
@@ -194,7 +171,8 @@ bool service_study_wait(service *jobs, const char *id, double seconds, job_statu
 
 enum { SERVICE_CURSOR_SIZE = 24 };
 
-/* Visits studies newest first, without members. `next` is "" after the last page. */
+/* Visits studies newest first, without members; `visit` may not call the service. `next` is ""
+ * after the last page. */
 bool service_study_list(service *jobs, const service_page *page,
                         void (*visit)(void *context, const study_record *study), void *context,
                         char next[SERVICE_CURSOR_SIZE], failure *why);

@@ -1,0 +1,346 @@
+/* `cweno run`: one job, without a daemon. In a team every member reads the same arguments and the
+ * same spec, and the leader alone touches the terminal and the output files. */
+#include "server/commands/commands.h"
+#include "server/job/document.h"
+#include "server/job/export.h"
+#include "server/job/machine.h"
+#include "server/job/standalone.h"
+#include "server/job/together.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char usage[] =
+    "Usage: cweno run SPEC.json [-o RESULT] [options]\n"
+    "\n"
+    "Solves a spec without a daemon, and prints the job document. SPEC.json may be - for\n"
+    "standard input. A file's ending picks its format: .json .npy .csv .nc .vti or .png.\n"
+    "\n"
+    "  -o, --output FILE        write the solution\n"
+    "  --weights FILE           write the reconstruction's weights\n"
+    "  --history FILE           write the history, as .json or .csv\n"
+    "  --frame N                the frame to write (default: the last; all for .nc)\n"
+    "  --fields A,B             the fields to write (default: all)\n"
+    "  --values KIND            averages (default), points, exact or exact_points\n"
+    "  --stride N               write every N-th cell in each direction\n"
+    "  --threads N              the most threads (default: all usable cores; 1 for each MPI rank)\n"
+    "  --folder DIR             keep frames and checkpoints in DIR, and resume from them\n"
+    "  --checkpoint-interval S  seconds between checkpoints in DIR (default 60; 0 for none)\n"
+    "  -h, --help               show this text\n"
+    "\n"
+    "Exit status: 0 on success, 1 if the run or its output failed, 2 for a fault in the\n"
+    "arguments or the spec, and 128 plus the signal's number if it was interrupted.\n";
+
+typedef struct {
+    const job_team *team;
+    const char *spec_path, *kept_folder;
+    double threads, checkpoint_seconds;
+    bool help, bar_drawn;
+    export_plan outputs;
+    spec *job_spec;
+    file_path folder; /* "" if no frame is needed */
+    int lock_file;
+    text_buffer complaint;
+} command;
+
+/* ---- Arguments ---- */
+
+static bool take_option(command *self, int letter, const char *typed) {
+    const struct {
+        int letter;
+        const char **value;
+    } texts[] = {
+        {'o', &self->outputs.paths[EXPORT_RESULT]},  {'W', &self->outputs.paths[EXPORT_WEIGHTS]},
+        {'H', &self->outputs.paths[EXPORT_HISTORY]}, {'N', &self->outputs.options.frame},
+        {'F', &self->outputs.options.fields},        {'V', &self->outputs.options.values},
+        {'S', &self->outputs.options.stride},        {'D', &self->kept_folder}};
+    for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
+        if (texts[i].letter == letter) {
+            if (*texts[i].value)
+                text_printf(&self->complaint, "An option is given twice, with \"%s\" and \"%s\".",
+                            *texts[i].value, optarg);
+            *texts[i].value = optarg;
+            return self->complaint.length == 0;
+        }
+    if (letter == 'T')
+        return standalone_number("--threads", optarg, 1, 4096, true, &self->threads,
+                                 &self->complaint);
+    if (letter == 'C')
+        return standalone_number("--checkpoint-interval", optarg, 0, 1e9, false,
+                                 &self->checkpoint_seconds, &self->complaint);
+    self->help = letter == 'h';
+    if (!self->help)
+        text_printf(&self->complaint, "%s %s. See cweno run --help.", typed,
+                    letter == ':' ? "needs a value" : "is not an option");
+    return false;
+}
+
+static bool read_arguments(command *self, int argc, char **argv) {
+    static const struct option options[] = {{"output", required_argument, NULL, 'o'},
+                                            {"weights", required_argument, NULL, 'W'},
+                                            {"history", required_argument, NULL, 'H'},
+                                            {"frame", required_argument, NULL, 'N'},
+                                            {"fields", required_argument, NULL, 'F'},
+                                            {"values", required_argument, NULL, 'V'},
+                                            {"stride", required_argument, NULL, 'S'},
+                                            {"threads", required_argument, NULL, 'T'},
+                                            {"folder", required_argument, NULL, 'D'},
+                                            {"checkpoint-interval", required_argument, NULL, 'C'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {0}};
+    optind = 0;
+    for (int letter; (letter = getopt_long(argc, argv, ":o:h", options, NULL)) != -1;) {
+        char short_form[] = {'-', (char)optopt, '\0'};
+        if (!take_option(self, letter, letter == '?' && optopt ? short_form : argv[optind - 1]))
+            return false;
+    }
+    if (argc - optind != 1) {
+        text_add(&self->complaint,
+                 "Give one spec file, or - for standard input. See cweno run --help.");
+        return false;
+    }
+    self->spec_path = argv[optind];
+    return true;
+}
+
+/* ---- Before the run ---- */
+
+static bool read_spec_text(command *self, text_buffer *text) {
+    const char *path = self->spec_path;
+    int error =
+        strcmp(path, "-") == 0 ? file_read_stream(STDIN_FILENO, text) : file_read_text(path, text);
+    if (error)
+        text_printf(&self->complaint, "Cannot read %s: %s.", path, strerror(error));
+    return !error;
+}
+
+static bool read_spec(command *self) {
+    text_buffer text = {0};
+    fault_list faults = {0};
+    if (team_all(self->team, !team_leads(self->team) || read_spec_text(self, &text)) &&
+        standalone_share(self->team, &text))
+        self->job_spec = spec_parse(text_string(&text), text.length, NULL, &faults);
+    if (faults.kind != FAULT_NONE) {
+        text_printf(&self->complaint, "%s cannot be run:\n",
+                    strcmp(self->spec_path, "-") == 0 ? "The spec" : self->spec_path);
+        fault_list_describe(&self->complaint, &faults);
+    }
+    fault_list_free(&faults);
+    text_free(&text);
+    return team_all(self->team, self->job_spec != NULL);
+}
+
+static bool spares_the_spec(command *self) {
+    struct stat input, output;
+    for (int kind = 0; kind < EXPORT_KINDS; kind++) {
+        const char *path = self->outputs.paths[kind];
+        if (path && stat(self->spec_path, &input) == 0 && stat(path, &output) == 0 &&
+            input.st_dev == output.st_dev && input.st_ino == output.st_ino) {
+            text_printf(&self->complaint, "%s is the spec itself. Choose another name.", path);
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Linux would grant the memory, and kill the process once it is used. */
+static bool fits_in_memory(command *self) {
+    double needed =
+        self->job_spec->estimate.memory_bytes / (self->team ? self->team->solver.size : 1);
+    double present = (double)machine_memory();
+    if (present <= 0 || needed <= present)
+        return true;
+    size_text wanted = size_format(needed), available = size_format(present);
+    text_printf(&self->complaint, "The run needs about %s of memory, and there is %s.", wanted.text,
+                available.text);
+    return false;
+}
+
+static bool claim_kept_folder(command *self) {
+    const char *folder = self->kept_folder;
+    file_path lock = path_join(folder, LOCK_FILE), spec_file = path_join(folder, SPEC_FILE);
+    const char *obstacle = NULL;
+    text_buffer earlier = {0};
+    int error = folder_create(folder, 0777);
+    if (!error && file_lock(lock.text, &self->lock_file) == EWOULDBLOCK)
+        obstacle = "another run is using it";
+    else if (!error && file_read_text(spec_file.text, &earlier) == 0)
+        obstacle = strcmp(text_string(&earlier), self->job_spec->resolved) != 0
+                       ? "it holds the run of another spec"
+                       : NULL;
+    else if (!error && folder_count_frames(folder) > 0)
+        obstacle = "it holds the frames of an unknown spec";
+    else if (!error)
+        error = file_replace(spec_file.text, self->job_spec->resolved,
+                             self->job_spec->resolved_size, true);
+    text_free(&earlier);
+    if (error || obstacle)
+        text_printf(&self->complaint, "Cannot use the folder %s: %s.", folder,
+                    error ? strerror(error) : obstacle);
+    else
+        self->folder = path_format("%s", folder);
+    return !error && !obstacle;
+}
+
+/* Beside the output: that disk has room for results, and every rank sees it. */
+static bool make_scratch_folder(command *self) {
+    const char *output = export_first_path(&self->outputs);
+    if (!output)
+        return true;
+    file_path parent = path_parent(output), folder = path_join(parent.text, ".cweno-XXXXXX");
+    if (!mkdtemp(folder.text)) {
+        text_printf(&self->complaint, "Cannot write in %s: %s.", parent.text, strerror(errno));
+        return false;
+    }
+    self->folder = folder;
+    return true;
+}
+
+static bool prepare(command *self) {
+    if (!read_spec(self))
+        return false;
+    standalone_catch_signals();
+    bool ready = !team_leads(self->team) ||
+                 (spares_the_spec(self) && fits_in_memory(self) &&
+                  export_prepare(&self->outputs, self->job_spec, &self->complaint) &&
+                  (self->kept_folder ? claim_kept_folder(self) : make_scratch_folder(self)));
+    if (!team_all(self->team, ready))
+        return false;
+    team_broadcast(self->team, &self->folder, sizeof self->folder);
+    team_broadcast(self->team, &self->outputs.first_frame, sizeof(int));
+    team_broadcast(self->team, &self->outputs.frame_count, sizeof(int));
+    return true;
+}
+
+/* ---- The run ---- */
+
+static void draw_bar(void *context, const run_news *news) {
+    enum { WIDTH = 30 };
+    command *self = context;
+    const run_report *report = news->report;
+    double done = job_progress(JOB_RUNNING, report->time, self->job_spec->problem.time.end);
+    char bar[WIDTH + 1] = {0};
+    for (int i = 0; i < WIDTH; i++)
+        bar[i] = i < done * WIDTH ? '#' : '.';
+    fprintf(stderr, "\r[%s] %3.0f%%  t = %.4g", bar, floor(100 * done), report->time);
+    if (isfinite(report->eta_seconds))
+        fprintf(stderr, "  %.0f s left", ceil(report->eta_seconds));
+    fputs("\033[K", stderr);
+    self->bar_drawn = true;
+}
+
+static void solve(command *self, run_report *report) {
+    bool shows_bar = team_leads(self->team) && isatty(STDERR_FILENO);
+    if (self->kept_folder && team_leads(self->team))
+        standalone_load(self->kept_folder, REPORT_FILE, report);
+    report_spec_warnings(report, self->job_spec);
+    if (!self->team && self->job_spec->ranks > 1)
+        report_warn(report, "resources.ranks has no effect here: this run used one process. "
+                            "mpirun and cweno-mpi use more.");
+    int threads = self->threads > 0 ? (int)self->threads : self->team ? 1 : machine_cores();
+    standalone_run(&(run_plan){.job_spec = self->job_spec,
+                               .folder = *self->folder.text ? self->folder.text : NULL,
+                               .scratch = !self->kept_folder,
+                               .first_kept = self->outputs.first_frame,
+                               .kept_count = self->outputs.frame_count,
+                               .team = self->team,
+                               .checkpoint_seconds = self->checkpoint_seconds,
+                               .notify = shows_bar ? draw_bar : NULL,
+                               .context = self},
+                   threads, report);
+    if (self->bar_drawn)
+        fputs("\r\033[K", stderr);
+}
+
+static bool print_document(const spec *job_spec, const run_report *report, int64_t started_ms) {
+    char id[JOB_ID_SIZE];
+    job_view job = {.id = job_id_create(id) ? id : NULL,
+                    .name = job_spec->name,
+                    .status = report->status == JOB_QUEUED ? JOB_CANCELLED : report->status,
+                    .end_time = job_spec->problem.time.end,
+                    .time = report->time,
+                    .steps = report->steps,
+                    .eta_seconds = NAN,
+                    .created_ms = started_ms,
+                    .started_ms = started_ms,
+                    .finished_ms = clock_wall_ms(),
+                    .frame_times = job_spec->frame_times,
+                    .frame_count = report->frame_count,
+                    .spec = job_spec->resolved,
+                    .warnings = report->warnings,
+                    .error = report->error,
+                    .summary = report->summary,
+                    .unlinked = true};
+    text_buffer compact = {0}, indented = {0};
+    job_write_document(&(json_writer){.out = &compact}, &job);
+    if (!compact.failed && isatty(STDOUT_FILENO))
+        json_indent(&indented, compact.data);
+    text_buffer *text = indented.length > 0 && !indented.failed ? &indented : &compact;
+    if (text->length > 0 && text->data[text->length - 1] != '\n')
+        text_add_char(text, '\n');
+    int error = text->failed ? ENOMEM : file_write_all(STDOUT_FILENO, text->data, text->length);
+    if (error)
+        fprintf(stderr, "cweno: Cannot print the job document: %s.\n", strerror(error));
+    text_free(&compact);
+    text_free(&indented);
+    return !error;
+}
+
+/* The leader's part. Returns the exit status. */
+static int deliver(command *self, run_report *report, int64_t started_ms, int signal_number) {
+    failure why;
+    if (report->status == JOB_SUCCEEDED &&
+        !export_write(&self->outputs, self->job_spec, self->folder.text, &why))
+        report_failure(report, &why);
+    if (report->status == JOB_FAILED)
+        report_describe_error(report, &self->complaint);
+    if (report->status == JOB_QUEUED)
+        text_printf(&self->complaint, "Interrupted at t = %g.%s", report->time,
+                    self->kept_folder ? " Run the same command again to resume." : "");
+    bool printed = print_document(self->job_spec, report, started_ms);
+    if (report->status == JOB_SUCCEEDED)
+        return printed ? EXIT_SUCCESS : EXIT_FAILURE;
+    signal_number = signal_number ? signal_number : standalone_signal();
+    return signal_number ? 128 + signal_number : EXIT_FAILURE;
+}
+
+static int run_prepared(command *self) {
+    int64_t started_ms = clock_wall_ms();
+    run_report report = {0};
+    solve(self, &report);
+    int signal_number = team_max(self->team, standalone_signal());
+    int status = team_leads(self->team) ? deliver(self, &report, started_ms, signal_number) : 0;
+    report_free(&report);
+    team_broadcast(self->team, &status, sizeof status);
+    return status;
+}
+
+static void finish(command *self) {
+    if (self->help)
+        fputs(usage, stdout);
+    const char *complaint = text_string(&self->complaint);
+    if (*complaint)
+        fprintf(stderr, "cweno: %s%s", complaint, path_ends_with(complaint, "\n") ? "" : "\n");
+    if (*self->folder.text && !self->kept_folder)
+        (void)folder_remove(self->folder.text);
+    if (self->lock_file >= 0)
+        close(self->lock_file);
+}
+
+int command_run(int argc, char **argv, const job_team *team) {
+    command self = {.team = team, .checkpoint_seconds = 60, .lock_file = -1};
+    int status = read_arguments(&self, argc, argv) && prepare(&self) ? run_prepared(&self)
+                 : self.help                                         ? EXIT_SUCCESS
+                                                                     : EXIT_USAGE;
+    if (team_leads(team))
+        finish(&self);
+    spec_destroy(self.job_spec);
+    text_free(&self.complaint);
+    return status;
+}

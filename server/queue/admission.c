@@ -1,0 +1,116 @@
+/* Taking jobs in: limits, idempotency keys and the durable insert. */
+#include "server/log.h"
+#include "server/queue/core.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { MAX_KEY_LENGTH = 255 };
+
+static bool memory_admits(const service *jobs, const spec *job_spec, failure *why) {
+    bool on_cluster = jobs->runs->on_cluster;
+    double needed = job_spec->estimate.memory_bytes / job_spec->ranks;
+    int64_t limit =
+        on_cluster ? jobs->settings.slurm.memory_bytes : jobs->settings.max_memory_bytes;
+    if (limit <= 0 || needed <= (double)limit)
+        return true;
+    size_text wanted = size_format(needed), allowed = size_format((double)limit);
+    return failure_limit(why, FAILURE_LIMIT, on_cluster ? "--slurm-memory" : "--max-memory",
+                         "The job needs about %s of memory%s, and at most %s is allowed.",
+                         wanted.text, job_spec->ranks > 1 ? " for each rank" : "", allowed.text);
+}
+
+bool service_admits(service *jobs, const spec *job_spec, failure *why) {
+    if (job_spec->ranks > 1 && !jobs->runs->on_cluster)
+        return failure_limit(why, FAILURE_LIMIT, "--executor",
+                             "The spec asks for %d ranks, and this daemon runs each job in one "
+                             "process. Leave out resources.ranks, use cweno-mpi, or post to a "
+                             "daemon that has --executor slurm.",
+                             job_spec->ranks);
+    if (!memory_admits(jobs, job_spec, why))
+        return false;
+    int64_t needed = jobs_disk_needed(job_spec), limit = jobs->settings.max_disk_bytes;
+    if (limit <= 0 || needed <= limit)
+        return true;
+    size_text wanted = size_format((double)needed), allowed = size_format((double)limit);
+    return failure_limit(why, FAILURE_LIMIT, "--max-disk",
+                         "The job needs about %s of disk, and all jobs together may use %s. Ask "
+                         "for fewer frames or cells.",
+                         wanted.text, allowed.text);
+}
+
+bool admission_check_key(const char *key, failure *why) {
+    size_t length = key ? strlen(key) : 1;
+    return (length >= 1 && length <= MAX_KEY_LENGTH) ||
+           failure_set(why, FAILURE_BAD_REQUEST,
+                       "The Idempotency-Key has %zu bytes. It must have from 1 to %d.", length,
+                       MAX_KEY_LENGTH);
+}
+
+void admission_check_queue(service *jobs, db *writer) {
+    int64_t queued = jobs_totals(writer).jobs[JOB_QUEUED];
+    int limit = jobs->settings.max_queue;
+    if (db_ok(writer) && service_ready(jobs, &writer->why) && limit > 0 && queued >= limit)
+        failure_limit(&writer->why, FAILURE_QUEUE_FULL, "--max-queue",
+                      "The queue is full, with %" PRId64 " waiting. Try again later.", queued);
+}
+
+void admission_check_disk(const service *jobs, db *writer) {
+    int64_t used = jobs_totals(writer).bytes, limit = jobs->settings.max_disk_bytes;
+    if (!db_ok(writer) || limit <= 0 || used <= limit)
+        return;
+    size_text wanted = size_format((double)used), allowed = size_format((double)limit);
+    failure_limit(&writer->why, FAILURE_DISK_FULL, "--max-disk",
+                  "With this request the jobs would take %s of disk, and may use %s. Delete jobs, "
+                  "and try again.",
+                  wanted.text, allowed.text);
+}
+
+void admission_announce(service *jobs, int count) {
+    pthread_mutex_lock(&jobs->counter_lock);
+    jobs->counters.submitted += count;
+    pthread_mutex_unlock(&jobs->counter_lock);
+    jobs->runs->wake(jobs->executor_state);
+}
+
+typedef struct {
+    service *jobs;
+    const spec *job_spec;
+    const char *key;
+    service_receipt *receipt;
+} job_request;
+
+/* A retry gets its job whatever the limits say by now. */
+static void add_job(db *writer, void *context) {
+    const job_request *request = context;
+    service_receipt *receipt = request->receipt;
+    bool same = false;
+    receipt->repeated =
+        request->key &&
+        jobs_by_key(writer, request->key, request->job_spec->resolved, receipt->id, &same);
+    if (receipt->repeated && !same)
+        failure_set(&writer->why, FAILURE_KEY_REUSED,
+                    "This Idempotency-Key was used for job %s, which has another spec. Use a new "
+                    "key for a new job.",
+                    receipt->id);
+    if (receipt->repeated || !service_admits(request->jobs, request->job_spec, &writer->why))
+        return;
+    admission_check_queue(request->jobs, writer);
+    if (db_ok(writer))
+        jobs_insert(writer, request->job_spec, request->key, 0, receipt->id);
+    admission_check_disk(request->jobs, writer);
+}
+
+bool service_submit(service *jobs, const spec *job_spec, const char *key, service_receipt *receipt,
+                    failure *why) {
+    if (!admission_check_key(key, why))
+        return false;
+    pthread_mutex_lock(&jobs->lock);
+    bool stored = store_add(jobs->rows, add_job, &(job_request){jobs, job_spec, key, receipt}, why);
+    if (stored && !receipt->repeated) {
+        log_info("job %s queued", receipt->id);
+        admission_announce(jobs, 1);
+    }
+    pthread_mutex_unlock(&jobs->lock);
+    return stored;
+}

@@ -1,0 +1,129 @@
+/* Housework, on a thread of its own so that neither start-up nor a request waits for it: the sweep
+ * for orphans at start, the folders of jobs that ended early, and expiry. */
+#include "server/job/folder.h"
+#include "server/log.h"
+#include "server/queue/core.h"
+#include "server/store/studies.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* ---- Orphans ---- */
+
+typedef struct {
+    service *jobs;
+    const char *root;
+    int removed;
+} sweep;
+
+/* A folder is made only after its job is stored, so one without a job is an orphan. A name that we
+ * would never give is left alone: --data may point at a folder that holds other things. */
+static bool sweep_entry(void *context, const char *name) {
+    sweep *work = context;
+    job_status status = JOB_QUEUED;
+    board_progress live;
+    if (path_ends_with(name, ".tmp") ||
+        (job_id_is_valid(name) && ledger_status(work->jobs, name, &status, NULL) &&
+         status == JOB_ANY && !board_read(work->jobs->news, name, &live))) {
+        file_path path = path_join(work->root, name);
+        work->removed += folder_remove(path.text) == 0;
+    }
+    return !work->jobs->stopping;
+}
+
+static void sweep_orphans(service *jobs, const char *root) {
+    sweep work = {jobs, root, 0};
+    int error = folder_visit(root, sweep_entry, &work);
+    if (error)
+        log_warning("cannot sweep %s: %s", root, strerror(error));
+    if (work.removed > 0)
+        log_info("orphans removed from %s: %d", root, work.removed);
+}
+
+/* ---- Jobs that ended early ---- */
+
+static void tidy_job(service *jobs, const char *id) {
+    board_progress live;
+    job_state state;
+    if (board_read(jobs->news, id, &live) || !service_job(jobs, id, &state, NULL, NULL))
+        return;
+    file_path folder = ledger_folder(jobs, id);
+    int64_t bytes = folder_tidy(folder.text, state.frame_count);
+    failure why;
+    pthread_mutex_lock(&jobs->lock);
+    int changed = jobs_set_tidy(jobs->rows, id, bytes, &why);
+    pthread_mutex_unlock(&jobs->lock);
+    if (changed < 0)
+        log_error("job %s: %s", id, why.message);
+    if (changed == 0)
+        ledger_remove_folder(jobs, id);
+}
+
+static bool read_worked(service *jobs, db *reader) {
+    failure why;
+    bool worked = store_done(jobs->rows, reader, &why);
+    if (!worked)
+        log_error("%s", why.message);
+    return worked;
+}
+
+static void tidy_jobs(service *jobs) {
+    id_list untidy = {0};
+    db *reader = store_read(jobs->rows);
+    jobs_untidy(reader, &untidy);
+    bool worked = read_worked(jobs, reader);
+    for (int i = 0; worked && i < untidy.count && !jobs->stopping; i++)
+        tidy_job(jobs, untidy.ids[i]);
+    free(untidy.ids);
+}
+
+/* ---- Expiry ---- */
+
+/* Whether there may be more to do. */
+static bool expire_batch(service *jobs) {
+    int64_t cutoff =
+        (int64_t)fmax(0, (double)clock_wall_ms() - 1e3 * jobs->settings.expire_seconds);
+    id_list old_jobs = {0}, old_studies = {0};
+    failure why = {0};
+    pthread_mutex_lock(&jobs->lock);
+    db *reader = store_read(jobs->rows);
+    jobs_ended_before(reader, cutoff, &old_jobs);
+    studies_ended_before(reader, cutoff, &old_studies);
+    bool worked = store_done(jobs->rows, reader, &why) &&
+                  (old_jobs.count == 0 || ledger_delete(jobs, &old_jobs, NULL, "expired", &why));
+    pthread_mutex_unlock(&jobs->lock);
+    if (worked)
+        ledger_remove_folders(jobs, &old_jobs);
+    for (int i = 0; worked && i < old_studies.count && !jobs->stopping; i++)
+        worked = study_remove(jobs, old_studies.ids[i], "expired", &why) ||
+                 why.kind == FAILURE_NOT_FOUND;
+    if (!worked)
+        log_error("cannot expire jobs: %s", why.message);
+    free(old_jobs.ids);
+    free(old_studies.ids);
+    return worked && old_jobs.count + old_studies.count > 0;
+}
+
+void *janitor_run(void *context) {
+    service *jobs = context;
+    sweep_orphans(jobs, jobs->local_frames.text);
+    if (jobs->settings.slurm.shared_folder)
+        sweep_orphans(jobs, jobs->frames.text);
+
+    double life = jobs->settings.expire_seconds;
+    double period = life > 0 ? fmin(fmax(life / 10, 0.1), 60) : INFINITY;
+    while (!jobs->stopping) {
+        while (life > 0 && !jobs->stopping && expire_batch(jobs))
+            continue;
+        pthread_mutex_lock(&jobs->lock);
+        if (!jobs->untidy && !jobs->stopping)
+            alarm_wait(&jobs->janitor_alarm, &jobs->lock, clock_seconds() + period);
+        bool untidy = jobs->untidy;
+        jobs->untidy = false;
+        pthread_mutex_unlock(&jobs->lock);
+        if (untidy)
+            tidy_jobs(jobs);
+    }
+    return NULL;
+}

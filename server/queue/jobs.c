@@ -1,0 +1,159 @@
+/* The service's calls on single jobs and their list. */
+#include "server/queue/core.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A page ends once it is this long, so that its memory is bounded whatever the specs hold. */
+enum { MAX_PAGE_BYTES = 8 << 20 };
+
+static bool not_found(failure *why, const char *id) {
+    return failure_set(why, FAILURE_NOT_FOUND, "There is no job \"%.64s\".", id);
+}
+
+/* A job leaves the board only after its row is written. So if the board is read first, what the two
+ * give together never goes back in time. */
+void service_overlay(job_row *row, const board_progress *live) {
+    if (row->view.status != JOB_RUNNING || live->ticks == 0)
+        return;
+    row->view.eta_seconds = live->eta_seconds;
+    if (live->steps >= row->view.steps) {
+        row->view.time = live->time;
+        row->view.steps = live->steps;
+    }
+}
+
+static job_state state_of(const job_row *row, const board_progress *live) {
+    const job_view *view = &row->view;
+    return (job_state){.status = view->status,
+                       .version = (uint64_t)row->revision << 32 |
+                                  (view->status == JOB_RUNNING ? live->ticks : 0),
+                       .frame_count = view->frame_count,
+                       .progress = job_progress(view->status, view->time, view->end_time),
+                       .time = view->time,
+                       .steps = view->steps,
+                       .eta_seconds = view->eta_seconds};
+}
+
+bool service_job(service *jobs, const char *id, job_state *state, text_buffer *document,
+                 failure *why) {
+    board_progress live;
+    board_read(jobs->news, id, &live);
+    job_row row;
+    db *reader = store_read(jobs->rows);
+    bool found = jobs_find(reader, id, document != NULL, &row);
+    if (found)
+        service_overlay(&row, &live);
+    if (found && state)
+        *state = state_of(&row, &live);
+    if (found && document)
+        job_write_document(&(json_writer){.out = document}, &row.view);
+    if (!store_done(jobs->rows, reader, why))
+        return false;
+    if (!found)
+        return not_found(why, id);
+    return !document || !document->failed || failure_no_memory(why);
+}
+
+bool service_wait(service *jobs, const char *id, uint64_t version, double seconds, job_state *state,
+                  failure *why) {
+    double deadline = clock_seconds() + seconds;
+    board_waiter waiter;
+    if (!board_enlist(jobs->news, &waiter, id))
+        return failure_no_memory(why);
+    job_state now = {0};
+    bool found;
+    do
+        found = service_job(jobs, id, &now, NULL, why);
+    while (found && now.version == version && !job_has_ended(now.status) && !jobs->stopping &&
+           board_sleep(jobs->news, &waiter, deadline));
+    board_dismiss(jobs->news, &waiter);
+    if (found && state)
+        *state = now;
+    return found;
+}
+
+bool service_page_start(const service_page *page, int64_t *before, failure *why) {
+    *before = INT64_MAX;
+    if (!page->cursor)
+        return true;
+    size_t digits = strspn(page->cursor, "0123456789");
+    if (digits == 0 || digits > 18 || page->cursor[digits])
+        return failure_set(why, FAILURE_BAD_REQUEST,
+                           "The cursor \"%.64s\" is not the `next` of an earlier page.",
+                           page->cursor);
+    *before = strtoll(page->cursor, NULL, 10);
+    return true;
+}
+
+bool service_list(service *jobs, const service_page *page, text_buffer *out, failure *why) {
+    int64_t last;
+    if (!service_page_start(page, &last, why))
+        return false;
+    json_writer json = {.out = out};
+    json_begin_object(&json, NULL);
+    json_begin_array(&json, "jobs");
+    db *reader = store_read(jobs->rows);
+    sqlite3_stmt *rows = jobs_page(reader, page->status, last);
+    job_row row;
+    bool more = jobs_next(reader, rows, &row);
+    for (int count = 0; more && count < page->limit && out->length < MAX_PAGE_BYTES; count++) {
+        board_progress live = {0};
+        if (row.view.status == JOB_RUNNING)
+            board_read(jobs->news, row.view.id, &live);
+        service_overlay(&row, &live);
+        job_write_document(&json, &row.view);
+        last = row.seq;
+        more = jobs_next(reader, rows, &row);
+    }
+    char next[SERVICE_CURSOR_SIZE];
+    snprintf(next, sizeof next, "%" PRId64, last);
+    json_end_array(&json);
+    json_string(&json, "next", more ? next : NULL);
+    json_end_object(&json);
+    return store_done(jobs->rows, reader, why) && (!out->failed || failure_no_memory(why));
+}
+
+static bool find_status(service *jobs, const char *id, job_status *status, failure *why) {
+    return ledger_status(jobs, id, status, why) && (*status != JOB_ANY || not_found(why, id));
+}
+
+static id_list list_of_one(char (*room)[JOB_ID_SIZE], const char *id) {
+    snprintf(*room, sizeof *room, "%s", id);
+    return (id_list){.ids = room, .count = 1};
+}
+
+bool service_cancel(service *jobs, const char *id, failure *why) {
+    char room[JOB_ID_SIZE];
+    id_list list = list_of_one(&room, id);
+    job_status status;
+    pthread_mutex_lock(&jobs->lock);
+    bool done = find_status(jobs, id, &status, why) &&
+                (job_has_ended(status) || ledger_cancel(jobs, &list, NULL, why));
+    pthread_mutex_unlock(&jobs->lock);
+    return done;
+}
+
+bool service_delete(service *jobs, const char *id, failure *why) {
+    char room[JOB_ID_SIZE];
+    id_list list = list_of_one(&room, id);
+    job_status status;
+    pthread_mutex_lock(&jobs->lock);
+    bool done =
+        find_status(jobs, id, &status, why) && ledger_delete(jobs, &list, NULL, "deleted", why);
+    pthread_mutex_unlock(&jobs->lock);
+    if (done)
+        ledger_remove_folders(jobs, &list);
+    return done;
+}
+
+char *service_spec(service *jobs, const char *id, failure *why) {
+    db *reader = store_read(jobs->rows);
+    char *text = jobs_spec(reader, id);
+    if (store_done(jobs->rows, reader, why) && (text || not_found(why, id)))
+        return text;
+    free(text);
+    return NULL;
+}

@@ -1,0 +1,109 @@
+/* A job's frames and history, for encoders. */
+#include "server/job/folder.h"
+#include "server/queue/core.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct service_result {
+    folder_reader reader; /* first, so that the source's context is the result too */
+    service *jobs;
+    char id[JOB_ID_SIZE];
+    spec *job_spec;
+    double *history;
+};
+
+static bool is_stopping(void *context) { return ((service_result *)context)->jobs->stopping; }
+
+static spec *load_spec(service *jobs, const char *id, failure *why) {
+    char *text = service_spec(jobs, id, why);
+    if (!text)
+        return NULL;
+    fault_list faults = {0};
+    spec *job_spec = spec_load(text, strlen(text), &faults);
+    if (!job_spec && faults.kind == FAULT_NO_MEMORY)
+        failure_no_memory(why);
+    else if (!job_spec)
+        failure_set(why, FAILURE_STORAGE, "The stored spec cannot be read. %s",
+                    faults.count > 0 ? faults.items[0].detail : "");
+    fault_list_free(&faults);
+    free(text);
+    return job_spec;
+}
+
+service_result *service_result_open(service *jobs, const char *id, failure *why) {
+    job_state state;
+    spec *job_spec = service_job(jobs, id, &state, NULL, why) ? load_spec(jobs, id, why) : NULL;
+    if (!job_spec)
+        return NULL;
+    service_result *result = calloc(1, sizeof *result);
+    if (!result) {
+        spec_destroy(job_spec);
+        failure_no_memory(why);
+        return NULL;
+    }
+    result->jobs = jobs;
+    result->job_spec = job_spec;
+    snprintf(result->id, sizeof result->id, "%s", id);
+    file_path folder = ledger_folder(jobs, id);
+    int frames =
+        state.frame_count < job_spec->frame_count ? state.frame_count : job_spec->frame_count;
+    folder_reader_start(&result->reader, folder.text, job_spec, frames,
+                        job_has_ended(state.status));
+    encode_source *source = &result->reader.source;
+    source->id = result->id;
+    source->interrupted = is_stopping;
+    source->scratch_folder = jobs->settings.data_folder;
+    source->scratch_limit = (uint64_t)jobs->settings.max_disk_bytes;
+    return result;
+}
+
+void service_result_close(service_result *result) {
+    if (!result)
+        return;
+    spec_destroy(result->job_spec);
+    free(result->history);
+    free(result);
+}
+
+const encode_source *service_result_source(const service_result *result) {
+    return &result->reader.source;
+}
+
+/* A file that is missing means that the job was deleted meanwhile, or else that it is damaged. */
+static void explain(const service_result *result, failure *why) {
+    if (why->kind == FAILURE_NOT_FOUND && service_job(result->jobs, result->id, NULL, NULL, why))
+        why->kind = FAILURE_DAMAGED;
+}
+
+const failure *service_result_failure(service_result *result) {
+    explain(result, &result->reader.why);
+    return result->reader.why.kind == FAILURE_NONE ? NULL : &result->reader.why;
+}
+
+const double *service_result_history(service_result *result, int *rows, failure *why) {
+    int width = cweno_history_width(&result->job_spec->problem);
+    size_t count;
+    free(result->history);
+    result->history = board_history(result->jobs->news, result->id, &count);
+    *rows = (int)(count / width);
+    if (result->history && result->reader.source.frame_count < result->job_spec->frame_count)
+        return result->history;
+
+    free(result->history);
+    folder_point point;
+    failure reason;
+    bool found = folder_read_history(result->reader.folder.text, result->reader.source.frame_count,
+                                     &point, &reason);
+    result->history = point.history;
+    *rows = point.history_rows;
+    if (found && (int)point.header.history_width == width)
+        return result->history;
+    if (found)
+        failure_set(&reason, FAILURE_DAMAGED, "The history is from another run.");
+    explain(result, &reason);
+    if (why)
+        *why = reason;
+    return NULL;
+}

@@ -1,0 +1,177 @@
+#include "server/job/machine.h"
+#include "server/log.h"
+#include "server/queue/core.h"
+#include "server/store/submissions.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const executor *const executors[] = {&local_executor, &slurm_executor};
+
+service_settings service_default_settings(void) {
+    return (service_settings){
+        .data_folder = "cweno-data",
+        .executor = "local",
+        .max_queue = 100000,
+        .max_memory_bytes = machine_memory() / 4 * 3,
+        .max_disk_bytes = INT64_C(1) << 40,
+        .max_run_seconds = 7 * 24 * 3600,
+        .checkpoint_seconds = 60,
+        .slice_seconds = 5,
+        .slurm = {.launcher = "srun", .cpus = 1, .max_jobs = 1000, .poll_seconds = 2}};
+}
+
+bool service_thread(pthread_t *thread, void *(*function)(void *), void *context, failure *why) {
+    sigset_t blocked, before;
+    sigfillset(&blocked);
+    /* A fault must reach the handlers of debuggers and sanitizers. */
+    sigdelset(&blocked, SIGSEGV);
+    sigdelset(&blocked, SIGBUS);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
+    int error = pthread_create(thread, NULL, function, context);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return !error || failure_errno(why, error, "Cannot start a thread");
+}
+
+/* ---- Opening ---- */
+
+static bool choose_executor(service *jobs, failure *why) {
+    for (size_t i = 0; i < sizeof executors / sizeof(const executor *); i++)
+        if (strcmp(jobs->settings.executor, executors[i]->name) == 0) {
+            jobs->runs = executors[i];
+            return true;
+        }
+    return failure_set(why, FAILURE_BAD_REQUEST,
+                       "There is no executor \"%s\". Give --executor local or slurm.",
+                       jobs->settings.executor);
+}
+
+/* The path is made absolute, since cluster nodes work in another folder. */
+static bool prepare_folder(const char *parent, const char *name, file_path *absolute,
+                           failure *why) {
+    file_path path = path_join(parent, name);
+    int error = folder_create(path.text, 0700);
+    if (!error && !realpath(path.text, absolute->text))
+        error = errno;
+    return !error || failure_errno(why, error, "Cannot create a folder for frames in %s", parent);
+}
+
+/* Each store has its own part of a shared folder, or its sweep would take another's frames. */
+static bool prepare_frames(service *jobs, failure *why) {
+    const char *shared = jobs->settings.slurm.shared_folder;
+    if (!prepare_folder(jobs->settings.data_folder, "frames", &jobs->local_frames, why))
+        return false;
+    jobs->frames = jobs->local_frames;
+    return !shared || prepare_folder(shared, store_identity(jobs->rows), &jobs->frames, why);
+}
+
+/* A clean stop leaves no job running, so those that are were cut off by a crash. */
+static bool recover(service *jobs, failure *why) {
+    id_list running = {0};
+    db *reader = store_read(jobs->rows);
+    jobs_running(reader, &running);
+    int in_slurm = submissions_count(reader);
+    bool worked = store_done(jobs->rows, reader, why);
+    if (worked && in_slurm > 0 && !jobs->runs->on_cluster)
+        worked = failure_set(why, FAILURE_BAD_REQUEST,
+                             "Slurm holds %d of this store's jobs. Start with --executor slurm, "
+                             "and let them end or cancel them.",
+                             in_slurm);
+    for (int i = 0; worked && i < running.count; i++)
+        worked = ledger_crash(jobs, running.ids[i], "the daemon died") ||
+                 failure_set(why, FAILURE_STORAGE, "Cannot queue the interrupted jobs again.");
+    free(running.ids);
+    return worked;
+}
+
+static bool start(service *jobs, failure *why) {
+    service_settings *settings = &jobs->settings;
+    int cores = machine_cores();
+    settings->workers = settings->workers > 0 ? settings->workers : cores;
+    settings->threads = settings->threads > 0 ? settings->threads : cores;
+    if (!choose_executor(jobs, why))
+        return false;
+    jobs->rows = store_open(settings->data_folder, why);
+    if (!jobs->rows || !prepare_frames(jobs, why))
+        return false;
+    pthread_mutex_lock(&jobs->lock);
+    bool started = recover(jobs, why) && jobs->runs->open(jobs, why) &&
+                   service_thread(&jobs->janitor, janitor_run, jobs, why);
+    jobs->janitor_started = started;
+    jobs->stopping = !started;
+    pthread_mutex_unlock(&jobs->lock);
+    return started;
+}
+
+service *service_open(const service_settings *settings, failure *why) {
+    service *jobs = malloc(sizeof *jobs);
+    if (jobs)
+        *jobs = (service){.settings = *settings,
+                          .news = board_create(),
+                          .lock = PTHREAD_MUTEX_INITIALIZER,
+                          .counter_lock = PTHREAD_MUTEX_INITIALIZER,
+                          .untidy = true};
+    if (!jobs || !jobs->news || !alarm_init(&jobs->janitor_alarm)) {
+        board_destroy(jobs ? jobs->news : NULL);
+        free(jobs);
+        failure_no_memory(why);
+        return NULL;
+    }
+    if (start(jobs, why))
+        return jobs;
+    service_close(jobs);
+    return NULL;
+}
+
+/* ---- Closing ---- */
+
+/* Running jobs poll the flag. Idle threads are woken later, since that takes the lock. */
+void service_stop(service *jobs) {
+    jobs->stopping = true;
+    board_wake(jobs->news, NULL, true);
+}
+
+void service_close(service *jobs) {
+    if (!jobs)
+        return;
+    service_stop(jobs);
+    pthread_mutex_lock(&jobs->lock);
+    pthread_cond_signal(&jobs->janitor_alarm);
+    if (jobs->executor_state)
+        jobs->runs->wake(jobs->executor_state);
+    pthread_mutex_unlock(&jobs->lock);
+    if (jobs->janitor_started)
+        pthread_join(jobs->janitor, NULL);
+    if (jobs->executor_state)
+        jobs->runs->close(jobs->executor_state);
+    store_close(jobs->rows);
+    board_destroy(jobs->news);
+    pthread_cond_destroy(&jobs->janitor_alarm);
+    free(jobs);
+}
+
+/* ---- Health ---- */
+
+bool service_ready(service *jobs, failure *why) {
+    if (jobs->stopping)
+        return failure_set(why, FAILURE_STOPPING, "The daemon is shutting down.");
+    return store_has_room(jobs->rows, why);
+}
+
+void service_count(service *jobs, service_counters *counters) {
+    pthread_mutex_lock(&jobs->counter_lock);
+    *counters = jobs->counters;
+    pthread_mutex_unlock(&jobs->counter_lock);
+    db *reader = store_read(jobs->rows);
+    job_totals totals = jobs_totals(reader);
+    failure why;
+    if (!store_done(jobs->rows, reader, &why))
+        log_error("%s", why.message);
+    memcpy(counters->jobs, totals.jobs, sizeof counters->jobs);
+    counters->disk_bytes = totals.bytes;
+    counters->memory_bytes = jobs->memory_bytes;
+    counters->workers = jobs->settings.workers;
+    counters->threads = jobs->settings.threads;
+}

@@ -1,0 +1,186 @@
+/* The service's calls on studies. */
+#include "server/store/studies.h"
+
+#include "server/log.h"
+#include "server/queue/core.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static bool not_found(failure *why, const char *id) {
+    return failure_set(why, FAILURE_NOT_FOUND, "There is no study \"%.64s\".", id);
+}
+
+/* ---- Submitting ---- */
+
+typedef struct {
+    service *jobs;
+    const study_plan *plan;
+    const char *key;
+    service_receipt *receipt;
+    id_list added;
+} study_request;
+
+static void add_member(db *writer, const study_request *request, int64_t study, int position) {
+    study_member_plan member = {0};
+    char id[JOB_ID_SIZE];
+    failure why = {FAILURE_STORAGE, NULL, "A member of the study could not be made."};
+    if (!service_ready(request->jobs, &why) ||
+        !request->plan->member(request->plan->context, position, &member, &why) ||
+        (member.job_spec && !service_admits(request->jobs, member.job_spec, &why))) {
+        writer->why = why;
+        return;
+    }
+    if (member.job_spec) {
+        jobs_insert(writer, member.job_spec, NULL, study, id);
+        admission_check_disk(request->jobs, writer);
+    }
+    studies_add_member(writer, study, position, member.job_spec ? id : NULL,
+                       member.job_spec ? NULL : member.problem, member.values);
+}
+
+static void add_study(db *writer, void *context) {
+    study_request *request = context;
+    const study_plan *plan = request->plan;
+    service_receipt *receipt = request->receipt;
+    bool same = false;
+    receipt->repeated =
+        request->key && studies_by_key(writer, request->key, plan->request, receipt->id, &same);
+    if (receipt->repeated && !same)
+        failure_set(&writer->why, FAILURE_KEY_REUSED,
+                    "This Idempotency-Key was used for study %s, which has another request. Use a "
+                    "new key for a new study.",
+                    receipt->id);
+    if (receipt->repeated)
+        return;
+    admission_check_queue(request->jobs, writer);
+    if (!job_id_create(receipt->id))
+        failure_errno(&writer->why, errno, "Cannot make a random id");
+    int64_t study =
+        studies_insert(writer, receipt->id, request->key, plan->kind, plan->name, plan->request);
+    for (int position = 0; position < plan->member_count && db_ok(writer); position++)
+        add_member(writer, request, study, position);
+    studies_complete(writer, study);
+    studies_jobs(writer, receipt->id, false, &request->added);
+}
+
+bool service_study_submit(service *jobs, const study_plan *plan, const char *key,
+                          service_receipt *receipt, failure *why) {
+    if (!admission_check_key(key, why))
+        return false;
+    study_request request = {jobs, plan, key, receipt, {0}};
+    pthread_mutex_lock(&jobs->lock);
+    bool stored = store_add(jobs->rows, add_study, &request, why);
+    if (stored && !receipt->repeated) {
+        for (int i = 0; i < request.added.count; i++)
+            log_info("job %s queued: in study %s", request.added.ids[i], receipt->id);
+        admission_announce(jobs, request.added.count);
+    }
+    pthread_mutex_unlock(&jobs->lock);
+    free(request.added.ids);
+    return stored;
+}
+
+/* ---- Reading ---- */
+
+static void add_live_progress(service *jobs, db *reader, study_member *member) {
+    board_progress live;
+    job_row row;
+    if (member->status != JOB_RUNNING || !board_read(jobs->news, member->job_id, &live) ||
+        !jobs_find(reader, member->job_id, false, &row))
+        return;
+    service_overlay(&row, &live);
+    member->progress = job_progress(row.view.status, row.view.time, row.view.end_time);
+}
+
+bool service_study(service *jobs, const char *id, bool with_members, study_record *study,
+                   failure *why) {
+    db *reader = store_read(jobs->rows);
+    bool found = studies_find(reader, id, with_members, study);
+    for (int i = 0; study->members && i < study->member_count; i++)
+        add_live_progress(jobs, reader, &study->members[i]);
+    if (store_done(jobs->rows, reader, why) && (found || not_found(why, id)))
+        return true;
+    study_record_free(study);
+    return false;
+}
+
+/* `list` may be NULL. */
+static bool find_study(service *jobs, const char *id, job_status *status, bool active,
+                       id_list *list, failure *why) {
+    db *reader = store_read(jobs->rows);
+    bool found = studies_status(reader, id, status);
+    if (list)
+        studies_jobs(reader, id, active, list);
+    return store_done(jobs->rows, reader, why) && (found || not_found(why, id));
+}
+
+bool service_study_wait(service *jobs, const char *id, double seconds, job_status *status,
+                        failure *why) {
+    double deadline = clock_seconds() + seconds;
+    board_waiter waiter;
+    if (!board_enlist(jobs->news, &waiter, NULL))
+        return failure_no_memory(why);
+    job_status now = JOB_ANY;
+    bool found;
+    do
+        found = find_study(jobs, id, &now, false, NULL, why);
+    while (found && !job_has_ended(now) && !jobs->stopping && clock_seconds() < deadline &&
+           board_sleep(jobs->news, &waiter, deadline));
+    board_dismiss(jobs->news, &waiter);
+    if (found && status)
+        *status = now;
+    return found;
+}
+
+bool service_study_list(service *jobs, const service_page *page,
+                        void (*visit)(void *context, const study_record *study), void *context,
+                        char next[SERVICE_CURSOR_SIZE], failure *why) {
+    int64_t last;
+    if (!service_page_start(page, &last, why))
+        return false;
+    db *reader = store_read(jobs->rows);
+    sqlite3_stmt *rows = studies_page(reader, page->status, last);
+    study_record study;
+    int count = 0;
+    for (; count < page->limit && studies_next(reader, rows, &last, &study); count++) {
+        visit(context, &study);
+        study_record_free(&study);
+    }
+    *next = '\0';
+    if (count == page->limit && db_next(reader, rows))
+        snprintf(next, SERVICE_CURSOR_SIZE, "%" PRId64, last);
+    return store_done(jobs->rows, reader, why);
+}
+
+/* ---- Cancelling and deleting ---- */
+
+bool service_study_cancel(service *jobs, const char *id, failure *why) {
+    id_list active = {0};
+    job_status status = JOB_ANY;
+    pthread_mutex_lock(&jobs->lock);
+    bool done = find_study(jobs, id, &status, true, &active, why) &&
+                (job_has_ended(status) || ledger_cancel(jobs, &active, id, why));
+    pthread_mutex_unlock(&jobs->lock);
+    free(active.ids);
+    return done;
+}
+
+bool study_remove(service *jobs, const char *id, const char *verb, failure *why) {
+    id_list members = {0};
+    job_status status;
+    pthread_mutex_lock(&jobs->lock);
+    bool done = find_study(jobs, id, &status, false, &members, why) &&
+                ledger_delete(jobs, &members, id, verb, why);
+    pthread_mutex_unlock(&jobs->lock);
+    if (done)
+        ledger_remove_folders(jobs, &members);
+    free(members.ids);
+    return done;
+}
+
+bool service_study_delete(service *jobs, const char *id, failure *why) {
+    return study_remove(jobs, id, "deleted", why);
+}

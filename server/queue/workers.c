@@ -1,0 +1,324 @@
+/* The local executor: worker threads that take jobs from the store.
+ *
+ * Jobs start oldest first. So that a long one cannot hold up small ones, a worker's time is cut
+ * into turns of one time slice. When a turn is over and a much smaller job waits, the running job
+ * is checkpointed and queued again, and the worker gives an express turn to the smallest jobs. The
+ * turn after that goes to the oldest job again, so neither kind starves.
+ *
+ * All but the atomics is guarded by the service's lock. */
+#include "server/job/machine.h"
+#include "server/job/runner.h"
+#include "server/log.h"
+#include "server/queue/core.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    SMALLER = 4,         /* times less work than the job that it overtakes */
+    TURN_PER_SETUP = 10, /* a turn lasts at least this many times as long as resuming took */
+    NICENESS = 10,       /* so that requests are answered before the solver's next step */
+    /* With several jobs running, a crash counts against all. One that has a single try left runs
+     * alone, so only a job that crashes by itself is failed. */
+    CRASHES_TO_RUN_ALONE = MAX_CRASHES - 1
+};
+
+static const double RETRY_SECONDS = 1;
+
+typedef struct pool pool;
+
+typedef struct {
+    pool *all;
+    pthread_t thread;
+    bool busy, express;
+    double turn_ends;
+    job_ticket job;
+    atomic_int order, threads;
+
+    /* The worker's own. */
+    const spec *job_spec;
+    double job_began, first_news;
+} worker;
+
+struct pool {
+    service *jobs;
+    pthread_cond_t alarm;
+    int cores, count, running;
+    worker workers[];
+};
+
+/* ---- Choosing ---- */
+
+/* `leaving` is a worker whose job would make way, or NULL. */
+static bool can_start(const pool *all, const job_ticket *ticket, const worker *leaving) {
+    int64_t memory = ticket->memory, limit = all->jobs->settings.max_memory_bytes;
+    for (const worker *other = all->workers; other < all->workers + all->count; other++) {
+        if (!other->busy || other == leaving)
+            continue;
+        memory += other->job.memory;
+        if (ticket->crashes >= CRASHES_TO_RUN_ALONE || other->job.crashes >= CRASHES_TO_RUN_ALONE ||
+            (limit > 0 && memory > limit))
+            return false;
+    }
+    return true;
+}
+
+typedef struct {
+    bool any, any_small;
+    job_ticket oldest, smallest;
+} queue_head;
+
+static bool look_at_queue(service *jobs, queue_head *head) {
+    failure why;
+    db *reader = store_read(jobs->rows);
+    head->any = jobs_oldest_queued(reader, &head->oldest);
+    head->any_small =
+        head->any && jobs_smallest_queued(reader, CRASHES_TO_RUN_ALONE, &head->smallest);
+    if (store_done(jobs->rows, reader, &why))
+        return true;
+    log_error("%s", why.message);
+    return false;
+}
+
+static bool small_job_waits(const worker *self, const queue_head *head, double work) {
+    return head->any_small && head->smallest.work * SMALLER < work &&
+           can_start(self->all, &head->smallest, self);
+}
+
+static void begin_turn(worker *self, bool express) {
+    double slice = self->all->jobs->settings.slice_seconds;
+    self->express = express;
+    self->turn_ends = slice > 0 ? clock_seconds() + slice : INFINITY;
+}
+
+static const job_ticket *choose(worker *self, const queue_head *head) {
+    bool small = small_job_waits(self, head, head->oldest.work);
+    if (clock_seconds() >= self->turn_ends)
+        begin_turn(self, small && !self->express);
+    else if (self->express && !small)
+        begin_turn(self, false);
+    if (self->express)
+        return &head->smallest;
+    return can_start(self->all, &head->oldest, NULL) ? &head->oldest : NULL;
+}
+
+/* The cores are split evenly among the jobs that run. */
+static void share_resources(pool *all) {
+    int place = 0, most = all->jobs->settings.threads;
+    int cores = all->cores > most ? all->cores : most;
+    int64_t memory = 0;
+    for (worker *each = all->workers; each < all->workers + all->count; each++) {
+        if (!each->busy)
+            continue;
+        int share = cores / all->running + (place++ < cores % all->running);
+        each->threads = share < 1 ? 1 : share > most ? most : share;
+        memory += each->job.memory;
+    }
+    all->jobs->memory_bytes = memory;
+}
+
+static bool claim(worker *self, const job_ticket *ticket) {
+    service *jobs = self->all->jobs;
+    if (!board_hold(jobs->news, ticket->id))
+        return false;
+    if (!ledger_start(jobs, ticket->id)) {
+        board_release(jobs->news, ticket->id);
+        return false;
+    }
+    self->job = *ticket;
+    self->busy = true;
+    self->order = RUN_ON;
+    self->all->running++;
+    share_resources(self->all);
+    return true;
+}
+
+/* While the disk is full the queue is held, since every job that started would fail. */
+static bool wait_for_job(worker *self) {
+    pool *all = self->all;
+    service *jobs = all->jobs;
+    while (!jobs->stopping) {
+        queue_head head;
+        bool stuck = !look_at_queue(jobs, &head) || (head.any && !store_has_room(jobs->rows, NULL));
+        const job_ticket *ticket = !stuck && head.any ? choose(self, &head) : NULL;
+        if (ticket && claim(self, ticket)) {
+            pthread_cond_signal(&all->alarm); /* there may be one for the next worker too */
+            return true;
+        }
+        share_resources(all);
+        alarm_wait(&all->alarm, &jobs->lock,
+                   stuck || ticket ? clock_seconds() + RETRY_SECONDS : INFINITY);
+        begin_turn(self, false);
+    }
+    return false;
+}
+
+/* ---- Running ---- */
+
+static bool should_make_way(worker *self, const run_report *report) {
+    pool *all = self->all;
+    queue_head head;
+    if (!look_at_queue(all->jobs, &head) || !head.any)
+        return false;
+    if (all->running < all->count && can_start(all, &head.oldest, NULL))
+        return false;
+    if (self->express && head.oldest.seq < self->job.seq)
+        return true;
+    self->express = false;
+    double work = report_work_left(report, &self->job_spec->problem);
+    return small_job_waits(self, &head, work >= 0 ? work : self->job.work);
+}
+
+static bool turn_is_over(worker *self) {
+    double now = clock_seconds();
+    if (self->first_news == 0)
+        self->first_news = now;
+    return now >= self->turn_ends &&
+           now - self->job_began >= TURN_PER_SETUP * (self->first_news - self->job_began);
+}
+
+static void take_news(void *context, const run_news *news) {
+    worker *self = context;
+    service *jobs = self->all->jobs;
+    size_t width = cweno_history_width(&self->job_spec->problem);
+    board_post_history(jobs->news, self->job.id, news->history, news->history_rows * width);
+    board_post(jobs->news, self->job.id, news->report);
+    bool over = turn_is_over(self);
+    if (!news->saved && !over)
+        return;
+    pthread_mutex_lock(&jobs->lock);
+    /* If this fails, the next record makes up for it. */
+    if (news->saved && ledger_record(jobs, self->job.id, news->report, self->job_spec) &&
+        self->job.crashes > 0 && news->report->saved_steps > self->job.saved_steps) {
+        self->job.crashes = 0;
+        pthread_cond_signal(&self->all->alarm);
+    }
+    if (over && self->order == RUN_ON && should_make_way(self, news->report))
+        self->order = RUN_PAUSE;
+    pthread_mutex_unlock(&jobs->lock);
+}
+
+static run_order current_order(void *context) {
+    worker *self = context;
+    run_order order = (run_order)self->order;
+    return order == RUN_ON && self->all->jobs->stopping ? RUN_PAUSE : order;
+}
+
+static int current_threads(void *context) { return ((worker *)context)->threads; }
+
+static void run_job(worker *self, const spec *job_spec, run_report *report) {
+    const service *jobs = self->all->jobs;
+    int64_t limit = jobs->settings.max_memory_bytes;
+    if (limit > 0 && self->job.memory > limit) {
+        failure why;
+        failure_limit(&why, FAILURE_LIMIT, "--max-memory",
+                      "The job needs more memory than the daemon has allowed since its restart.");
+        report_failure(report, &why);
+        return;
+    }
+    file_path folder = ledger_folder(jobs, self->job.id);
+    self->job_spec = job_spec;
+    self->job_began = clock_seconds();
+    self->first_news = 0;
+    job_run(&(run_plan){.job_spec = job_spec,
+                        .folder = folder.text,
+                        .checkpoint_seconds = jobs->settings.checkpoint_seconds,
+                        .max_run_seconds = jobs->settings.max_run_seconds,
+                        .order = current_order,
+                        .threads = current_threads,
+                        .notify = take_news,
+                        .context = self},
+            report);
+}
+
+/* An outcome that cannot be stored is held until it can. If the daemon stops first, the job runs
+ * again after the restart. */
+static void hand_in(worker *self, const run_report *report, const spec *job_spec) {
+    service *jobs = self->all->jobs;
+    while (self->order != RUN_ABANDON && !ledger_record(jobs, self->job.id, report, job_spec) &&
+           !jobs->stopping) {
+        pthread_mutex_unlock(&jobs->lock);
+        sleep((unsigned)RETRY_SECONDS);
+        pthread_mutex_lock(&jobs->lock);
+    }
+    ledger_release(jobs, self->job.id);
+    self->busy = false;
+    self->all->running--;
+}
+
+static void *work(void *context) {
+    worker *self = context;
+    service *jobs = self->all->jobs;
+#ifdef __linux__
+    /* On Linux this applies to one thread and to those that it starts. */
+    (void)setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
+#endif
+    pthread_mutex_lock(&jobs->lock);
+    begin_turn(self, false);
+    while (wait_for_job(self)) {
+        pthread_mutex_unlock(&jobs->lock);
+        run_report report;
+        spec *job_spec = ledger_load(jobs, self->job.id, &report);
+        if (job_spec)
+            run_job(self, job_spec, &report);
+        pthread_mutex_lock(&jobs->lock);
+        hand_in(self, &report, job_spec);
+        report_free(&report);
+        spec_destroy(job_spec);
+    }
+    pthread_mutex_unlock(&jobs->lock);
+    return NULL;
+}
+
+/* ---- The executor ---- */
+
+static bool open_pool(service *jobs, failure *why) {
+    int wanted = jobs->settings.workers;
+    pool *all = calloc(1, sizeof *all + wanted * sizeof(worker));
+    if (!all || !alarm_init(&all->alarm)) {
+        free(all);
+        return failure_no_memory(why);
+    }
+    all->jobs = jobs;
+    all->cores = machine_cores();
+    jobs->executor_state = all;
+    for (; all->count < wanted; all->count++) {
+        worker *next = &all->workers[all->count];
+        next->all = all;
+        if (!service_thread(&next->thread, work, next, why))
+            return false;
+    }
+    return true;
+}
+
+static void wake_pool(void *state) {
+    pool *all = state;
+    if (all->jobs->stopping)
+        pthread_cond_broadcast(&all->alarm);
+    else
+        pthread_cond_signal(&all->alarm);
+}
+
+static void withdraw_job(void *state, const char *id) {
+    pool *all = state;
+    for (worker *each = all->workers; each < all->workers + all->count; each++)
+        if (each->busy && strcmp(each->job.id, id) == 0)
+            each->order = RUN_ABANDON;
+}
+
+static void close_pool(void *state) {
+    pool *all = state;
+    for (int i = 0; i < all->count; i++)
+        pthread_join(all->workers[i].thread, NULL);
+    pthread_cond_destroy(&all->alarm);
+    free(all);
+}
+
+const executor local_executor = {.name = "local",
+                                 .open = open_pool,
+                                 .wake = wake_pool,
+                                 .withdraw = withdraw_job,
+                                 .close = close_pool};

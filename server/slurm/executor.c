@@ -1,0 +1,343 @@
+/* The Slurm executor: one thread that submits, polls and cancels.
+ *
+ * No job is submitted twice. Its row in `submissions` is on disk before sbatch starts, and its name
+ * in Slurm holds its id. So after a crash, or an sbatch that gave no clear answer, the next listing
+ * tells whether Slurm has it. Nothing is decided without a listing, which is why a controller that
+ * is away fails nothing. A live job of ours that no submission accounts for is cancelled. */
+#include "server/job/standalone.h"
+#include "server/log.h"
+#include "server/slurm/cluster.h"
+#include "server/store/submissions.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* A burst of submissions is broken off this often, so that a cancel need not wait for it. */
+static const double BURST_SECONDS = 0.3, SHORTEST_POLL = 0.05;
+
+static bool track(void *context, const char *job_id, int64_t slurm_id) {
+    cluster *self = context;
+    submission *item = calloc(1, sizeof *item);
+    if (!item || !board_hold(self->jobs->news, job_id)) {
+        free(item);
+        return false;
+    }
+    snprintf(item->seen.job_id, sizeof item->seen.job_id, "%s", job_id);
+    item->seen.slurm_id = slurm_id;
+    item->recorded.status = JOB_ANY;
+    item->next = self->submissions;
+    self->submissions = item;
+    self->count++;
+    return true;
+}
+
+static void untrack(cluster *self, submission **link) {
+    submission *item = *link;
+    *link = item->next;
+    self->count--;
+    free(item->refusal);
+    free(item);
+}
+
+static void set_away(cluster *self, bool away, const text_buffer *reason) {
+    if (away && !self->away && !self->jobs->stopping)
+        log_warning("Slurm is not answering; jobs will wait: %s", text_string(reason));
+    if (!away && self->away)
+        log_info("Slurm is answering again");
+    self->away = away;
+}
+
+/* ---- Submitting ---- */
+
+static submission *take_next(cluster *self, job_ticket *ticket) {
+    service *jobs = self->jobs;
+    failure why = {0};
+    pthread_mutex_lock(&jobs->lock);
+    db *reader = store_read(jobs->rows);
+    bool found = jobs_oldest_queued(reader, ticket);
+    bool taken = store_done(jobs->rows, reader, &why) && found &&
+                 store_has_room(jobs->rows, NULL) && track(self, ticket->id, 0);
+    if (taken && !submissions_add(jobs->rows, ticket->id, &why)) {
+        board_release(jobs->news, ticket->id);
+        untrack(self, &self->submissions);
+        taken = false;
+    }
+    pthread_mutex_unlock(&jobs->lock);
+    if (why.kind != FAILURE_NONE)
+        log_error("%s", why.message);
+    return taken ? self->submissions : NULL;
+}
+
+static int stock_folder(const char *folder, const spec *job_spec, const run_report *report) {
+    file_path spec_file = path_join(folder, SPEC_FILE), old_report = path_join(folder, REPORT_FILE);
+    int error = folder_create(folder, 0777);
+    if (!error)
+        error = file_replace(spec_file.text, job_spec->resolved, job_spec->resolved_size, true);
+    if (!error)
+        error = standalone_store(folder, EARLIER_FILE, report, false);
+    if (!error && unlink(old_report.text) != 0 && errno != ENOENT)
+        error = errno;
+    return error;
+}
+
+static slurm_answer call_sbatch(cluster *self, submission *item, const job_ticket *ticket,
+                                const spec *job_spec, const char *folder) {
+    slurm_request request =
+        slurm_size_job(&self->jobs->settings, job_spec->ranks,
+                       report_work_done(&(run_report){.steps = 1}, &job_spec->problem),
+                       ticket->work, (double)ticket->memory);
+    slurm_job seen = item->seen;
+    text_buffer reason = {0};
+    slurm_answer answer =
+        slurm_submit(&self->client, ticket->id, folder, &request, &seen.slurm_id, &reason);
+    if (answer == SUBMIT_ACCEPTED) {
+        snprintf(seen.state, sizeof seen.state, "PENDING");
+        submission_note(self, item, &seen);
+    } else if (answer == SUBMIT_REFUSED) {
+        item->refusal = text_take(&reason);
+    } else if (!self->jobs->stopping) {
+        log_warning("job %s waits to be submitted again: %s", ticket->id, text_string(&reason));
+    }
+    text_free(&reason);
+    return answer;
+}
+
+/* Whether it is worth going on to the next job. */
+static bool submit(cluster *self, submission *item, const job_ticket *ticket) {
+    service *jobs = self->jobs;
+    file_path folder = ledger_folder(jobs, ticket->id);
+    run_report report;
+    spec *job_spec = ledger_load(jobs, ticket->id, &report);
+    int error = job_spec ? stock_folder(folder.text, job_spec, &report) : 0;
+    if (error) {
+        failure why;
+        failure_errno(&why, error, "Cannot write the job to the shared folder");
+        report_failure(&report, &why);
+    }
+    bool sure = true;
+    if (job_spec && !error) {
+        sure = call_sbatch(self, item, ticket, job_spec, folder.text) != SUBMIT_UNSURE;
+    } else {
+        pthread_mutex_lock(&jobs->lock);
+        ledger_record(jobs, ticket->id, &report, job_spec);
+        pthread_mutex_unlock(&jobs->lock);
+    }
+    report_free(&report);
+    spec_destroy(job_spec);
+    return sure;
+}
+
+typedef enum { BURST_DONE, BURST_BROKEN_OFF, BURST_STUCK } burst_end;
+
+static burst_end submit_burst(cluster *self) {
+    int most = self->jobs->settings.slurm.max_jobs;
+    double deadline = clock_seconds() + BURST_SECONDS;
+    while (!self->jobs->stopping && (most <= 0 || self->count < most)) {
+        if (clock_seconds() > deadline)
+            return BURST_BROKEN_OFF;
+        job_ticket ticket;
+        submission *item = take_next(self, &ticket);
+        if (!item)
+            break;
+        if (!submit(self, item, &ticket))
+            return BURST_STUCK;
+    }
+    return BURST_DONE;
+}
+
+/* ---- Cancelling ---- */
+
+static bool is_unwanted(cluster *self, const submission *item) {
+    job_status status;
+    return ledger_status(self->jobs, item->seen.job_id, &status, NULL) &&
+           (status == JOB_ANY || status == JOB_CANCELLED ||
+            (job_has_ended(status) && item->seen.phase == SLURM_WAITING));
+}
+
+/* If this fails, the next listing shows the jobs again. */
+static void send_cancel(cluster *self, text_buffer *ids) {
+    text_buffer reason = {0};
+    if (ids->length > 0 && !ids->failed && !slurm_cancel(&self->client, ids->data, &reason))
+        log_warning("scancel failed and will be tried again: %s", text_string(&reason));
+    text_free(&reason);
+    text_free(ids);
+}
+
+/* Without waiting for a listing. An id is trusted only once this process has seen or made it, since
+ * a controller that has lost its state gives the same ids to other jobs. */
+static void cancel_withdrawn(cluster *self) {
+    text_buffer ids = {0};
+    for (submission *item = self->submissions; item; item = item->next)
+        if (*item->seen.state && !item->cancel_sent && is_unwanted(self, item)) {
+            text_printf(&ids, "%" PRId64 " ", item->seen.slurm_id);
+            item->cancel_sent = true;
+        }
+    send_cancel(self, &ids);
+}
+
+/* ---- Polling ---- */
+
+static int64_t earlier_id(cluster *self, const char *id) {
+    db *reader = store_read(self->jobs->rows);
+    int64_t slurm_id = submissions_last_id(reader, id);
+    return store_done(self->jobs->rows, reader, NULL) ? slurm_id : INT64_MAX;
+}
+
+static int compare_to_listed(const void *id, const void *job) {
+    return strcmp(id, ((const slurm_job *)job)->job_id);
+}
+
+/* Ended jobs of earlier submissions have the same name. For one whose id is not known, a live job
+ * is taken; an ended one only if the store has never heard of it. */
+static slurm_job *find_listed(cluster *self, const slurm_listing *listing, const submission *item) {
+    const char *id = item->seen.job_id;
+    slurm_job *job = bsearch(id, listing->jobs, listing->count, sizeof *job, compare_to_listed);
+    while (job && job > listing->jobs && strcmp(job[-1].job_id, id) == 0)
+        job--;
+    int64_t known = item->seen.slurm_id, earlier = known ? 0 : earlier_id(self, id);
+    slurm_job *ended = NULL;
+    for (; job && job < listing->jobs + listing->count && strcmp(job->job_id, id) == 0; job++) {
+        if (known ? job->slurm_id == known : job->phase < SLURM_COMPLETED)
+            return job;
+        if (!known && job->slurm_id > earlier && job->phase != SLURM_CANCELLED)
+            ended = job;
+    }
+    return ended;
+}
+
+static bool retire(cluster *self, submission **link) {
+    service *jobs = self->jobs;
+    const char *id = (*link)->seen.job_id;
+    failure why;
+    pthread_mutex_lock(&jobs->lock);
+    bool removed = submissions_remove(jobs->rows, id, &why);
+    if (removed)
+        ledger_release(jobs, id);
+    pthread_mutex_unlock(&jobs->lock);
+    if (removed)
+        untrack(self, link);
+    else
+        log_error("job %s: %s", id, why.message);
+    return removed;
+}
+
+static void follow_listing(cluster *self, slurm_listing *listing) {
+    for (submission **link = &self->submissions; *link;) {
+        slurm_job *listed = find_listed(self, listing, *link);
+        bool done = submission_follow(self, *link, listed);
+        if (listed)
+            listed->wanted = !is_unwanted(self, *link);
+        if (!done || !retire(self, link))
+            link = &(*link)->next;
+    }
+    text_buffer ids = {0};
+    for (const slurm_job *job = listing->jobs; job < listing->jobs + listing->count; job++)
+        if (!job->wanted && job->phase < SLURM_ENDING)
+            text_printf(&ids, "%" PRId64 " ", job->slurm_id);
+    send_cancel(self, &ids);
+}
+
+static void poll_slurm(cluster *self) {
+    for (submission *item = self->submissions; item; item = item->next)
+        if (item->seen.slurm_id == 0) {
+            file_path folder = ledger_folder(self->jobs, item->seen.job_id);
+            item->sbatch_alive = slurm_is_submitting(folder.text);
+        }
+    slurm_listing listing;
+    text_buffer reason = {0};
+    set_away(self, !slurm_list(&self->client, &listing, &reason), &reason);
+    if (!self->away)
+        follow_listing(self, &listing);
+    free(listing.jobs);
+    text_free(&reason);
+}
+
+/* Returns whether a job has been withdrawn. */
+static bool rest(cluster *self, double deadline) {
+    service *jobs = self->jobs;
+    pthread_mutex_lock(&jobs->lock);
+    while (!self->woken && !jobs->stopping && alarm_wait(&self->alarm, &jobs->lock, deadline))
+        continue;
+    bool withdrawn = self->withdrawn;
+    self->woken = self->withdrawn = false;
+    pthread_mutex_unlock(&jobs->lock);
+    return withdrawn;
+}
+
+static void *manage(void *context) {
+    cluster *self = context;
+    double period = fmax(self->jobs->settings.slurm.poll_seconds, SHORTEST_POLL), poll_at = 0;
+    burst_end burst = BURST_DONE;
+    while (!self->jobs->stopping) {
+        if (clock_seconds() >= poll_at) {
+            /* An idle daemon leaves the controller alone. */
+            if (poll_at == 0 || self->count > 0 || self->away)
+                poll_slurm(self);
+            poll_at = clock_seconds() + period;
+            burst = self->away ? BURST_STUCK : BURST_DONE;
+        }
+        if (burst != BURST_STUCK)
+            burst = submit_burst(self);
+        if (rest(self, burst == BURST_BROKEN_OFF ? 0 : poll_at) && !self->away)
+            cancel_withdrawn(self);
+    }
+    return NULL;
+}
+
+/* ---- The executor ---- */
+
+static bool open_cluster(service *jobs, failure *why) {
+    cluster *self = calloc(1, sizeof *self);
+    if (!self || !alarm_init(&self->alarm)) {
+        free(self);
+        return failure_no_memory(why);
+    }
+    self->jobs = jobs;
+    jobs->executor_state = self;
+    if (!slurm_client_start(&self->client, &jobs->settings, store_identity(jobs->rows),
+                            &jobs->stopping, why))
+        return false;
+    if (!jobs->settings.slurm.shared_folder)
+        log_warning("without --slurm-shared, every node must see %s", jobs->frames.text);
+    db *reader = store_read(jobs->rows);
+    submissions_visit(reader, track, self);
+    int stored = submissions_count(reader);
+    self->started = store_done(jobs->rows, reader, why) &&
+                    (self->count == stored || failure_no_memory(why)) &&
+                    service_thread(&self->thread, manage, self, why);
+    return self->started;
+}
+
+static void wake_cluster(void *state) {
+    cluster *self = state;
+    self->woken = true;
+    pthread_cond_signal(&self->alarm);
+}
+
+static void withdraw_job(void *state, const char *id) {
+    (void)id;
+    ((cluster *)state)->withdrawn = true;
+}
+
+/* Jobs go on in Slurm while the daemon is down. */
+static void close_cluster(void *state) {
+    cluster *self = state;
+    if (self->started)
+        pthread_join(self->thread, NULL);
+    while (self->submissions)
+        untrack(self, &self->submissions);
+    pthread_cond_destroy(&self->alarm);
+    free(self);
+}
+
+const executor slurm_executor = {.name = "slurm",
+                                 .on_cluster = true,
+                                 .open = open_cluster,
+                                 .wake = wake_cluster,
+                                 .withdraw = withdraw_job,
+                                 .close = close_cluster};

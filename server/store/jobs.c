@@ -1,0 +1,287 @@
+#include "server/store/jobs.h"
+
+#include "server/job/frame.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void copy_id(char id[JOB_ID_SIZE], sqlite3_stmt *row, int column) {
+    const char *text = db_text(row, column);
+    snprintf(id, JOB_ID_SIZE, "%s", text ? text : "");
+}
+
+void id_list_fill(id_list *list, db *connection, sqlite3_stmt *query) {
+    while (db_next(connection, query)) {
+        if (list->count == list->capacity) {
+            int capacity = 2 * list->capacity + 16;
+            void *ids = realloc(list->ids, capacity * sizeof *list->ids);
+            if (!ids) {
+                failure_no_memory(&connection->why);
+                return;
+            }
+            list->ids = ids;
+            list->capacity = capacity;
+        }
+        copy_id(list->ids[list->count++], query, 0);
+    }
+}
+
+/* ---- Documents ---- */
+
+#define STATE "SELECT j.seq, revision, j.status, end_time, time, steps, frame_count"
+#define WHOLE                                                                                      \
+    STATE ", j.id, t.id, s.name, j.created_at, started_at, j.finished_at, frame_times, brief,"     \
+          " warnings, error, summary, slurm FROM jobs j CROSS JOIN specs s ON s.job = j.seq"       \
+          " LEFT JOIN studies t ON t.seq = j.study"
+
+static void read_row(sqlite3_stmt *from, bool whole, job_row *row) {
+    *row = (job_row){.seq = sqlite3_column_int64(from, 0),
+                     .revision = sqlite3_column_int64(from, 1),
+                     .view = {.status = (job_status)sqlite3_column_int(from, 2),
+                              .end_time = sqlite3_column_double(from, 3),
+                              .time = sqlite3_column_double(from, 4),
+                              .steps = sqlite3_column_int64(from, 5),
+                              .frame_count = sqlite3_column_int(from, 6),
+                              .eta_seconds = NAN}};
+    if (!whole)
+        return;
+    job_view *view = &row->view;
+    view->id = db_text(from, 7);
+    view->study = db_text(from, 8);
+    view->name = db_text(from, 9);
+    view->created_ms = sqlite3_column_int64(from, 10);
+    view->started_ms = sqlite3_column_int64(from, 11);
+    view->finished_ms = sqlite3_column_int64(from, 12);
+    view->frame_times = sqlite3_column_blob(from, 13);
+    int planned = sqlite3_column_bytes(from, 13) / (int)sizeof(double);
+    if (view->frame_count > planned)
+        view->frame_count = planned;
+    view->spec = db_text(from, 14);
+    view->warnings = db_text(from, 15);
+    view->error = db_text(from, 16);
+    view->summary = db_text(from, 17);
+    view->slurm = db_text(from, 18);
+}
+
+bool jobs_find(db *reader, const char *id, bool whole, job_row *row) {
+    sqlite3_stmt *found = db_row(
+        reader, whole ? WHOLE " WHERE j.id = ?" : STATE " FROM jobs j WHERE id = ?", "s", id);
+    if (found)
+        read_row(found, whole, row);
+    return found != NULL;
+}
+
+sqlite3_stmt *jobs_page(db *reader, job_status status, int64_t before) {
+    if (status == JOB_ANY)
+        return db_query(reader, WHOLE " WHERE j.seq < ? ORDER BY j.seq DESC", "l", before);
+    /* The plus keeps SQLite from preparing the statement anew for each status. */
+    return db_query(reader, WHOLE " WHERE j.status = +? AND j.seq < ? ORDER BY j.seq DESC", "il",
+                    status, before);
+}
+
+bool jobs_next(db *reader, sqlite3_stmt *page, job_row *row) {
+    if (!db_next(reader, page))
+        return false;
+    read_row(page, true, row);
+    return true;
+}
+
+char *jobs_spec(db *reader, const char *id) {
+    sqlite3_stmt *row = db_row(
+        reader, "SELECT coalesce(resolved, brief) FROM jobs JOIN specs ON job = seq WHERE id = ?",
+        "s", id);
+    return row ? db_copy(reader, row, 0) : NULL;
+}
+
+bool jobs_by_key(db *reader, const char *key, const char *resolved, char id[JOB_ID_SIZE],
+                 bool *same) {
+    sqlite3_stmt *row = db_row(reader,
+                               "SELECT id, coalesce(resolved, brief) = ?2 FROM jobs"
+                               " JOIN specs ON job = seq WHERE idempotency_key = ?1",
+                               "ss", key, resolved);
+    if (row) {
+        copy_id(id, row, 0);
+        *same = sqlite3_column_int(row, 1);
+    }
+    return row != NULL;
+}
+
+job_totals jobs_totals(db *reader) {
+    job_totals totals = {0};
+    sqlite3_stmt *rows = db_query(reader, "SELECT jobs, bytes FROM totals ORDER BY status", "");
+    for (int status = 0; status < JOB_STATUSES && db_next(reader, rows); status++) {
+        totals.jobs[status] = sqlite3_column_int64(rows, 0);
+        totals.bytes += sqlite3_column_int64(rows, 1);
+    }
+    return totals;
+}
+
+/* ---- The queue ---- */
+
+#define TICKET "SELECT id, seq, memory, work, crashes, saved_steps FROM jobs "
+#define NOT_IN_SLURM " AND NOT EXISTS (SELECT 1 FROM submissions WHERE job = id)"
+
+static bool read_ticket(sqlite3_stmt *row, job_ticket *ticket) {
+    if (!row)
+        return false;
+    *ticket = (job_ticket){.seq = sqlite3_column_int64(row, 1),
+                           .memory = sqlite3_column_int64(row, 2),
+                           .work = sqlite3_column_double(row, 3),
+                           .crashes = sqlite3_column_int(row, 4),
+                           .saved_steps = sqlite3_column_int64(row, 5)};
+    copy_id(ticket->id, row, 0);
+    return true;
+}
+
+bool jobs_oldest_queued(db *reader, job_ticket *ticket) {
+    return read_ticket(db_row(reader,
+                              TICKET "INDEXED BY jobs_by_status WHERE status = 0" NOT_IN_SLURM
+                                     " ORDER BY seq",
+                              ""),
+                       ticket);
+}
+
+bool jobs_smallest_queued(db *reader, int crashes, job_ticket *ticket) {
+    return read_ticket(db_row(reader,
+                              TICKET "INDEXED BY jobs_queued_by_work"
+                                     " WHERE status = 0 AND crashes < ? ORDER BY work, seq",
+                              "i", crashes),
+                       ticket);
+}
+
+bool jobs_report(db *reader, const char *id, run_report *report) {
+    sqlite3_stmt *row = db_row(reader,
+                               "SELECT status, time, steps, saved_steps, frame_count,"
+                               " solver_seconds, run_seconds, warnings FROM jobs WHERE id = ?",
+                               "s", id);
+    *report = (run_report){.eta_seconds = NAN};
+    if (!row)
+        return false;
+    report->status = (job_status)sqlite3_column_int(row, 0);
+    report->time = sqlite3_column_double(row, 1);
+    report->steps = sqlite3_column_int64(row, 2);
+    report->saved_steps = sqlite3_column_int64(row, 3);
+    report->frame_count = sqlite3_column_int(row, 4);
+    report->solver_seconds = sqlite3_column_double(row, 5);
+    report->run_seconds = sqlite3_column_double(row, 6);
+    report->warnings = db_copy(reader, row, 7);
+    return true;
+}
+
+void jobs_running(db *reader, id_list *list) {
+    id_list_fill(list, reader,
+                 db_query(reader, "SELECT id FROM jobs WHERE status = 1" NOT_IN_SLURM, ""));
+}
+
+void jobs_untidy(db *reader, id_list *list) {
+    id_list_fill(list, reader, db_query(reader, "SELECT id FROM jobs WHERE untidy", ""));
+}
+
+void jobs_ended_before(db *reader, int64_t milliseconds, id_list *list) {
+    id_list_fill(list, reader,
+                 db_query(reader,
+                          "SELECT id FROM jobs INDEXED BY jobs_by_end"
+                          " WHERE finished_at < ? AND study IS NULL LIMIT 100",
+                          "l", milliseconds));
+}
+
+/* ---- Writing ---- */
+
+/* Small enough that the sum over any number of jobs that fit on a disk does not overflow. */
+static int64_t whole_bytes(double bytes) { return (int64_t)fmin(bytes, 0x1p46); }
+
+int64_t jobs_disk_needed(const spec *job_spec) {
+    double frames = job_spec->frame_count;
+    double history =
+        2.0 * CWENO_MAX_HISTORY_ROWS * sizeof(double) * cweno_history_width(&job_spec->problem);
+    double with_checkpoint =
+        (job_spec->estimate.disk_bytes / frames + FRAME_HEADER_SIZE) * (frames + 1);
+    return whole_bytes(with_checkpoint + history + (double)job_spec->resolved_size);
+}
+
+void jobs_insert(db *writer, const spec *job_spec, const char *key, int64_t study,
+                 char id[JOB_ID_SIZE]) {
+    if (!job_id_create(id)) {
+        failure_errno(&writer->why, errno, "Cannot make a random id");
+        return;
+    }
+    char *brief = spec_brief(job_spec, id);
+    if (!brief) {
+        failure_no_memory(&writer->why);
+        return;
+    }
+    run_report report = {0};
+    report_spec_warnings(&report, job_spec);
+    db_run(writer,
+           "INSERT INTO jobs (id, idempotency_key, study, created_at, end_time, work, memory,"
+           " spec_bytes, bytes, warnings) VALUES (?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, ?)",
+           "ssllddllls", id, key, study, clock_wall_ms(), job_spec->problem.time.end,
+           fmin(job_spec->estimate.cell_updates, 1e300),
+           whole_bytes(job_spec->estimate.memory_bytes), (int64_t)job_spec->resolved_size,
+           jobs_disk_needed(job_spec), report.warnings);
+    db_run(writer, "INSERT INTO specs VALUES (last_insert_rowid(), ?, ?, ?, ?)", "ssbs",
+           job_spec->name, brief, (const void *)job_spec->frame_times,
+           job_spec->frame_count * sizeof(double),
+           strcmp(brief, job_spec->resolved) == 0 ? NULL : job_spec->resolved);
+    report_free(&report);
+    free(brief);
+}
+
+void jobs_cancel(db *writer, const char *id, double time, int64_t steps) {
+    db_run(writer,
+           "UPDATE jobs SET status = 4, revision = revision + 1, finished_at = ?, untidy = 1,"
+           " time = max(time, ?), steps = max(steps, ?),"
+           " bytes = iif(started_at IS NULL, spec_bytes, bytes) WHERE id = ? AND status < 2",
+           "ldls", clock_wall_ms(), time, steps, id);
+}
+
+/* A start that a power cut undoes leaves the job queued, which is where recovery would put it. */
+int jobs_start(store *jobs, const char *id, failure *why) {
+    return store_update(jobs, STORE_LAZY, why,
+                        "UPDATE jobs SET status = 1, revision = revision + 1,"
+                        " started_at = coalesce(started_at, ?) WHERE id = ? AND status = 0",
+                        "ls", clock_wall_ms(), id);
+}
+
+/* Progress is lazy, because a run that resumes finds it again in the job's folder. */
+int jobs_record(store *jobs, const char *id, const run_report *report, int64_t bytes, double work,
+                failure *why) {
+    return store_update(
+        jobs, job_has_ended(report->status) ? STORE_DURABLE : STORE_LAZY, why,
+        "UPDATE jobs SET status = ?2, revision = revision + 1, time = ?3, steps = ?4,"
+        " crashes = iif(?5 > saved_steps, 0, crashes), saved_steps = max(saved_steps, ?5),"
+        " frame_count = max(frame_count, ?6), solver_seconds = ?7, run_seconds = ?8,"
+        " warnings = coalesce(?9, warnings), error = ?10, summary = ?11,"
+        " finished_at = iif(?2 >= 2, ?12, NULL), untidy = ?2 >= 2 AND ?13 < 0,"
+        " bytes = iif(?13 < 0, bytes, spec_bytes + ?13), work = iif(?14 >= 0, ?14, work)"
+        " WHERE id = ?1 AND status < 2",
+        "sidlliddssslld", id, report->status, report->time, report->steps, report->saved_steps,
+        report->frame_count, report->solver_seconds, report->run_seconds, report->warnings,
+        report->error, report->summary, clock_wall_ms(), bytes, work);
+}
+
+int jobs_count_crash(store *jobs, const char *id, int *crashes, failure *why) {
+    int changed = store_update(jobs, STORE_LAZY, why,
+                               "UPDATE jobs SET status = 0, revision = revision + 1,"
+                               " crashes = crashes + 1 WHERE id = ? AND status < 2",
+                               "s", id);
+    if (changed <= 0)
+        return changed;
+    db *reader = store_read(jobs);
+    sqlite3_stmt *row = db_row(reader, "SELECT crashes FROM jobs WHERE id = ?", "s", id);
+    *crashes = row ? sqlite3_column_int(row, 0) : 0;
+    return store_done(jobs, reader, why) ? changed : -1;
+}
+
+int jobs_set_tidy(store *jobs, const char *id, int64_t bytes, failure *why) {
+    return store_update(jobs, STORE_LAZY, why,
+                        "UPDATE jobs SET untidy = 0, bytes = spec_bytes + ? WHERE id = ?", "ls",
+                        bytes, id);
+}
+
+void jobs_delete(db *writer, const char *id) {
+    db_run(writer, "DELETE FROM jobs WHERE id = ?", "s", id);
+}

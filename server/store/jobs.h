@@ -1,0 +1,86 @@
+/* The rows of jobs. Functions that take a `db` leave their errors in it. Text in a row that they
+ * return lasts until the next call on that connection. */
+#ifndef CWENO_STORE_JOBS_H
+#define CWENO_STORE_JOBS_H
+
+#include "server/job/document.h"
+#include "server/job/report.h"
+#include "server/store/store.h"
+
+typedef struct {
+    char (*ids)[JOB_ID_SIZE];
+    int count, capacity;
+} id_list;
+
+/* Appends the first column of every row. Release the list with free(list.ids). */
+void id_list_fill(id_list *list, db *connection, sqlite3_stmt *query);
+
+/* ---- Reading ---- */
+
+typedef struct {
+    int64_t seq, revision;
+    job_view view; /* without `eta_seconds` */
+} job_row;
+
+/* Without `whole`, the view has no text and no frame times. False if there is no such job. */
+bool jobs_find(db *reader, const char *id, bool whole, job_row *row);
+/* Newest first, from below `before`. Read it with jobs_next(). */
+sqlite3_stmt *jobs_page(db *reader, job_status status, int64_t before);
+bool jobs_next(db *reader, sqlite3_stmt *page, job_row *row);
+/* To free(). NULL if there is no such job. */
+char *jobs_spec(db *reader, const char *id);
+/* Whether the key is known; then `same` says whether it came with this resolved spec. */
+bool jobs_by_key(db *reader, const char *key, const char *resolved, char id[JOB_ID_SIZE],
+                 bool *same);
+
+typedef struct {
+    int64_t jobs[JOB_STATUSES];
+    int64_t bytes;
+} job_totals;
+
+job_totals jobs_totals(db *reader);
+
+/* A job that waits for its turn. */
+typedef struct {
+    char id[JOB_ID_SIZE];
+    int64_t seq, memory, saved_steps;
+    double work;
+    int crashes;
+} job_ticket;
+
+/* The oldest that has not been handed to Slurm. */
+bool jobs_oldest_queued(db *reader, job_ticket *ticket);
+/* The one with the least work left, among those with fewer than `crashes`. */
+bool jobs_smallest_queued(db *reader, int crashes, job_ticket *ticket);
+/* What a run starts from. Release it with report_free(). */
+bool jobs_report(db *reader, const char *id, run_report *report);
+
+/* Running jobs that have not been handed to Slurm. */
+void jobs_running(db *reader, id_list *list);
+void jobs_untidy(db *reader, id_list *list);
+/* A batch of those outside studies. */
+void jobs_ended_before(db *reader, int64_t milliseconds, id_list *list);
+
+/* ---- Writing ---- */
+
+/* The disk to set aside for a job until it ends. */
+int64_t jobs_disk_needed(const spec *job_spec);
+/* `key` may be NULL, and `study` 0. */
+void jobs_insert(db *writer, const spec *job_spec, const char *key, int64_t study,
+                 char id[JOB_ID_SIZE]);
+/* Does nothing to a job that has ended. */
+void jobs_cancel(db *writer, const char *id, double time, int64_t steps);
+
+/* These return the number of jobs changed, which is 0 for one that has ended, or -1. */
+int jobs_start(store *jobs, const char *id, failure *why);
+/* `bytes` is the size of a tidy folder, or negative. `work` is what remains, or negative. */
+int jobs_record(store *jobs, const char *id, const run_report *report, int64_t bytes, double work,
+                failure *why);
+/* Queues a job again after a run that left no word. Sets the crashes since its last progress. */
+int jobs_count_crash(store *jobs, const char *id, int *crashes, failure *why);
+
+/* These apply to jobs of any status. */
+int jobs_set_tidy(store *jobs, const char *id, int64_t bytes, failure *why);
+void jobs_delete(db *writer, const char *id);
+
+#endif
