@@ -46,9 +46,9 @@ typedef enum {
 } encode_format_id;
 
 typedef struct {
-    encode_format_id id;
     const char *ending; /* without the dot */
     const char *media_type;
+    encode_format_id id;
     bool tables;     /* also serves history and studies */
     bool all_frames; /* holds every frame unless one is asked for */
     bool seekable;   /* encoder_seek() works, and the same request always gives the same bytes */

@@ -8,13 +8,13 @@
 #include "api/encode/writer.h"
 
 static const encode_format formats[ENCODE_FORMATS] = {
-    {ENCODE_JSON, "json", "application/json", .tables = true, .writer = &encode_json_writer},
-    {ENCODE_NPY, "npy", "application/x-npy", .seekable = true, .writer = &encode_npy_writer},
-    {ENCODE_CSV, "csv", "text/csv", .tables = true, .writer = &encode_csv_writer},
-    {ENCODE_NETCDF, "nc", "application/x-netcdf", .all_frames = true,
+    {"json", "application/json", ENCODE_JSON, .tables = true, .writer = &encode_json_writer},
+    {"npy", "application/x-npy", ENCODE_NPY, .seekable = true, .writer = &encode_npy_writer},
+    {"csv", "text/csv", ENCODE_CSV, .tables = true, .writer = &encode_csv_writer},
+    {"nc", "application/x-netcdf", ENCODE_NETCDF, .all_frames = true,
      .writer = &encode_netcdf_writer},
-    {ENCODE_VTI, "vti", "application/x-vtk-imagedata+xml", .writer = &encode_vti_writer},
-    {ENCODE_PNG, "png", "image/png", .writer = &encode_png_writer},
+    {"vti", "application/x-vtk-imagedata+xml", ENCODE_VTI, .writer = &encode_vti_writer},
+    {"png", "image/png", ENCODE_PNG, .writer = &encode_png_writer},
 };
 
 /* Other names under which clients ask for a format. */

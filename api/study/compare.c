@@ -69,7 +69,7 @@ static void fill_stencil(transfer *map, int cell) {
 static bool transfer_create(transfer *map, int coarse, int fine, bool averages) {
     *map = (transfer){.coarse = coarse, .fine = fine, .averages = averages};
     map->width = averages ? clamp(fine / coarse + ORDER + 2, 1, fine) : stencil_cells(map);
-    map->first = malloc((size_t)coarse * sizeof *map->first);
+    map->first = calloc((size_t)coarse, sizeof *map->first);
     map->weights = calloc((size_t)coarse * (size_t)map->width, sizeof *map->weights);
     if (!map->first || !map->weights)
         return false;
@@ -111,11 +111,11 @@ static bool blend_rows(sampler *fine, const transfer *map, int row, double *blen
 static bool measure(sampler *coarse, sampler *fine, const transfer maps[2], double *blend,
                     study_norms *norms, encode_error *error) {
     *norms = (study_norms){0};
-    for (int row = 0; row < coarse->size[1]; row++) {
+    for (int row = 0; row < maps[1].coarse; row++) {
         const double *values = sampler_row(coarse, 0, row, error);
         if (!values || !blend_rows(fine, &maps[1], row, blend, error))
             return false;
-        for (int i = 0; i < coarse->size[0]; i++) {
+        for (int i = 0; i < maps[0].coarse; i++) {
             double gap = fabs(values[i] - transfer_value(&maps[0], i, blend));
             norms->l1 += gap;
             norms->linf = fmax(norms->linf, gap);

@@ -68,7 +68,7 @@ static void read_spec_and_name(study_request *study, fault_list *faults) {
     const cJSON *candidates[] = {name, json_member(base, "name"), json_member(base, "preset")};
     study->name = "";
     for (size_t k = 0; k < sizeof candidates / sizeof(cJSON *) && !*study->name; k++)
-        if (cJSON_IsString(candidates[k]))
+        if (candidates[k] && cJSON_IsString(candidates[k]))
             study->name = candidates[k]->valuestring;
 }
 

@@ -1,5 +1,5 @@
-/* The map is a spiral in Björn Ottosson's Oklab space, where distance is perceived difference,
- * cut into arcs of equal length. Its chroma keeps it inside the sRGB gamut. */
+/* The map is a spiral in Björn Ottosson's Oklab space, where distance is perceived difference.
+ * Lightness and hue change at steady rates, and the chroma keeps it inside the sRGB gamut. */
 #include "api/encode/plot/colours.h"
 
 #include <math.h>
@@ -8,17 +8,10 @@ typedef struct {
     double lightness, a, b;
 } oklab;
 
-enum { ARCS = 8 * PLOT_COLOURS };
-
 static oklab spiral(double t) {
     double hue = (305 - 203 * t) * M_PI / 180;
-    double chroma = 0.092 + 0.25 * (t - 0.42) * (t - 0.42);
+    double chroma = 0.094 + 0.12 * (t - 0.35) * (t - 0.35);
     return (oklab){0.27 + 0.655 * t, chroma * cos(hue), chroma * sin(hue)};
-}
-
-static double arc_length(int arc) {
-    oklab from = spiral((double)arc / ARCS), to = spiral((arc + 1.0) / ARCS);
-    return hypot(to.lightness - from.lightness, hypot(to.a - from.a, to.b - from.b));
 }
 
 static uint32_t channel(double linear) {
@@ -36,12 +29,6 @@ static uint32_t to_srgb(oklab colour) {
 }
 
 void plot_colour_map(uint32_t colours[PLOT_COLOURS]) {
-    double total = 0, walked = 0;
-    for (int arc = 0; arc < ARCS; arc++)
-        total += arc_length(arc);
-    for (int k = 0, arc = 0; k < PLOT_COLOURS; k++) {
-        while (arc < ARCS && walked < total * k / (PLOT_COLOURS - 1))
-            walked += arc_length(arc++);
-        colours[k] = to_srgb(spiral((double)arc / ARCS));
-    }
+    for (int k = 0; k < PLOT_COLOURS; k++)
+        colours[k] = to_srgb(spiral(k / (PLOT_COLOURS - 1.0)));
 }

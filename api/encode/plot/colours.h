@@ -6,7 +6,7 @@
 
 enum { PLOT_COLOURS = 256 };
 
-/* As 0xRRGGBB. Lightness only rises, and neighbours look equally far apart. */
+/* As 0xRRGGBB. Lightness rises in equal steps. */
 void plot_colour_map(uint32_t colours[PLOT_COLOURS]);
 
 #endif
