@@ -15,7 +15,7 @@ __attribute__((format(printf, 2, 0))) static void write_line(const char *level, 
                                                              va_list arguments) {
     int saved_errno = errno;
     char message[LINE_SIZE];
-    (void)vsnprintf(message, sizeof message, format, arguments);
+    vsnprintf(message, sizeof message, format, arguments);
 
     struct timespec now = {0};
     struct tm utc = {0};

@@ -11,21 +11,28 @@ typedef struct {
     const char *summary;
 } command;
 
+static int run_alone(int argc, char **argv) { return command_run(argc, argv, NULL); }
+static int node_alone(int argc, char **argv) { return command_node(argc, argv, NULL); }
+
 static const command commands[] = {
+    {"serve", command_serve, "run the daemon, with its HTTP API and dashboard"},
+    {"run", run_alone, "solve one spec without a daemon"},
+    {"health", command_health, "check that a daemon answers"},
+    {"node", node_alone, "run a daemon's job on a cluster node (Slurm starts this)"},
     {0},
 };
 
 static void print_usage(FILE *out) {
-    (void)fputs("Usage: cweno COMMAND [OPTION]...\n"
-                "Solves conservation laws with a third-order central WENO scheme.\n\n"
-                "Commands:\n",
-                out);
+    fputs("Usage: cweno COMMAND [OPTION]...\n"
+          "Solves conservation laws with a third-order central WENO scheme.\n\n"
+          "Commands:\n",
+          out);
     for (const command *each = commands; each->name; each++)
-        (void)fprintf(out, "  %-11s%s\n", each->name, each->summary);
-    (void)fputs("\nOptions:\n"
-                "  --help     show this; `cweno COMMAND --help` shows a command's options\n"
-                "  --version  show the version\n",
-                out);
+        fprintf(out, "  %-11s%s\n", each->name, each->summary);
+    fputs("\nOptions:\n"
+          "  --help     show this; `cweno COMMAND --help` shows a command's options\n"
+          "  --version  show the version\n",
+          out);
 }
 
 int main(int argc, char **argv) {
@@ -44,7 +51,7 @@ int main(int argc, char **argv) {
                strcmp(word, "help") == 0) {
         print_usage(stdout);
     } else {
-        (void)fprintf(stderr, "cweno: \"%s\" is not a command\n\n", word);
+        fprintf(stderr, "cweno: \"%s\" is not a command\n\n", word);
         print_usage(stderr);
         return EXIT_USAGE;
     }

@@ -1,0 +1,20 @@
+#ifndef CWENO_ROUTE_HANDLERS_H
+#define CWENO_ROUTE_HANDLERS_H
+
+#include "server/routes/routes.h"
+
+/* jobs.c */
+http_handler route_submit, route_validate, route_list, route_job, route_spec, route_cancel,
+    route_delete;
+/* events.c */
+http_handler route_events;
+/* downloads.c */
+http_handler route_result, route_weights, route_history;
+/* discovery.c */
+http_handler route_presets, route_preset, route_equations, route_openapi;
+/* dashboard.c */
+http_handler route_dashboard, route_asset;
+/* operations.c */
+http_handler route_health, route_ready, route_metrics;
+
+#endif

@@ -1,0 +1,38 @@
+#include "server/studies/routes.h"
+#include "server/routes/handlers.h"
+
+#define PAGING "status, limit, cursor"
+#define SELECTION "frame, fields, values, stride"
+
+/* Tests read this table: keep each route on one line. */
+const http_route routes[] = {
+    {"POST", "/v1/jobs", route_submit, .options = "wait"},
+    {"GET", "/v1/jobs", route_list, .options = PAGING},
+    {"GET", "/v1/jobs/{id}", route_job, .options = "wait"},
+    {"DELETE", "/v1/jobs/{id}", route_delete, .options = ""},
+    {"POST", "/v1/jobs/{id}/cancel", route_cancel, .options = ""},
+    {"GET", "/v1/jobs/{id}/events", route_events, .options = ""},
+    {"GET", "/v1/jobs/{id}/spec", route_spec, .options = ""},
+    {"GET", "/v1/jobs/{id}/result", route_result, .options = SELECTION, .endings = true},
+    {"GET", "/v1/jobs/{id}/weights", route_weights, .options = SELECTION, .endings = true},
+    {"GET", "/v1/jobs/{id}/history", route_history, .endings = true},
+    {"POST", "/v1/validate", route_validate, .options = ""},
+
+    {"POST", "/v1/studies", studies_submit, .options = "wait"},
+    {"GET", "/v1/studies", studies_list, .options = PAGING},
+    {"GET", "/v1/studies/{id}", studies_get, .options = "wait", .endings = true},
+    {"DELETE", "/v1/studies/{id}", studies_delete, .options = ""},
+    {"POST", "/v1/studies/{id}/cancel", studies_cancel, .options = ""},
+
+    {"GET", "/v1/presets", route_presets, .options = ""},
+    {"GET", "/v1/presets/{name}", route_preset, .options = ""},
+    {"GET", "/v1/equations", route_equations, .options = ""},
+    {"GET", "/openapi.json", route_openapi, .options = ""},
+    {"GET", "/metrics", route_metrics, .options = ""},
+
+    {"GET", "/healthz", route_health, .open = true},
+    {"GET", "/readyz", route_ready, .open = true},
+    {"GET", "/", route_dashboard, .open = true},
+    {"GET", "/assets/{path}", route_asset, .open = true},
+    {0},
+};
