@@ -163,6 +163,8 @@ class Daemon:
         assert not report, log[report.start():][:8000]
         expected = -signal.SIGKILL if how == signal.SIGKILL else 0
         assert process.returncode == expected, f"exit status {process.returncode}:\n{log[-4000:]}"
+        cut_short = log.rfind(" info stopping on ") > log.rfind(" info stopped\n")
+        assert expected or not cut_short, f"it ran out of time to stop:\n{log[-4000:]}"
 
     def kill(self):
         self.stop(signal.SIGKILL)
