@@ -51,6 +51,17 @@ INLINE vec madd(vec a, vec b, vec c) { return a * b + c; }
 INLINE vec nmadd(vec a, vec b, vec c) { return c - a * b; }
 #endif
 
+/* `now` moved up by one lane, with the last lane of `before` shifted in. */
+INLINE vec shift_in(vec before, vec now) {
+#if defined(CWENO_BUILD_AVX512)
+    return (vec)_mm512_alignr_epi64((__m512i)now, (__m512i)before, LANES - 1);
+#elif defined(CWENO_BUILD_AVX2)
+    return _mm256_shuffle_pd(_mm256_permute2f128_pd(before, now, 0x21), now, 5);
+#else
+    return (vec){before[1], now[0]};
+#endif
+}
+
 /* Comparisons are false for NaN. mask_bits has bit i set for lane i. */
 #if defined(CWENO_BUILD_AVX512)
 typedef __mmask8 mask;

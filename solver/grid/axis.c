@@ -1,0 +1,89 @@
+#include "grid/axis.h"
+
+#include <float.h>
+#include <math.h>
+
+double cweno_grid_centre(const cweno_grid *grid, int direction, int cell) {
+    double cells = grid->cells[direction], passed = cell + 0.5;
+    return (grid->low[direction] * (cells - passed) + grid->high[direction] * passed) / cells;
+}
+
+int axis_fold(const model *m, int direction, int half_cells, double *flip) {
+    const int end = 2 * m->cells[direction];
+    *flip = 1;
+    if (direction >= m->dims)
+        return 1;
+    /* A grid narrower than the ghost layer takes several turns. */
+    while (half_cells <= 0 || half_cells >= end) {
+        bool high = half_cells > 0;
+        switch (m->problem->boundary[2 * direction + high].type) {
+        case CWENO_PERIODIC:
+            return (half_cells % end + end) % end;
+        case CWENO_OUTFLOW:
+            return high ? end - 1 : 1;
+        case CWENO_INFLOW:
+            return half_cells;
+        case CWENO_WALL:
+            if (half_cells == 0 || half_cells == end) {
+                *flip = 0;
+                return half_cells;
+            }
+            half_cells = high ? 2 * end - half_cells : -half_cells;
+            *flip = -*flip;
+        }
+    }
+    return half_cells;
+}
+
+static double quantum(const model *m, int direction) {
+    const cweno_grid *grid = &m->problem->grid;
+    return ldexp(DBL_EPSILON, ilogb(fmax(fabs(grid->low[direction]), fabs(grid->high[direction]))));
+}
+
+double axis_snap(const model *m, int direction, double distance) {
+    if (direction >= m->dims)
+        return 0;
+    double unit = quantum(m, direction);
+    return rint(distance / unit) * unit;
+}
+
+double axis_coordinate(const model *m, int direction, int half_cells) {
+    const cweno_grid *grid = &m->problem->grid;
+    double from_middle = (half_cells - m->cells[direction]) * (m->length[direction] / 2);
+    return axis_snap(m, direction, (grid->low[direction] + grid->high[direction]) / 2) +
+           axis_snap(m, direction, from_middle);
+}
+
+/* A point on a wall is moved just inside it, where a geometric source such as u/r has a value. */
+static double folded_coordinate(const model *m, int direction, int half_cells, double *flip) {
+    int folded = axis_fold(m, direction, half_cells, flip);
+    double inward = *flip != 0 ? 0 : folded == 0 ? 1e-6 : -1e-6;
+    if (!m->uses_position)
+        return 0;
+    return axis_coordinate(m, direction, folded) +
+           axis_snap(m, direction, inward * m->length[direction]);
+}
+
+column_storage columns_create(arena *memory) {
+    return (column_storage){arena_block(memory, 1), arena_block(memory, 1)};
+}
+
+place place_columns(const model *m, column_storage storage, int first_half_cells, int count,
+                    double time) {
+    place where = {.count = padded(count), .x = storage.x, .flip_y = 1, .t = time};
+    if (!m->uses_position && !m->mirrors)
+        return where;
+    for (int i = 0; i < count; i++) {
+        storage.x[i] = folded_coordinate(m, 0, first_half_cells + 2 * i, &storage.flip[i]);
+        if (storage.flip[i] != 1)
+            where.flip_x = storage.flip;
+    }
+    block_pad(storage.x, 1, count);
+    block_pad(storage.flip, 1, count);
+    return where;
+}
+
+void place_row(const model *m, place *where, int half_cells) {
+    if (m->uses_position || m->mirrors)
+        where->y = folded_coordinate(m, 1, half_cells, &where->flip_y);
+}

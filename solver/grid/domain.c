@@ -1,0 +1,208 @@
+#include "grid/domain.h"
+
+#include "grid/axis.h"
+
+#include <string.h>
+
+void cweno_team_strip(int rows, int rank, int size, int *first_row, int *row_count) {
+    *first_row = (int)((int64_t)rows * rank / size);
+    *row_count = (int)((int64_t)rows * (rank + 1) / size) - *first_row;
+}
+
+static bool is_inflow(const model *m, int side) {
+    return side < 2 * m->dims && m->problem->boundary[side].type == CWENO_INFLOW;
+}
+
+static int fold_cell(const model *m, int direction, int cell, bool *mirrored) {
+    double flip = 1;
+    int folded = axis_fold(m, direction, centre_of(cell), &flip);
+    *mirrored = flip < 0;
+    return (folded - 1) / 2;
+}
+
+static size_t halo_size(const model *m) { return (size_t)GHOST * m->variables * m->cells[0]; }
+
+static void find_neighbours(domain *d) {
+    const cweno_team *team = d->team;
+    bool ring = d->model->problem->boundary[CWENO_BOTTOM].type == CWENO_PERIODIC;
+    cweno_team_strip(d->model->cells[1], team->rank, team->size, &d->own.first_row, &d->own.rows);
+    d->neighbour[0] = team->rank > 0 || !ring ? team->rank - 1 : team->size - 1;
+    d->neighbour[1] = team->rank < team->size - 1 ? team->rank + 1 : ring ? 0 : -1;
+}
+
+void domain_init(domain *d, const model *m, const cweno_team *team, inflow *inflows,
+                 const double *state, arena *memory) {
+    *d = (domain){.model = m,
+                  .team = team,
+                  .inflows = inflows,
+                  .own = {.columns = m->cells[0], .rows = m->cells[1]},
+                  .state = state,
+                  .neighbour = {-1, -1}};
+    if (team) {
+        find_neighbours(d);
+        d->outgoing = arena_doubles(memory, halo_size(m));
+    }
+    for (int high = 0; high < 2; high++) {
+        if (d->neighbour[high] >= 0 || is_inflow(m, CWENO_BOTTOM + high))
+            d->halo[high] = arena_doubles(memory, halo_size(m));
+        if (is_inflow(m, CWENO_LEFT + high))
+            d->margin[high] =
+                arena_doubles(memory, ((size_t)d->own.rows + GHOST + GHOST) * m->variables * GHOST);
+        for (int k = 0; k < GHOST; k++) {
+            struct ghost_column *ghost = &d->ghosts[high][k];
+            ghost->column = fold_cell(m, 0, high ? m->cells[0] + k : k - GHOST, &ghost->mirrored);
+        }
+    }
+}
+
+size_t domain_state_size(const domain *d) {
+    return (size_t)d->model->variables * d->own.rows * d->own.columns;
+}
+
+static ptrdiff_t state_offset(const domain *d, int row, ptrdiff_t variable) {
+    return (variable * d->own.rows + row - d->own.first_row) * d->own.columns;
+}
+
+static int halo_first_row(const domain *d, int high) {
+    return d->own.first_row + (high ? d->own.rows : -GHOST);
+}
+
+static double *halo_row(const domain *d, int row, int variable) {
+    int high = row >= d->own.first_row;
+    ptrdiff_t index = row - halo_first_row(d, high);
+    return d->halo[high] + (index * d->model->variables + variable) * d->own.columns;
+}
+
+static double *margin_row(const domain *d, int high, int row, int variable) {
+    ptrdiff_t index = row - halo_first_row(d, 0);
+    return d->margin[high] + (index * d->model->variables + variable) * GHOST;
+}
+
+static bool owns_row(const domain *d, int row) {
+    return row >= d->own.first_row && row < d->own.first_row + d->own.rows;
+}
+
+/* The row, of the state or of a halo, that holds the values of any row. */
+static int stored_row(const domain *d, int row, bool *mirrored) {
+    *mirrored = false;
+    if (owns_row(d, row) || d->neighbour[row >= d->own.first_row] >= 0)
+        return row;
+    return fold_cell(d->model, 1, row, mirrored);
+}
+
+static const double *stored_values(const domain *d, int row, int variable) {
+    return owns_row(d, row) ? d->state + state_offset(d, row, variable)
+                            : halo_row(d, row, variable);
+}
+
+const double *domain_row(const domain *d, int row, int variable) {
+    bool mirrored = false;
+    return stored_values(d, stored_row(d, row, &mirrored), variable);
+}
+
+static double ghost_value(const domain *d, const double *values, int row, int variable,
+                          const struct ghost_column *ghost) {
+    int i = ghost->column, columns = d->own.columns;
+    double value = i < 0          ? margin_row(d, 0, row, variable)[i + GHOST]
+                   : i >= columns ? margin_row(d, 1, row, variable)[i - columns]
+                                  : values[i];
+    return ghost->mirrored && d->model->odd[0][variable] ? 0 - value : value;
+}
+
+void domain_load(const domain *d, int row, int first, int count, double *block) {
+    const int columns = d->own.columns, end = first + count;
+    const int inside = max_int(first, 0), inside_end = min_int(end, columns);
+    bool mirrored = false;
+    row = stored_row(d, row, &mirrored);
+    for (int c = 0; c < d->model->variables; c++, block += ROW) {
+        const double *values = stored_values(d, row, c);
+        for (int i = first; i < min_int(end, 0); i++)
+            block[i - first] = ghost_value(d, values, row, c, &d->ghosts[0][i + GHOST]);
+        if (inside < inside_end)
+            memcpy(block + (inside - first), values + inside,
+                   (size_t)(inside_end - inside) * sizeof *block);
+        for (int i = max_int(first, columns); i < end; i++)
+            block[i - first] = ghost_value(d, values, row, c, &d->ghosts[1][i - columns]);
+        for (int i = 0; i < count && mirrored && d->model->odd[1][c]; i++)
+            block[i] = 0 - block[i];
+    }
+}
+
+void domain_store(const domain *d, double *state, int row, int first, int count,
+                  const double *block) {
+    for (ptrdiff_t c = 0; c < d->model->variables; c++)
+        memcpy(state + state_offset(d, row, c) + first, block + c * ROW,
+               (size_t)count * sizeof *block);
+}
+
+tile domain_inflow_cells(const domain *d, cweno_side side) {
+    int high = (int)side % 2;
+    if (!is_inflow(d->model, side) || (side >= CWENO_BOTTOM && d->neighbour[high] >= 0))
+        return (tile){0};
+    if (side >= CWENO_BOTTOM)
+        return (tile){0, d->own.columns, halo_first_row(d, high), GHOST};
+    return (tile){high ? d->own.columns : -GHOST, GHOST, d->own.first_row, d->own.rows};
+}
+
+/* Passes this strip's lowest or highest rows to the neighbour on that side. */
+static void pass_rows(domain *d, int high) {
+    const model *m = d->model;
+    const int first = d->own.first_row + (high ? d->own.rows - GHOST : 0);
+    double *out = d->outgoing;
+    for (int row = first; row < first + GHOST; row++)
+        for (int c = 0; c < m->variables; c++, out += d->own.columns)
+            memcpy(out, stored_values(d, row, c), (size_t)d->own.columns * sizeof *out);
+    d->team->exchange(d->team->context, d->neighbour[high], d->outgoing, d->neighbour[!high],
+                      d->halo[!high], halo_size(m));
+}
+
+static const double *sample_inflow(const domain *d, int side, int row, int first, int count) {
+    inflow *in = &d->inflows[side];
+    sample_averages(&in->sampling, row, first, count, d->time, in->block);
+    return in->block;
+}
+
+static void fill_halo(domain *d, cweno_side side) {
+    const tile cells = domain_inflow_cells(d, side);
+    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
+        for (int first = 0; first < cells.columns; first += TILE) {
+            int count = min_int(TILE, cells.columns - first);
+            const double *block = sample_inflow(d, side, row, first, count);
+            for (int c = 0; c < d->model->variables; c++, block += ROW)
+                memcpy(halo_row(d, row, c) + first, block, (size_t)count * sizeof *block);
+        }
+}
+
+/* A corner between two inflow sides takes the mean of both, so that neither direction is special.
+ */
+static void fill_margin(domain *d, int high) {
+    const model *m = d->model;
+    const int first = high ? d->own.columns : -GHOST, reach = m->dims == 2 ? GHOST : 0;
+    for (int row = d->own.first_row - reach; row < halo_first_row(d, 1) + reach; row++) {
+        bool mirrored = false;
+        if (stored_row(d, row, &mirrored) != row)
+            continue;
+        int at = fold_cell(m, 1, row, &mirrored);
+        const double *own = sample_inflow(d, CWENO_LEFT + high, at, first, GHOST);
+        const double *other = at < 0 || at >= m->cells[1]
+                                  ? sample_inflow(d, CWENO_BOTTOM + (at > 0), at, first, GHOST)
+                                  : own;
+        for (int c = 0; c < m->variables; c++, own += ROW, other += ROW)
+            for (int i = 0; i < GHOST; i++)
+                margin_row(d, high, row, c)[i] = (own[i] + other[i]) / 2;
+    }
+}
+
+void domain_refresh(domain *d, double time) {
+    d->time = time;
+    for (int high = 0; high < 2 && d->team; high++)
+        pass_rows(d, high);
+    if (d->inflow_filled && !d->model->uses_time)
+        return;
+    for (int high = 0; high < 2; high++) {
+        fill_halo(d, CWENO_BOTTOM + high);
+        if (d->margin[high])
+            fill_margin(d, high);
+    }
+    d->inflow_filled = true;
+}

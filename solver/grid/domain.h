@@ -1,0 +1,54 @@
+/* A state and all that lies around it. This is the one place that knows about boundaries and
+ * neighbouring ranks: the rest of the solver loads rows that reach GHOST cells past any side.
+ * Ghost cells are made as a row is loaded; only those that are not copies of the state's own, from
+ * an inflow or a neighbour, are stored. */
+#ifndef CWENO_DOMAIN_H
+#define CWENO_DOMAIN_H
+
+#include "grid/inflow.h"
+
+/* Rows are numbered over the whole grid, not within a strip. */
+typedef struct {
+    int first_column, columns, first_row, rows;
+} tile;
+
+typedef struct {
+    const model *model;
+    const cweno_team *team; /* NULL for a lone process */
+    inflow *inflows;        /* by side */
+    tile own;
+    const double *state;
+    double time;
+
+    int neighbour[2];  /* the ranks below and above, or -1 */
+    double *halo[2];   /* the rows below and above: [row][variable][column] */
+    double *margin[2]; /* left and right, beside halo rows too: [row][variable][GHOST] */
+    double *outgoing;
+    bool inflow_filled;
+    struct ghost_column {
+        int column;
+        bool mirrored;
+    } ghosts[2][GHOST];
+} domain;
+
+void domain_init(domain *d, const model *m, const cweno_team *team, inflow *inflows,
+                 const double *state, arena *memory);
+
+/* Brings the stored ghost cells up to date with the state, at its time. Collective in a team. */
+void domain_refresh(domain *d, double time);
+
+void domain_load(const domain *d, int row, int first, int count, double *block);
+
+/* A variable's row inside the grid, this strip's or a neighbour's. */
+const double *domain_row(const domain *d, int row, int variable);
+
+/* Copies a block into `state`, which has the shape of the domain's own. */
+void domain_store(const domain *d, double *state, int row, int first, int count,
+                  const double *block);
+
+/* The ghost cells of an inflow side that belong to this strip; none for another kind of side. */
+tile domain_inflow_cells(const domain *d, cweno_side side);
+
+size_t domain_state_size(const domain *d);
+
+#endif

@@ -1,0 +1,63 @@
+/* An inflow's expressions are averaged over the cells outside. One that is given on the side alone,
+ * such as sin(t), would then be flat across those cells and arrive late by a part of a cell. For a
+ * scalar law each point outside takes the value with which it will reach the side, which keeps
+ * third order. */
+#include "grid/inflow.h"
+
+#include "error.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { ALONG = 0, WHEN = ROW, TRAVEL = 2 * ROW, CHANGE = 3 * ROW, SPEEDS = 4 * ROW, NOW = 6 * ROW };
+
+static void sample_arrivals(sampling *s, const points *at, double *values) {
+    const model *m = s->sampler->model;
+    const cweno_side side = ((const inflow *)s->sampler->context)->side;
+    const ptrdiff_t normal = side / 2;
+    const double edge = side % 2 ? m->problem->grid.high[normal] : m->problem->grid.low[normal];
+    const double *across = normal ? at->y : at->x, *along = normal ? at->x : at->y;
+    const size_t bytes = (size_t)at->count * sizeof *values;
+    double *rows = s->spare;
+    const points arrival = {at->count, rows + ALONG, rows + ALONG, rows + WHEN};
+
+    sample_expressions(s, at, values);
+    memcpy(rows + NOW, values, bytes);
+    memset(rows + TRAVEL, 0, bytes);
+    for (int round = 0; round < 8; round++) {
+        evaluate_program(&s->evaluator, m->characteristic_speed, values,
+                         &(place){.count = at->count}, rows + SPEEDS, m->dims);
+        for (int i = 0; i < at->count; i++) {
+            double travel = (edge - across[i]) / rows[SPEEDS + normal * ROW + i];
+            travel = travel > 0 && isfinite(travel) ? travel : 0;
+            rows[CHANGE + i] = travel - rows[TRAVEL + i];
+            rows[TRAVEL + i] = travel;
+            rows[WHEN + i] = at->t[i] + travel;
+            rows[ALONG + i] = along[i] + travel * rows[SPEEDS + (1 - normal) * ROW + i];
+        }
+        sample_expressions(s, &arrival, values);
+    }
+    /* Where characteristics cross outside, or point away, the present value is all there is. */
+    for (int i = 0; i < at->count; i++)
+        if (!(fabs(rows[CHANGE + i]) <= 1e-3 * rows[TRAVEL + i]) || !isfinite(values[i]))
+            values[i] = rows[NOW + i];
+}
+
+bool inflow_create(inflow *in, const model *m, cweno_side side, arena *memory, cweno_error *error) {
+    in->side = side;
+    if (!sampler_create(&in->sampler, m, &m->problem->boundary[side].state, CWENO_PART_BOUNDARY,
+                        error)) {
+        if (error)
+            error->side = side;
+        return false;
+    }
+    uint32_t slots = in->sampler.slots;
+    bool on_the_side = slots && !(slots & 1U << (EXPR_X + side / 2));
+    if (on_the_side && m->characteristic_speed && !m->flux_varies && !m->source) {
+        in->sampler.sample = sample_arrivals;
+        in->sampler.context = in;
+    }
+    sampling_init(&in->sampling, &in->sampler, memory);
+    in->block = arena_block(memory, m->variables);
+    return true;
+}

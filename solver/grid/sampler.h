@@ -1,0 +1,61 @@
+/* Functions of x, y and t that a problem gives (initial data, inflow, exact solutions), as values
+ * at cell centres and as cell averages. */
+#ifndef CWENO_SAMPLER_H
+#define CWENO_SAMPLER_H
+
+#include "problem/evaluate.h"
+
+/* Rows of coordinates, padded. */
+typedef struct {
+    int count;
+    const double *x, *y, *t;
+} points;
+
+typedef struct sampling sampling;
+typedef void sample_function(sampling *s, const points *at, double *block);
+
+typedef struct {
+    const model *model;
+    sample_function *sample;
+    const void *context; /* for a `sample` that is not sample_expressions */
+
+    int count;                    /* rows of the result */
+    int fields[CWENO_MAX_FIELDS]; /* the field that each row is */
+    bool is_state;                /* the rows are the conserved variables */
+
+    expr_program *program;
+    uint32_t slots; /* the inputs that it uses */
+    bool primitive; /* it gives primitive variables, which are converted */
+    bool has_arrays;
+    const double *arrays[CWENO_MAX_VARIABLES];
+} sampler;
+
+/* `part` says what the list is for. Only an exact solution may be less than a whole state, and
+ * only initial data may hold arrays. After a failure the sampler needs no release. */
+bool sampler_create(sampler *s, const model *m, const cweno_field_list *list, cweno_part part,
+                    cweno_error *error);
+void sampler_release(sampler *s);
+
+enum { SAMPLING_LEVELS = 7, SAMPLING_SPARE_ROWS = 8 };
+
+/* One thread's scratch for a sampler. */
+struct sampling {
+    const sampler *sampler;
+    evaluator evaluator;
+    double *workspace, *raw;
+    double *spare; /* rows for `sample` */
+    double *centres;
+    struct sampling_level {
+        double *nodes, *values, *part_centres, *part_averages;
+    } levels[SAMPLING_LEVELS];
+};
+
+void sampling_init(sampling *s, const sampler *source, arena *memory);
+
+sample_function sample_expressions;
+
+/* At most TILE cells of a row, which may lie outside the grid. The block comes back padded. */
+void sample_centres(sampling *s, int row, int first, int count, double time, double *block);
+void sample_averages(sampling *s, int row, int first, int count, double time, double *block);
+
+#endif

@@ -1,0 +1,236 @@
+/* The stages for any equation, source and kind of weights. Fluxes are evaluated a block at a time,
+ * between the passes that use them. */
+#include "kernel/stages.h"
+
+/* The weights that variable c uses; all use the same unless the indicators are componentwise. */
+INLINE alphas alphas_at(int dims, const model *m, const double *scale, stencil rows, ptrdiff_t c,
+                        ptrdiff_t i) {
+    if (m->weights == CWENO_WEIGHTS_CONSTANT)
+        return constant_alphas(dims);
+    moments sum = m->weight_sets > 1 ? add_moments(NULL, dims, rows, c * ROW + i, 1)
+                                     : system_moments(dims, m->variables, rows, i, scale);
+    return m->weights == CWENO_WEIGHTS_AUTO ? auto_alphas(dims, sum, m->epsilon)
+                                            : paper_alphas(dims, sum, m->epsilon, m->power);
+}
+
+INLINE void weigh(int dims, const model *m, const double *scale, stencil rows, int count,
+                  double *weights) {
+    if (m->weights == CWENO_WEIGHTS_AUTO) {
+        const double epsilon = m->epsilon;
+        const int variables = m->variables;
+        EACH_VECTOR (i, count) {
+            moments sum = system_moments(dims, variables, rows, i, scale);
+            store_weights(dims, auto_alphas(dims, sum, epsilon), weights, i);
+        }
+        return;
+    }
+    for (ptrdiff_t c = 0; c < m->weight_sets; c++)
+        EACH_VECTOR (i, count)
+            store_weights(dims, alphas_at(dims, m, scale, rows, c, i),
+                          weights + c * m->weight_stride, i);
+}
+
+/* Evaluates `state` at a fraction of the step, into the rings' blocks of that age. */
+static void rates_at(stepper *step, double *state, int age, double fraction, double *const *rate) {
+    place where = step->places[age];
+    where.t += fraction * step->plan->dt;
+    evaluate_rates(step->evaluator, state, &where, rate);
+}
+
+#define BLOCKS(rings, age)                                                                         \
+    (double *const[RATES]) { (rings)[0].at[age], (rings)[1].at[age], (rings)[SOURCE].at[age] }
+
+INLINE void reconstruct(int dims, stepper *step) {
+    const model *m = step->evaluator->model;
+    const stencil u = ring_stencil(&step->averages, 1);
+    double *start = step->start.at[1];
+    weigh(dims, m, step->plan->scale.state, u, step->count, step->weights.at[1]);
+    for (ptrdiff_t c = 0; c < m->variables; c++) {
+        const double *weights = step->weights.at[1] + c * m->weight_stride;
+        EACH_VECTOR (i, step->count)
+            store(start + c * ROW + i,
+                  centre_value(dims, u, c * ROW + i, load_weight(weights, CENTRE, i)));
+    }
+    rates_at(step, start, 1, 0, BLOCKS(step->start_rate, 1));
+}
+
+/* An increment with its source, and with the weights for its two slopes. */
+typedef struct {
+    increment slopes;
+    const double *weights[2], *source;
+    ptrdiff_t weight_stride;
+    double dt;
+} full_increment;
+
+INLINE full_increment full_increment_of(int dims, stepper *step, const ring *rate, int age) {
+    const model *m = step->evaluator->model;
+    full_increment k = {.slopes = increment_of(step, rate, age),
+                        .weights = {step->weights.at[age], step->weights.at[age]},
+                        .source = m->source ? rate[SOURCE].at[age] : NULL,
+                        .weight_stride = m->weight_stride,
+                        .dt = step->plan->dt};
+    /* The paper weighs each flux afresh. */
+    for (int d = 0; d < dims && m->weights == CWENO_WEIGHTS_PAPER; d++) {
+        weigh(dims, m, step->plan->scale.flux[d], k.slopes.flux[d], step->count,
+              step->scratch.weights[d]);
+        k.weights[d] = step->scratch.weights[d];
+    }
+    return k;
+}
+
+INLINE vec full_increment_at(int dims, const full_increment *k, ptrdiff_t c, ptrdiff_t i) {
+    vec lean[2] = {0};
+    EACH_DIRECTION (d, dims)
+        lean[d] = load_weight(k->weights[d] + c * k->weight_stride, d, i);
+    vec change = increment_at(dims, &k->slopes, c * ROW + i, lean);
+    return k->source ? madd(splat(k->dt), load(k->source + c * ROW + i), change) : change;
+}
+
+INLINE void predict(int dims, stepper *step) {
+    const full_increment first = full_increment_of(dims, step, step->start_rate, 2);
+    const double *start = step->start.at[2];
+    double *guess = step->guess.at[2];
+    for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++)
+        EACH_VECTOR (i, step->count)
+            store(guess + c * ROW + i,
+                  load(start + c * ROW + i) + full_increment_at(dims, &first, c, i));
+    rates_at(step, guess, 2, 1, BLOCKS(step->guess_rate, 2));
+}
+
+static void sum_in_time(stepper *step, int r) {
+    const double *start = step->start_rate[r].at[3];
+    const double *half = step->scratch.rate[0][r], *end = step->scratch.rate[1][r];
+    double *mean = step->mean_rate[r].at[3];
+    for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++)
+        EACH_VECTOR (i, step->count) {
+            ptrdiff_t at = c * ROW + i;
+            store(mean + at, simpson_sum(load(start + at), load(half + at), load(end + at)));
+        }
+}
+
+INLINE void integrate(int dims, stepper *step) {
+    const model *m = step->evaluator->model;
+    const full_increment second = full_increment_of(dims, step, step->guess_rate, 3);
+    /* Neither is needed again, so the values half a step and a whole step on take their place. */
+    double *start = step->start.at[3], *guess = step->guess.at[3];
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        EACH_VECTOR (i, step->count) {
+            ptrdiff_t at = c * ROW + i;
+            vec half, end;
+            extend(load(start + at), load(guess + at), full_increment_at(dims, &second, c, i),
+                   &half, &end);
+            store(start + at, half);
+            store(guess + at, end);
+        }
+    rates_at(step, start, 3, 0.5, step->scratch.rate[0]);
+    rates_at(step, guess, 3, 1, step->scratch.rate[1]);
+    for (int d = 0; d < dims; d++)
+        sum_in_time(step, d);
+    if (m->source)
+        sum_in_time(step, SOURCE);
+}
+
+/* Returns zero, or NaN in the lanes that met a value that is not finite. */
+static vec survey_block(const model *m, const double *block, int count, int quantity,
+                        survey_lanes *lanes) {
+    vec poison = splat(0);
+    for (int c = 0; c < m->variables; c++, block += ROW) {
+        range r = empty_range();
+        vec own = splat(0);
+        EACH_VECTOR (i, count) {
+            r = widened(r, load(block + i));
+            own += 0 * load(block + i);
+        }
+        poison += own;
+        if (quantity <= m->dims)
+            record_range(lanes, c, quantity, r);
+    }
+    return poison;
+}
+
+/* Widens by the finite ones of the speeds in e->speeds. Returns poison, as survey_block does. */
+INLINE vec record_speeds(int dims, const evaluator *e, int count, survey_lanes *lanes) {
+    vec most[SURVEY_RATES] = {0}, poison = splat(0);
+    EACH_VECTOR (i, count) {
+        vec speed[2] = {0};
+        EACH_DIRECTION (d, dims) {
+            vec own = load(e->speeds + (ptrdiff_t)d * ROW + i);
+            speed[d] = choose(finite_lanes(own), own, splat(0));
+            poison += 0 * own;
+        }
+        widen_rates(dims, e->model->per_length, speed, most);
+    }
+    for (int item = 0; item < SURVEY_RATES; item++)
+        widen_item(lanes, item, most[item]);
+    return poison;
+}
+
+INLINE void survey_cells(int dims, evaluator *e, const double *state, const place *where,
+                         survey_lanes *lanes) {
+    const model *m = e->model;
+    vec poison = survey_block(m, state, where->count, 0, lanes);
+    evaluate_fluxes(e, state, where, e->rate);
+    for (int d = 0; d < dims; d++)
+        poison += survey_block(m, e->rate[d], where->count, 1 + d, lanes);
+    if (m->source) {
+        evaluate_source(e, state, where, e->rate[SOURCE]);
+        poison += survey_block(m, e->rate[SOURCE], where->count, 1 + SOURCE, lanes);
+        widen_item(lanes, SURVEY_SOURCE, splat(evaluate_source_rate(e, state, where)));
+    }
+
+    widen_item(lanes, SURVEY_IMAGINARY, splat(evaluate_speeds(e, state, where, e->speeds)));
+    memset(e->flags, 0, (size_t)where->count * sizeof *e->flags);
+    evaluate_flags(e, state, where, ANY_SPEED, e->flags);
+    poison += record_speeds(dims, e, where->count, lanes);
+    EACH_VECTOR (i, where->count)
+        poison += load(e->flags + i);
+    if (!all(equal(poison, splat(0))))
+        widen_item(lanes, SURVEY_BROKEN, splat(1));
+}
+
+INLINE void inspect(int dims, const model *m, const scales *scale, stencil u, int count,
+                    double *points, double *weights) {
+    static const ptrdiff_t side_rows[2][SIDES] = {{[SW] = 0, [NE] = 2},
+                                                  {[NE] = 0, [NW] = 1, [SW] = 2, [SE] = 3}};
+    const ptrdiff_t centre_row = dims == 2 ? 4 : 1, rows_per_set = 2 * dims + 1;
+    for (ptrdiff_t c = 0; c < m->variables; c++) {
+        double *set = weights + (m->weight_sets > 1 ? c : 0) * rows_per_set * ROW;
+        EACH_VECTOR (i, c < m->weight_sets ? count : 0) {
+            alphas a = alphas_at(dims, m, scale->state, u, c, i);
+            vec total = alpha_total(dims, a);
+            for (int k = 0; k < 2 * dims; k++)
+                store(set + side_rows[dims - 1][k] * ROW + i, (a.common + a.side[k]) / total);
+            store(set + centre_row * ROW + i, a.centre / total);
+        }
+        EACH_VECTOR (i, count)
+            store(points + c * ROW + i,
+                  centre_value(dims, u, c * ROW + i, load_weight(set, centre_row, i)));
+    }
+}
+
+#define GENERALISE(dims)                                                                           \
+    static void reconstruct_##dims(stepper *step) { reconstruct(dims, step); }                     \
+    static void predict_##dims(stepper *step) { predict(dims, step); }                             \
+    static void integrate_##dims(stepper *step) { integrate(dims, step); }                         \
+    static void survey_##dims(evaluator *e, const double *state, const place *where,               \
+                              survey_lanes *lanes) {                                               \
+        survey_cells(dims, e, state, where, lanes);                                                \
+    }                                                                                              \
+    static void survey_speeds_##dims(evaluator *e, const double *state, const place *where,        \
+                                     survey_lanes *lanes) {                                        \
+        evaluate_speeds(e, state, where, e->speeds);                                               \
+        record_speeds(dims, e, where->count, lanes);                                               \
+    }                                                                                              \
+    static void inspect_##dims(const model *m, const scales *scale, stencil u, int count,          \
+                               double *points, double *weights) {                                  \
+        inspect(dims, m, scale, u, count, points, weights);                                        \
+    }                                                                                              \
+    void ISA_NAME(advance_##dims##d)(stepper * step, double *row);                                 \
+    const general_kernel ISA_NAME(general_##dims##d) = {                                           \
+        {reconstruct_##dims, predict_##dims, integrate_##dims, survey_##dims},                     \
+        ISA_NAME(advance_##dims##d),                                                               \
+        survey_speeds_##dims,                                                                      \
+        inspect_##dims}
+
+GENERALISE(1);
+GENERALISE(2);

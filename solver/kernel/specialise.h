@@ -1,0 +1,175 @@
+/* Builds kernel_1d and kernel_2d from the law_* functions of the file that includes it. These are
+ * the stages for the common case, automatic weights and no source, with the flux computed in
+ * registers; general.simd.c has the same stages for every other. */
+#include "kernel/stages.h"
+
+INLINE void load_state(int dims, const double *block, ptrdiff_t i, vec *u) {
+    EACH_VARIABLE (c, law_variables(dims))
+        u[c] = load(block + c * ROW + i);
+}
+
+INLINE void store_flux(law_constants k, int dims, const vec *u, double *const *out, ptrdiff_t i) {
+    vec flux[2][LAW_MAX_VARIABLES];
+    law_flux(k, dims, u, flux);
+    EACH_DIRECTION (d, dims)
+        EACH_VARIABLE (c, law_variables(dims))
+            store(out[d] + c * ROW + i, flux[d][c]);
+}
+
+INLINE void reconstruct(int dims, stepper *step) {
+    const model *m = step->evaluator->model;
+    const law_constants k = m->constants;
+    const double epsilon = m->epsilon;
+    const scales scale = step->plan->scale;
+    const stencil u = ring_stencil(&step->averages, 1);
+    double *weights = step->weights.at[1], *start = step->start.at[1];
+    double *const flux[2] = {step->start_rate[0].at[1], step->start_rate[1].at[1]};
+
+    EACH_VECTOR (i, step->count) {
+        moments sum = system_moments(dims, law_variables(dims), u, i, scale.state);
+        store_weights(dims, auto_alphas(dims, sum, epsilon), weights, i);
+    }
+    EACH_VECTOR (i, step->count) {
+        vec central = load_weight(weights, CENTRE, i), p[LAW_MAX_VARIABLES];
+        EACH_VARIABLE (c, law_variables(dims))
+            p[c] = centre_value(dims, u, c * ROW + i, central);
+        EACH_VARIABLE (c, law_variables(dims))
+            store(start + c * ROW + i, p[c]);
+        store_flux(k, dims, p, flux, i);
+    }
+}
+
+INLINE void predict(int dims, stepper *step) {
+    const law_constants k = step->evaluator->model->constants;
+    const increment first = increment_of(step, step->start_rate, 2);
+    const double *weights = step->weights.at[2], *start = step->start.at[2];
+    double *guess = step->guess.at[2];
+    double *const flux[2] = {step->guess_rate[0].at[2], step->guess_rate[1].at[2]};
+
+    EACH_VECTOR (i, step->count) {
+        vec lean[2] = {load_weight(weights, LEAN_X, i), load_weight(weights, LEAN_Y, i)};
+        vec q[LAW_MAX_VARIABLES];
+        EACH_VARIABLE (c, law_variables(dims))
+            q[c] = load(start + c * ROW + i) + increment_at(dims, &first, c * ROW + i, lean);
+        EACH_VARIABLE (c, law_variables(dims))
+            store(guess + c * ROW + i, q[c]);
+        store_flux(k, dims, q, flux, i);
+    }
+}
+
+INLINE void integrate(int dims, stepper *step) {
+    const law_constants k = step->evaluator->model->constants;
+    const increment second = increment_of(step, step->guess_rate, 3);
+    const double *weights = step->weights.at[3];
+    const double *start = step->start.at[3], *guess = step->guess.at[3];
+    const double *const start_flux[2] = {step->start_rate[0].at[3], step->start_rate[1].at[3]};
+    double *const mean[2] = {step->mean_rate[0].at[3], step->mean_rate[1].at[3]};
+
+    EACH_VECTOR (i, step->count) {
+        vec lean[2] = {load_weight(weights, LEAN_X, i), load_weight(weights, LEAN_Y, i)};
+        vec half[LAW_MAX_VARIABLES], end[LAW_MAX_VARIABLES];
+        EACH_VARIABLE (c, law_variables(dims)) {
+            ptrdiff_t at = c * ROW + i;
+            extend(load(start + at), load(guess + at), increment_at(dims, &second, at, lean),
+                   &half[c], &end[c]);
+        }
+        vec half_flux[2][LAW_MAX_VARIABLES], end_flux[2][LAW_MAX_VARIABLES];
+        law_flux(k, dims, half, half_flux);
+        law_flux(k, dims, end, end_flux);
+        EACH_DIRECTION (d, dims)
+            EACH_VARIABLE (c, law_variables(dims)) {
+                ptrdiff_t at = c * ROW + i;
+                store(mean[d] + at,
+                      simpson_sum(load(start_flux[d] + at), half_flux[d][c], end_flux[d][c]));
+            }
+    }
+}
+
+INLINE void survey_cells(int dims, const model *m, const double *state, int count,
+                         survey_lanes *lanes) {
+    const law_constants k = m->constants;
+    const double per_length[2] = {m->per_length[0], m->per_length[1]};
+    vec most[SURVEY_RATES] = {0};
+    range ranges[3][LAW_MAX_VARIABLES];
+    mask sound = equal(splat(0), splat(0));
+    EACH_VARIABLE (c, law_variables(dims))
+        ranges[0][c] = ranges[1][c] = ranges[2][c] = empty_range();
+
+    EACH_VECTOR (i, count) {
+        vec u[LAW_MAX_VARIABLES], flux[2][LAW_MAX_VARIABLES], speed[2] = {0};
+        load_state(dims, state, i, u);
+        law_flux(k, dims, u, flux);
+        EACH_VARIABLE (c, law_variables(dims))
+            ranges[0][c] = widened(ranges[0][c], u[c]);
+        EACH_DIRECTION (d, dims) {
+            speed[d] = law_speed(k, dims, u, d);
+            EACH_VARIABLE (c, law_variables(dims))
+                ranges[1 + d][c] = widened(ranges[1 + d][c], flux[d][c]);
+        }
+        widen_rates(dims, per_length, speed, most);
+        sound &= law_admissible(dims, u, ANY_SPEED) & finite_lanes(speed[0] + speed[1]);
+    }
+
+    for (int item = 0; item < SURVEY_RATES; item++)
+        widen_item(lanes, item, most[item]);
+    EACH_VARIABLE (c, law_variables(dims)) {
+        record_range(lanes, (int)c, 0, ranges[0][c]);
+        EACH_DIRECTION (d, dims)
+            record_range(lanes, (int)c, 1 + d, ranges[1 + d][c]);
+    }
+    if (!all(sound))
+        widen_item(lanes, SURVEY_BROKEN, splat(1));
+}
+
+INLINE void block_fluxes(int dims, law_constants k, const double *state, int count,
+                         double *const *flux) {
+    EACH_VECTOR (i, count) {
+        vec u[LAW_MAX_VARIABLES];
+        load_state(dims, state, i, u);
+        store_flux(k, dims, u, flux, i);
+    }
+}
+
+INLINE void block_speeds(int dims, law_constants k, const double *state, int count,
+                         double *speeds) {
+    EACH_VECTOR (i, count) {
+        vec u[LAW_MAX_VARIABLES];
+        load_state(dims, state, i, u);
+        EACH_DIRECTION (d, dims)
+            store(speeds + (ptrdiff_t)d * ROW + i, law_speed(k, dims, u, d));
+    }
+}
+
+INLINE void block_flag(int dims, const double *state, int count, double top_speed, double *flags) {
+    EACH_VECTOR (i, count) {
+        vec u[LAW_MAX_VARIABLES];
+        load_state(dims, state, i, u);
+        store(flags + i, choose(law_admissible(dims, u, top_speed), load(flags + i), splat(1)));
+    }
+}
+
+#define SPECIALISE(dims)                                                                           \
+    static void reconstruct_##dims(stepper *step) { reconstruct(dims, step); }                     \
+    static void predict_##dims(stepper *step) { predict(dims, step); }                             \
+    static void integrate_##dims(stepper *step) { integrate(dims, step); }                         \
+    static void survey_##dims(evaluator *e, const double *state, const place *where,               \
+                              survey_lanes *lanes) {                                               \
+        survey_cells(dims, e->model, state, where->count, lanes);                                  \
+    }                                                                                              \
+    static void fluxes_##dims(law_constants k, const double *u, int count, double *const *flux) {  \
+        block_fluxes(dims, k, u, count, flux);                                                     \
+    }                                                                                              \
+    static void speeds_##dims(law_constants k, const double *u, int count, double *speeds) {       \
+        block_speeds(dims, k, u, count, speeds);                                                   \
+    }                                                                                              \
+    static void flag_##dims(const double *u, int count, double top_speed, double *flags) {         \
+        block_flag(dims, u, count, top_speed, flags);                                              \
+    }                                                                                              \
+    static const law_kernel kernel_##dims##d = {                                                   \
+        {reconstruct_##dims, predict_##dims, integrate_##dims, survey_##dims},                     \
+        fluxes_##dims,                                                                             \
+        speeds_##dims,                                                                             \
+        flag_##dims}
+
+SPECIALISE(1);
+SPECIALISE(2);

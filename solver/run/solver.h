@@ -1,0 +1,27 @@
+/* The solver's own state, shared by the files that implement its functions. */
+#ifndef CWENO_SOLVER_H
+#define CWENO_SOLVER_H
+
+#include "run/engine.h"
+
+typedef struct {
+    double *state;
+    domain domain;
+    survey survey;
+} level;
+
+struct cweno_solver {
+    engine engine;
+    /* A pair reads `now` and writes `next`, so one that fails can be tried again. */
+    level levels[2], *now, *next;
+    cweno_progress progress;
+    bool skip_constant;
+    double *history;
+    int history_rows;
+    char warning[256];
+};
+
+/* Appends a row if one is due at the present time. Collective in a team. */
+void history_record(cweno_solver *solver);
+
+#endif

@@ -1,0 +1,194 @@
+/* Taking a pair of steps: choose its length, try it, and try again if the result will not do.
+ *
+ * A pair first runs without the limiter. Only if that leaves a cell inadmissible does it run
+ * guarded, and pairs then stay guarded for as long as cells are being limited. A smooth supersonic
+ * flow has inadmissible pieces and admissible cells, and so keeps its third order. */
+#include "error.h"
+#include "run/assess.h"
+#include "run/audit.h"
+#include "run/control.h"
+#include "run/diagnose.h"
+#include "run/solver.h"
+#include "run/sweep.h"
+
+#include <math.h>
+
+/* A pair is given up once it has been halved this often for a bad state. */
+enum { MAX_HALVINGS = 10, MAX_ATTEMPTS = 40 };
+
+/* Time left that is less than this part of a pair is a sliver. */
+static const double sliver = 1e-3;
+
+typedef struct {
+    step_limits limits;
+    double shrink; /* of the step, by failed attempts */
+    bool guarded;
+    double dt, end_time;
+    bool is_sliver;
+    int halvings;
+    double limited_cells;
+} attempt;
+
+/* Cuts the time left into equal pairs: a short step smears as much as a long one. */
+static void schedule(const cweno_solver *solver, double until, attempt *a) {
+    const double now = solver->progress.time, left = until - now;
+    a->limits = control_limits(&solver->engine.model, &solver->now->survey, a->guarded);
+    const double longest = a->limits.step * a->shrink;
+    const double pairs = fmax(1, ceil(left / (2 * longest) - 1e-7));
+    a->is_sliver = left < sliver * 2 * longest;
+    a->dt = a->is_sliver ? longest : left / (2 * pairs);
+    a->end_time = pairs == 1 && !a->is_sliver ? until : now + 2 * a->dt;
+}
+
+static cweno_status run_pair(cweno_solver *solver, const scales *scale, attempt *a,
+                             cweno_error *error) {
+    engine *e = &solver->engine;
+    const model *m = &e->model;
+    const pair p = {
+        .from = &solver->now->domain,
+        .to = solver->next->state,
+        .plan = {.dt = a->dt,
+                 .ratio = {a->dt / m->length[0], a->dt / m->length[1]},
+                 .scale = *scale,
+                 .guarded = a->guarded,
+                 .top_speed = solver->now->survey.item[SURVEY_SPEED] * 1.0},
+        .end_time = a->end_time,
+        .skip_constant = solver->skip_constant,
+    };
+    assess_begin(e);
+    a->limited_cells = (double)sweep(&e->crew, &p);
+    if (a->guarded)
+        engine_sum(e, &a->limited_cells, 1);
+    domain_refresh(&solver->next->domain, a->end_time);
+    return assess_finish(e, &solver->next->domain, &solver->next->survey, error);
+}
+
+typedef enum { ACCEPT, RETRY, GIVE_UP } verdict;
+
+static verdict judge(const cweno_solver *solver, attempt *a) {
+    const model *m = &solver->engine.model;
+    const survey *after = &solver->next->survey;
+    const bool sound = survey_is_sound(after, m->variables);
+    const double overshoot = sound ? control_overshoot(m, after, a->dt) : 0.5;
+    if (overshoot == 1)
+        return ACCEPT;
+    /* A speed that jumps is a cell close to vacuum. */
+    if (m->has_bounds && !a->guarded && overshoot <= 0.5) {
+        a->guarded = true;
+        return RETRY;
+    }
+    a->shrink = a->dt * overshoot / a->limits.step;
+    return !sound && ++a->halvings > MAX_HALVINGS ? GIVE_UP : RETRY;
+}
+
+static cweno_status check_step(cweno_solver *solver, const level *at, const attempt *a,
+                               cweno_error *error) {
+    int item = 0;
+    cweno_status status = control_check(&solver->engine.model, &at->survey, a->limits, a->dt,
+                                        at->domain.time, &item, error);
+    if (status != CWENO_OK)
+        locate_maximum(&solver->engine, &at->domain, &at->survey, item, error);
+    return status;
+}
+
+static cweno_status give_up(cweno_solver *solver, const attempt *a, cweno_error *error) {
+    engine *e = &solver->engine;
+    const level *next = solver->next;
+    if (!survey_is_sound(&next->survey, e->model.variables))
+        return diagnose(e, &next->domain, &next->survey, false, error);
+    error_set(error, CWENO_STEP_COLLAPSED,
+              "the wave speed or the source grows without bound, even over a step of %.3g", a->dt);
+    locate_maximum(e, &next->domain, &next->survey, SURVEY_COURANT, error);
+    return CWENO_STEP_COLLAPSED;
+}
+
+/* Leaves an acceptable state in the next level. */
+static cweno_status find_pair(cweno_solver *solver, double until, attempt *a, cweno_error *error) {
+    scales scale;
+    assess_scales(&solver->engine, &solver->now->domain, &solver->now->survey, &scale);
+    for (int attempts = 1;; attempts++) {
+        schedule(solver, until, a);
+        cweno_status status = check_step(solver, solver->now, a, error);
+        if (status == CWENO_OK)
+            status = run_pair(solver, &scale, a, error);
+        if (status != CWENO_OK)
+            return status;
+        verdict outcome = judge(solver, a);
+        if (outcome == ACCEPT)
+            return check_step(solver, solver->next, a, error);
+        if (outcome == GIVE_UP || attempts == MAX_ATTEMPTS)
+            return give_up(solver, a, error);
+    }
+}
+
+/* A sliver of time is not worth the smearing of a pair, so the state is interpolated between this
+ * one and the one a whole pair on. That conserves, and stays admissible. */
+static cweno_status interpolate(cweno_solver *solver, double until, attempt *a,
+                                cweno_error *error) {
+    const double part = (until - solver->progress.time) / (2 * a->dt), *before = solver->now->state;
+    level *next = solver->next;
+    const size_t size = domain_state_size(&next->domain);
+    for (size_t k = 0; k < size; k++)
+        next->state[k] = before[k] + part * (next->state[k] - before[k]);
+    a->end_time = until;
+    cweno_status status = assess(&solver->engine, &next->domain, until, &next->survey, error);
+    if (status == CWENO_OK && !survey_is_sound(&next->survey, solver->engine.model.variables))
+        return give_up(solver, a, error);
+    return status;
+}
+
+static void accept(cweno_solver *solver, const attempt *a) {
+    const model *m = &solver->engine.model;
+    cweno_progress *progress = &solver->progress;
+    control_note(m, &solver->now->survey, a->limits, a->dt, progress->carry);
+    progress->carry[CARRY_GUARDED] = a->limited_cells > 0;
+    progress->carry[CARRY_SHORT_PAIRS] +=
+        a->shrink == 1 && (a->is_sliver || a->dt < a->limits.step / 2);
+    progress->carry[CARRY_RETRIED_PAIRS] += a->shrink < 1 && m->problem->time.lambda > 0;
+    progress->time = a->end_time;
+    progress->step = a->dt;
+    progress->steps += 2;
+    progress->limited_cells += (int64_t)a->limited_cells;
+
+    level *spent = solver->now;
+    solver->now = solver->next;
+    solver->next = spent;
+}
+
+static cweno_status take_pair(cweno_solver *solver, double until, cweno_error *error) {
+    cweno_progress *progress = &solver->progress;
+    attempt a = {.shrink = 1, .guarded = progress->carry[CARRY_GUARDED] != 0};
+    cweno_status status = find_pair(solver, until, &a, error);
+    if (status == CWENO_OK && a.is_sliver)
+        status = interpolate(solver, until, &a, error);
+    if (status == CWENO_OK)
+        status = audit(&solver->engine, &solver->next->domain, &solver->next->survey,
+                       progress->steps + 2, &progress->carry[CARRY_TRUE_SPEED], error);
+    if (status == CWENO_OK)
+        accept(solver, &a);
+    return status;
+}
+
+cweno_status cweno_solver_step(cweno_solver *solver, double until, cweno_error *error) {
+    if (!(until >= solver->progress.time && isfinite(until)))
+        return error_set(error, CWENO_INVALID, "cannot step to t = %g from t = %g", until,
+                         solver->progress.time);
+    if (until == solver->progress.time)
+        return CWENO_OK;
+    cweno_status status = CWENO_OK;
+    if (control_is_still(&solver->engine.model, &solver->now->survey))
+        solver->progress.time = solver->now->domain.time = until;
+    else
+        status = take_pair(solver, until, error);
+    if (status == CWENO_OK)
+        history_record(solver);
+    return status;
+}
+
+cweno_status cweno_solver_advance(cweno_solver *solver, double until, cweno_error *error) {
+    cweno_status status = CWENO_OK;
+    do
+        status = cweno_solver_step(solver, until, error);
+    while (status == CWENO_OK && solver->progress.time < until);
+    return status;
+}
