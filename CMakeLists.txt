@@ -37,6 +37,7 @@ if(CWENO_PROGRAM)
   add_subdirectory(server)
 endif()
 
+add_subdirectory(tests/bench)
 if(CWENO_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -7,13 +7,13 @@ declare -A PACKAGES=(
              libsqlite3-dev libnetcdf-dev libcairo2-dev zlib1g-dev libjs-chart.js"
     [run]="fonts-dejavu-core curl jq"
     [package]="dpkg-dev file"
-    [test]="libcmocka-dev git jq openssl man-db python3-pytest
+    [test]="libcmocka-dev git jq openssl iproute2 man-db python3-pytest
             python3-numpy python3-jsonschema python3-matplotlib python3-netcdf4 python3-pil
             python3-vtk9 python3-xarray"
     [selenium]="python3-selenium"
     [chromium]="chromium chromium-driver"
     [promtool]="promtool|prometheus"
-    [bench]="wrk"
+    [bench]="python3 wrk"
     [mpi]="libopenmpi-dev openmpi-bin"
     [slurm]="slurmctld slurmd slurm-client munge iproute2"
     [clang]="clang libomp-dev libclang-rt-dev|clang"
