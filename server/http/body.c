@@ -59,7 +59,7 @@ static bool check_room(http_request *request, int64_t size) {
     if (size <= LARGE_BODY)
         return true;
     int64_t more = size - request->body.counted, limit = request->server->settings->max_body_memory;
-    int64_t total = request->server->large_body_bytes += more;
+    int64_t total = atomic_fetch_add(&request->server->large_body_bytes, more) + more;
     request->body.counted = size;
     if (limit == 0 || total <= limit || total == size)
         return true;
