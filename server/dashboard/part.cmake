@@ -1,11 +1,9 @@
 # Compiles the dashboard into the program as the table `dashboard_files`, with the system's
 # Chart.js under the name chart.js.
-find_file(CWENO_CHART_JS
-  NAMES chart.umd.min.js chart.umd.js chart.min.js
-  PATHS /usr/share/javascript/chart.js /usr/share/nodejs/chart.js/dist
-        ${PROJECT_SOURCE_DIR}/node_modules/chart.js/dist
-  NO_DEFAULT_PATH
-  DOC "The browser (UMD) build of Chart.js 3.7 or later")
+foreach(folder /usr/share/javascript/chart.js ${PROJECT_SOURCE_DIR}/node_modules/chart.js/dist)
+  find_file(CWENO_CHART_JS NAMES chart.umd.min.js chart.umd.js chart.min.js
+            PATHS ${folder} NO_DEFAULT_PATH DOC "The browser (UMD) build of Chart.js 3.7 or later")
+endforeach()
 
 set(chart_version 0)
 if(EXISTS "${CWENO_CHART_JS}")

@@ -18,8 +18,8 @@ export async function loadPresets(signal) {
  * A preset's spec under its title.
  * @param {Preset} preset
  */
-export function specOf({ title, spec }) {
-  return { ...spec, name: title };
+export function specOf({ title, description, spec }) {
+  return { ...spec, name: title, description };
 }
 
 /**

@@ -6,6 +6,7 @@
  * A resolved spec.
  * @typedef {object} Spec
  * @property {string} name
+ * @property {string} [description]
  * @property {Record<string, number>} [parameters]
  * @property {{type: string, variables?: string[], define?: Record<string, string>}} equation
  * @property {{x: number[], y?: number[], cells: number[]}} grid

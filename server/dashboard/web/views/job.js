@@ -58,5 +58,6 @@ export async function jobView(visit) {
   followJob(job, signal, update).catch(visit.fail);
 
   const cards = h("div", { class: "columns" }, summary, downloads.element);
-  return [header.element, notices, solution.element, cards, history.element, specDisclosure(job)];
+  const about = job.spec.description && h("p", { class: "prose" }, job.spec.description);
+  return [header.element, about, notices, solution.element, cards, history.element, specDisclosure(job)];
 }
