@@ -167,7 +167,7 @@ typedef struct {
 static void cancel_rows(db *writer, void *context) {
     const selection *chosen = context;
     if (chosen->study_id)
-        studies_cancel(writer, chosen->study_id);
+        studies_mark_cancelled(writer, chosen->study_id);
     for (int i = 0; i < chosen->list->count; i++) {
         board_progress live;
         board_read(chosen->jobs->news, chosen->list->ids[i], &live);
@@ -178,7 +178,7 @@ static void cancel_rows(db *writer, void *context) {
 static void delete_rows(db *writer, void *context) {
     const selection *chosen = context;
     if (chosen->study_id)
-        studies_delete(writer, chosen->study_id);
+        studies_erase(writer, chosen->study_id);
     else
         for (int i = 0; i < chosen->list->count; i++)
             jobs_delete(writer, chosen->list->ids[i]);

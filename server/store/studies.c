@@ -168,11 +168,11 @@ void studies_complete(db *writer, int64_t study) {
            "l", study);
 }
 
-void studies_cancel(db *writer, const char *id) {
+void studies_mark_cancelled(db *writer, const char *id) {
     db_run(writer, "UPDATE studies SET status = 4, finished_at = ? WHERE id = ? AND status < 2",
            "ls", clock_wall_ms(), id);
 }
 
-void studies_delete(db *writer, const char *id) {
+void studies_erase(db *writer, const char *id) {
     db_run(writer, "DELETE FROM studies WHERE id = ?", "s", id);
 }

@@ -28,8 +28,8 @@ void studies_add_member(db *writer, int64_t study, int position, const char *job
                         const char *problem, const char *values);
 void studies_complete(db *writer, int64_t study);
 /* Its jobs are left to the caller. */
-void studies_cancel(db *writer, const char *id);
+void studies_mark_cancelled(db *writer, const char *id);
 /* With its jobs. */
-void studies_delete(db *writer, const char *id);
+void studies_erase(db *writer, const char *id);
 
 #endif
