@@ -22,7 +22,18 @@ if(NOT CWENO_PROGRAM)
 endif()
 
 install(TARGETS cweno)
-install(FILES ${packaging}/cweno.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+if(NOT CMAKE_CROSSCOMPILING)
+  set(manual ${PROJECT_BINARY_DIR}/cweno.1)
+  add_custom_command(
+    OUTPUT ${manual}
+    COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:cweno> -DVERSION=${PROJECT_VERSION}
+            -DTEMPLATE=${packaging}/cweno.1.in -DOUTPUT=${manual}
+            -P ${CMAKE_CURRENT_LIST_DIR}/Manual.cmake
+    DEPENDS cweno ${packaging}/cweno.1.in ${CMAKE_CURRENT_LIST_DIR}/Manual.cmake
+    VERBATIM)
+  add_custom_target(manual ALL DEPENDS ${manual})
+  install(FILES ${manual} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()
 install(FILES ${packaging}/cweno.service DESTINATION lib/systemd/system)
 install(FILES README.md ${packaging}/copyright TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC)

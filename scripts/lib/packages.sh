@@ -13,6 +13,7 @@ declare -A PACKAGES=(
     [selenium]="python3-selenium"
     [chromium]="chromium chromium-driver"
     [promtool]="promtool|prometheus"
+    [locales]="locales-all"
     [bench]="python3 wrk"
     [mpi]="libopenmpi-dev openmpi-bin"
     [slurm]="slurmctld slurmd slurm-client munge iproute2"
