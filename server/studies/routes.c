@@ -167,9 +167,11 @@ void studies_submit(http_request *request, const services *all) {
         route_fail(request, &why);
         return;
     }
-    await_end(request, all->jobs, receipt.id, wait);
     http_add_header(request, "Location", "/v1/studies/%s", receipt.id);
-    reply_study(request, all, receipt.id, format, 202, wait > 0 ? 200 : 202);
+    if (receipt.repeated)
+        http_add_header(request, "Idempotent-Replayed", "true");
+    await_end(request, all->jobs, receipt.id, wait);
+    reply_study(request, all, receipt.id, format, 202, http_option(request, "wait") ? 200 : 202);
 }
 
 void studies_get(http_request *request, const services *all) {
