@@ -124,7 +124,8 @@ static bool take_hex_escape(scanner *scan, uint32_t *code) {
 static bool read_escape(scanner *scan) {
     static const char escaped[] = "\"\\/bfnrt", plain[] = "\"\\/\b\f\n\r\t";
     const char *backslash = scan->at;
-    const char *found = scan->end - backslash > 1 ? memchr(escaped, backslash[1], 8) : NULL;
+    bool followed = scan->end - backslash > 1 && backslash[1];
+    const char *found = followed ? strchr(escaped, backslash[1]) : NULL;
     if (found) {
         text_add_char(&scan->scratch, plain[found - escaped]);
         scan->at += 2;

@@ -84,8 +84,9 @@ static bool read_side(spec_reader *reader, const spec_node *node, cweno_boundary
     if (!node->json)
         return true;
     bool whole = cJSON_IsObject(node->json);
+    const char *const *keys = NAMES("type", "state");
     if (whole)
-        read_object(reader, node, NAMES("type", "state"), "");
+        read_object(reader, node, keys, "");
     spec_node type_node = whole ? node_member(node, "type") : *node;
     spec_node state = node_member(node, "state");
     int type = read_choice(reader, &type_node, "a boundary type", spec_boundary_types);
@@ -122,7 +123,8 @@ void read_boundary(spec_reader *reader, const spec_node *node) {
     cweno_problem *problem = reader->problem;
     int sides = 2 * problem->grid.dimensions;
     if (cJSON_IsObject(node->json)) {
-        read_object(reader, node, sides == 2 ? NAMES("left", "right") : spec_sides, "");
+        const char *const *ends = NAMES("left", "right");
+        read_object(reader, node, sides == 2 ? ends : spec_sides, "");
         for (int first = 0; first < sides; first += 2)
             read_opposite_sides(reader, node, first);
         return;

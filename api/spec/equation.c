@@ -162,8 +162,8 @@ static void read_positive(spec_reader *reader, const spec_node *node) {
 
 static void read_odd(spec_reader *reader, const spec_node *node) {
     int dimensions = reader->problem->grid.dimensions;
-    if (!node->json ||
-        !read_object(reader, node, dimensions == 1 ? NAMES("x") : spec_axes, "{\"x\": [\"u\"]}"))
+    const char *axes[] = {"x", dimensions == 2 ? "y" : NULL, NULL};
+    if (!node->json || !read_object(reader, node, axes, "{\"x\": [\"u\"]}"))
         return;
     for (int direction = 0; direction < dimensions; direction++) {
         spec_node list = node_member(node, spec_axes[direction]);
