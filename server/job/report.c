@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { REPORT_VERSION = 1, MAX_WARNINGS = 32 };
+enum { REPORT_VERSION = 1 };
 
 void report_free(run_report *report) {
     free(report->warnings);
@@ -47,17 +47,19 @@ void report_warn(run_report *report, const char *message) {
     cJSON *known = parse(report->warnings);
     text_buffer text = {0};
     json_writer json = {.out = &text};
-    bool is_new = cJSON_GetArraySize(known) < MAX_WARNINGS;
+    bool is_new = true;
     const cJSON *item;
     json_begin_array(&json, NULL);
     cJSON_ArrayForEach (item, known) {
-        if (cJSON_IsString(item) && same_but_for_numbers(item->valuestring, message))
-            is_new = false;
-        json_tree(&json, NULL, item);
+        const char *old = cJSON_GetStringValue(item);
+        bool replaced = old && same_but_for_numbers(old, message);
+        json_string(&json, NULL, replaced ? message : old);
+        is_new = is_new && !replaced;
     }
-    json_string(&json, NULL, message);
+    if (is_new)
+        json_string(&json, NULL, message);
     json_end_array(&json);
-    if (is_new && !text.failed && (known || !report->warnings)) {
+    if (!text.failed && (known || !report->warnings)) {
         free(report->warnings);
         report->warnings = text_take(&text);
     }
@@ -161,7 +163,6 @@ static void write_probes(json_writer *json, const cweno_problem *problem,
 void report_succeed(run_report *report, const cweno_problem *problem, const cweno_solver *solver,
                     const cweno_field_errors *errors) {
     const cweno_progress *progress = cweno_solver_progress(solver);
-    report->steps = progress->steps;
     text_buffer text = {0};
     json_writer json = {.out = &text};
     json_begin_object(&json, NULL);

@@ -24,7 +24,7 @@ void report_free(run_report *report);
 double report_work_done(const run_report *report, const cweno_problem *problem);
 double report_work_left(const run_report *report, const cweno_problem *problem);
 
-/* Adds a warning, unless one that differs only in its numbers is there. */
+/* Adds a warning, in place of one that differs only in its numbers. */
 void report_warn(run_report *report, const char *message);
 void report_spec_warnings(run_report *report, const spec *job_spec);
 

@@ -9,6 +9,8 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -32,7 +34,7 @@ typedef struct {
     resume_place written;  /* as drafts, at least */
     int64_t written_steps; /* of the newest draft */
     bool checkpoint_drafted, parent_synced;
-    int solver_warnings;
+    char *given_warnings;                 /* that the run began with */
     double began;                         /* on the clock, as if earlier turns had come just now */
     double saved_at, secured_at, news_at; /* on the clock */
     double pace_clock, pace_time;         /* where the estimate of the time left starts */
@@ -76,17 +78,15 @@ static void update_report(run *r) {
     const cweno_progress *progress = cweno_solver_progress(r->solver);
     report->time = progress->time;
     report->steps = progress->steps;
+    /* The solver may take a warning back, so its list replaces the last one. */
+    free(report->warnings);
+    report->warnings = r->given_warnings ? strdup(r->given_warnings) : NULL;
+    const char *warning;
+    for (int i = 0; (warning = cweno_solver_warning(r->solver, i)); i++)
+        report_warn(report, warning);
     if (report->time > r->pace_time)
         report->eta_seconds = (r->problem->time.end - report->time) * (now - r->pace_clock) /
                               (report->time - r->pace_time);
-}
-
-static void collect_warnings(run *r) {
-    const char *warning;
-    while (r->solver && (warning = cweno_solver_warning(r->solver, r->solver_warnings))) {
-        report_warn(r->report, warning);
-        r->solver_warnings++;
-    }
 }
 
 static void send_news(run *r, bool saved) {
@@ -254,7 +254,6 @@ static void step(run *r, double until) {
     double before = clock_seconds();
     cweno_status status = cweno_solver_step(r->solver, until, &error);
     r->report->solver_seconds += clock_seconds() - before;
-    collect_warnings(r);
     if (status != CWENO_OK)
         stop_on_error(r, &error);
 }
@@ -326,19 +325,21 @@ void job_run(const run_plan *plan, run_report *report) {
              .problem = &plan->job_spec->problem,
              .report = report,
              .began = now - report->run_seconds,
-             .saved_at = now};
+             .saved_at = now,
+             .given_warnings = report->warnings ? strdup(report->warnings) : NULL};
     report->status = JOB_RUNNING;
     report->eta_seconds = NAN;
     start(&r);
     while (report->status == JOB_RUNNING && r.written.frame_count < plan->job_spec->frame_count)
         advance(&r);
-    collect_warnings(&r);
+    update_report(&r);
     if (report->status == JOB_RUNNING)
         conclude(&r);
     if (r.solver && report->status != JOB_CANCELLED)
         save(&r);
     clear_up(&r);
-    update_report(&r);
+    report->run_seconds = clock_seconds() - r.began;
     report->eta_seconds = NAN;
     cweno_solver_destroy(r.solver);
+    free(r.given_warnings);
 }

@@ -4,6 +4,7 @@
 #include "server/queue/core.h"
 #include "server/store/studies.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +24,8 @@ void ledger_remove_folder(const service *jobs, const char *id) {
     for (int i = 0; i < (jobs->settings.slurm.shared_folder ? 2 : 1); i++) {
         file_path folder = path_join(roots[i]->text, id);
         int error = folder_remove(folder.text);
-        if (error)
+        /* A run that is still writing there removes the folder when it stops. */
+        if (error && error != ENOTEMPTY)
             log_warning("cannot remove %s: %s", folder.text, strerror(error));
     }
 }
