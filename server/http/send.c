@@ -78,6 +78,13 @@ static bool copy_headers(const text_buffer *headers, struct MHD_Response *respon
     return true;
 }
 
+/* After HEAD, libmicrohttpd 0.9.75 sends the last chunk of a body of unknown size, which the client
+ * would take for the next reply. This flag turns chunks off, at the cost of the connection. */
+static bool avoid_stray_chunk(const http_request *request, struct MHD_Response *response) {
+    return !http_is_head(request) || request->reply.size >= 0 ||
+           MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END) == MHD_YES;
+}
+
 enum MHD_Result reply_send(http_request *request) {
     request_reply *reply = &request->reply;
     if (!connection_set_deadline(request->connection, request->server->settings->idle_seconds,
@@ -88,7 +95,7 @@ enum MHD_Result reply_send(http_request *request) {
         return MHD_NO;
     add_common_headers(request);
     reply->queued =
-        copy_headers(&reply->headers, response) &&
+        copy_headers(&reply->headers, response) && avoid_stray_chunk(request, response) &&
         MHD_queue_response(request->session, (unsigned)reply->status, response) == MHD_YES;
     MHD_destroy_response(response);
     return reply->queued ? MHD_YES : MHD_NO;
