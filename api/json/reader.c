@@ -14,7 +14,6 @@
 typedef struct {
     const char *start, *at, *end;
     json_limits limits;
-    size_t values;
     text_buffer scratch; /* the string or number being read */
     fault_list *faults;
 } scanner;
@@ -307,8 +306,6 @@ static cJSON *read_container(scanner *scan, int depth) {
 
 static cJSON *read_value(scanner *scan, int depth) {
     skip_space(scan);
-    if (++scan->values > scan->limits.values)
-        return too_large(scan, "--max-json-values", scan->limits.values, "values");
     if (peek(scan) == '{' || peek(scan) == '[')
         return read_container(scan, depth + 1);
     if (peek(scan) == '"')
@@ -323,7 +320,31 @@ static cJSON *read_value(scanner *scan, int depth) {
     return read_number(scan);
 }
 
+/* Counts before any node is made, since a node is forty times the size of "0,". Each value but the
+ * first follows a comma or an opening bracket. It stops at the first value too many. */
+static bool has_too_many_values(scanner *scan) {
+    if (scan->limits.values == 0 || (size_t)(scan->end - scan->at) <= scan->limits.values)
+        return false;
+    size_t values = 1;
+    for (bool quoted = false; scan->at < scan->end;) {
+        char character = *scan->at++;
+        if (character == '"') {
+            quoted = !quoted;
+        } else if (quoted) {
+            scan->at += character == '\\' && scan->at < scan->end;
+        } else if (character == ',' || character == '[' || character == '{') {
+            skip_space(scan);
+            if (peek(scan) != ']' && peek(scan) != '}' && ++values > scan->limits.values)
+                return true;
+        }
+    }
+    scan->at = scan->start;
+    return false;
+}
+
 static cJSON *read_document(scanner *scan) {
+    if (has_too_many_values(scan))
+        return too_large(scan, "--max-json-values", scan->limits.values, "values");
     cJSON *root = read_value(scan, 0);
     if (!root)
         return NULL;
@@ -382,8 +403,7 @@ cJSON *json_read(const char *bytes, size_t size, const json_limits *limits, faul
     fault_list unheard = {0};
     scanner scan = {.limits = limits ? *limits : (json_limits){0},
                     .faults = faults ? faults : &unheard};
-    if (scan.limits.values == 0)
-        scan.limits.values = SIZE_MAX;
+
     if (scan.limits.nesting <= 0 || scan.limits.nesting > JSON_MAX_NESTING)
         scan.limits.nesting = JSON_MAX_NESTING;
 

@@ -55,7 +55,7 @@ static size_t edit_distance(const char *a, const char *b) {
 }
 
 static const char *nearest(const char *typed, const char *const *names) {
-    size_t length = strlen(typed), best = length < 3 ? 1 : length < 6 ? 2 : 3;
+    size_t length = strlen(typed), best = length < 2 ? 1 : length < 6 ? 2 : 3;
     const char *found = NULL;
     for (int i = 0; names[i]; i++) {
         size_t distance = edit_distance(typed, names[i]);

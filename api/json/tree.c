@@ -101,25 +101,6 @@ bool json_pointer_set(cJSON *root, const char *pointer, const cJSON *value) {
     return done;
 }
 
-bool json_merge_patch(cJSON *target, const cJSON *patch) {
-    for (const cJSON *item = patch->child; item; item = item->next) {
-        const char *key = item->string;
-        if (cJSON_IsNull(item)) {
-            cJSON_DeleteItemFromObjectCaseSensitive(target, key);
-        } else if (!cJSON_IsObject(item)) {
-            if (!json_set_member(target, key, cJSON_Duplicate(item, true)))
-                return false;
-        } else {
-            if (!cJSON_IsObject(json_member(target, key)) &&
-                !json_set_member(target, key, cJSON_CreateObject()))
-                return false;
-            if (!json_merge_patch(json_member(target, key), item))
-                return false;
-        }
-    }
-    return true;
-}
-
 enum { QUOTED_BYTES = 72 };
 
 /* Stops early, so that quoting a huge value costs no more than a small one. */

@@ -1,5 +1,4 @@
-/* Work on cJSON trees: JSON pointers (RFC 6901) and merge patches (RFC 7396). Keys match by their
- * exact case. */
+/* Members and JSON pointers (RFC 6901) in cJSON trees. Keys match by their exact case. */
 #ifndef CWENO_JSON_TREE_H
 #define CWENO_JSON_TREE_H
 
@@ -20,9 +19,6 @@ cJSON *json_pointer_get(const cJSON *root, const char *pointer);
  * the pointer is "" or ill formed, leads into a plain value or past an array's end, or memory runs
  * out. */
 bool json_pointer_set(cJSON *root, const char *pointer, const cJSON *value);
-
-/* Merges a copy of `patch` into the object `target`. False if memory runs out. */
-bool json_merge_patch(cJSON *target, const cJSON *patch);
 
 /* A value as JSON for a message, cut short if it is long: json_quote(value).text lasts to the end
  * of the statement. */

@@ -150,22 +150,23 @@ static void check_redundant_fields(spec_reader *reader) {
     free(state);
 }
 
-/* ---- Warnings and the estimate ---- */
+/* ---- The whole problem ---- */
 
-static void warn_of_even_walls(spec_reader *reader) {
-    const cweno_problem *problem = reader->problem;
-    for (int side = 0; side < 2 * problem->grid.dimensions; side++) {
-        const bool *odd = problem->equation.odd[side / 2];
-        if (problem->equation.type != CWENO_CUSTOM || problem->boundary[side].type != CWENO_WALL ||
-            memchr(odd, true, sizeof problem->equation.odd[0]))
-            continue;
-        add_warning(
-            reader,
-            "No variable changes sign at the %s wall, so it does not stop the flow. List the "
-            "normal velocity or momentum in equation.odd.%s.",
-            spec_sides[side], spec_axes[side / 2]);
-        return;
-    }
+/* Whether "riemann" or "characteristics" holds until the end. A view knows, whatever its state. */
+static bool exact_lasts(spec_reader *reader) {
+    enum { CELLS = 4 };
+    if (reader->problem->exact.type == CWENO_EXACT_EXPRESSIONS)
+        return true;
+    cweno_problem token = *reader->problem;
+    token.grid.cells[0] = CELLS;
+    const double state[CWENO_MAX_VARIABLES * CELLS] = {0};
+    cweno_error error = {0};
+    cweno_view *view = cweno_view_create(&token, state, token.time.end, &error);
+    if (!view && error.status == CWENO_NO_MEMORY)
+        fault_no_memory(reader->faults);
+    bool lasts = view && cweno_view_has_exact(view, 0);
+    cweno_view_destroy(view);
+    return lasts;
 }
 
 static void fill_estimate(spec_reader *reader, const cweno_estimate *solver) {
@@ -195,16 +196,11 @@ void check_with_solver(spec_reader *reader, bool settings_read) {
     cweno_problem *problem = reader->problem;
     if (problem->time.end == 0)
         problem->time.end = 1; /* its fault is listed; the initial data can still be checked */
-    if (!settings_read)
+    if (!settings_read || (reader->exact_inherited && !exact_lasts(reader)))
         problem->exact = (cweno_exact){0};
     cweno_estimate estimate = {0};
     cweno_error error = {0};
-    cweno_status status = cweno_problem_estimate(problem, &estimate, &error);
-    if (status == CWENO_INVALID && error.part == CWENO_PART_EXACT && reader->exact_inherited) {
-        problem->exact = (cweno_exact){0};
-        status = cweno_problem_estimate(problem, &estimate, &error);
-    }
-    if (status != CWENO_OK) {
+    if (cweno_problem_estimate(problem, &estimate, &error) != CWENO_OK) {
         refuse_problem(reader, &error);
         return;
     }
@@ -212,6 +208,6 @@ void check_with_solver(spec_reader *reader, bool settings_read) {
         check_redundant_fields(reader);
     if (estimate.warning[0])
         add_warning(reader, "%s", estimate.warning);
-    warn_of_even_walls(reader);
+
     fill_estimate(reader, &estimate);
 }

@@ -220,6 +220,7 @@ static void check_limit(const char *text, json_limits limits, const char *flag) 
 static void limits_are_exact_and_named(void **state) {
     (void)state;
     check_limit("[[1, 2]]", (json_limits){.values = 4, .nesting = 2}, NULL);
+    check_limit("{\"a,\\\"[\": [ ], \"b\": {}}", (json_limits){.values = 3}, NULL);
     check_limit("[[1, 2]]", (json_limits){.values = 3}, "--max-json-values");
     check_limit("[[1, 2]]", (json_limits){.nesting = 1}, "--max-json-depth");
     char deep[100000] = {0};
