@@ -18,9 +18,9 @@
 #include <unistd.h>
 
 enum {
-    SMALLER = 4,         /* times less work than the job that it overtakes */
-    TURN_PER_SETUP = 10, /* a turn lasts at least this many times as long as resuming took */
-    NICENESS = 10,       /* so that requests are answered before the solver's next step */
+    SMALLER = 4,        /* times less work than the job that it overtakes */
+    TURN_PER_PAUSE = 5, /* a turn lasts at least this many times what a pause costs */
+    NICENESS = 10,      /* so that requests are answered before the solver's next step */
     /* With several jobs running, a crash counts against all. One that has a single try left runs
      * alone, so only a job that crashes by itself is failed. */
     CRASHES_TO_RUN_ALONE = MAX_CRASHES - 1
@@ -40,7 +40,7 @@ typedef struct {
 
     /* The worker's own. */
     const spec *job_spec;
-    double job_began, first_news;
+    double job_began, earlier_seconds, pause_cost;
 } worker;
 
 struct pool {
@@ -172,12 +172,13 @@ static bool should_make_way(worker *self, const run_report *report) {
     return small_job_waits(self, &head, work >= 0 ? work : self->job.work);
 }
 
-static bool turn_is_over(worker *self) {
+/* The time from a job's start to its first news, less the stepping, is about what a pause costs. */
+static bool turn_is_over(worker *self, const run_report *report) {
     double now = clock_seconds();
-    if (self->first_news == 0)
-        self->first_news = now;
-    return now >= self->turn_ends &&
-           now - self->job_began >= TURN_PER_SETUP * (self->first_news - self->job_began);
+    if (self->pause_cost < 0)
+        self->pause_cost =
+            fmax(0, now - self->job_began - (report->solver_seconds - self->earlier_seconds));
+    return now >= self->turn_ends && now - self->job_began >= TURN_PER_PAUSE * self->pause_cost;
 }
 
 static void take_news(void *context, const run_news *news) {
@@ -186,7 +187,7 @@ static void take_news(void *context, const run_news *news) {
     size_t width = cweno_history_width(&self->job_spec->problem);
     board_post_history(jobs->news, self->job.id, news->history, news->history_rows * width);
     board_post(jobs->news, self->job.id, news->report);
-    bool over = turn_is_over(self);
+    bool over = turn_is_over(self, news->report);
     if (!news->saved && !over)
         return;
     pthread_mutex_lock(&jobs->lock);
@@ -222,7 +223,8 @@ static void run_job(worker *self, const spec *job_spec, run_report *report) {
     file_path folder = ledger_folder(jobs, self->job.id);
     self->job_spec = job_spec;
     self->job_began = clock_seconds();
-    self->first_news = 0;
+    self->earlier_seconds = report->solver_seconds;
+    self->pause_cost = -1;
     job_run(&(run_plan){.job_spec = job_spec,
                         .folder = folder.text,
                         .checkpoint_seconds = jobs->settings.checkpoint_seconds,

@@ -72,7 +72,8 @@ static void add_end_of_log(text_buffer *message, const char *folder) {
     char tail[TAIL + 1] = {0};
     struct stat status;
     if (stat(path.text, &status) != 0) {
-        text_add(message, " It left no log: check that the nodes can write to --slurm-shared.");
+        text_add(message,
+                 " It left no log: it never started, or the node cannot write to --slurm-shared.");
         return;
     }
     size_t size = status.st_size < TAIL ? (size_t)status.st_size : TAIL;

@@ -1,0 +1,49 @@
+"""Shared by the tests of the queue, the store and the Slurm executor."""
+
+import functools
+import json
+
+from harness import ENDLESS, run_program, wait_until
+
+
+def frame_files(folder):
+    """The bytes of a job's listed frames, by name."""
+    return {path.name: path.read_bytes() for path in folder.glob("[0-9]*.frame")}
+
+
+def folder_of(daemon, job):
+    return daemon.data / "frames" / job["id"]
+
+
+def unbroken_frames(spec, folder):
+    """The frames that one undisturbed `cweno run` makes of a spec."""
+    done = run_program("run", "-", "--folder", folder, "--threads", 1, input=json.dumps(spec))
+    assert done.returncode == 0, done.stderr
+    return frame_files(folder)
+
+
+@functools.cache
+def seconds_per_unit_of_time():
+    """The least of a few samples, since a busy machine would make jobs too short."""
+    spec = json.dumps({**ENDLESS, "time": {"end": 0.1}})
+    samples = [json.loads(run_program("run", "-", input=spec).stdout) for _ in range(3)]
+    return 10 * min(sample["summary"]["solver_seconds"] for sample in samples)
+
+
+def lasting(seconds, frames=1):
+    """A spec that takes about that long with this build on this machine."""
+    end = seconds / seconds_per_unit_of_time()
+    return {**ENDLESS, "time": {"end": end}, "output": {"frames": frames}}
+
+
+def wait_for(daemon, job, condition):
+    """The job's document once it meets the condition."""
+    def met():
+        document = daemon.job(job)
+        return condition(document) and document
+
+    return wait_until(met, f"job {job['id']}")
+
+
+def wait_for_steps(daemon, job):
+    return wait_for(daemon, job, lambda now: now["status"] == "running" and now["steps"] > 0)

@@ -1,0 +1,221 @@
+"""Crashes, damage and full disks. CWENO_TEST_KILLS sets the number of random kills."""
+
+import http.client
+import os
+import random
+import shutil
+import sqlite3
+import subprocess
+import threading
+import time
+from pathlib import Path
+
+import numpy
+import pytest
+
+from harness import ENDLESS, ROOT, SMALL, job_path, run_program, wait_until
+from job_helpers import folder_of, frame_files, lasting, unbroken_frames, wait_for_steps
+
+
+def post_until_accepted(daemon, spec, key):
+    while True:
+        try:
+            return daemon.post("/v1/jobs", spec, {"Idempotency-Key": key}).expect(202).json()
+        except (OSError, http.client.HTTPException):
+            time.sleep(0.01)
+
+
+def count_jobs(daemon):
+    count, cursor = 0, ""
+    while cursor is not None:
+        page = daemon.get(f"/v1/jobs?limit=100{cursor and '&cursor=' + cursor}").json()
+        count, cursor = count + len(page["jobs"]), page["next"]
+    return count
+
+
+def jobs_on_their_last_try(daemon):
+    store = sqlite3.connect(f"file:{daemon.data}/cweno.db?mode=ro", uri=True)
+    try:
+        return len(store.execute("SELECT id FROM jobs WHERE status < 2 AND crashes = 2").fetchall())
+    finally:
+        store.close()
+
+
+def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path):
+    specs = [SMALL, lasting(0.1), lasting(0.05, frames=12),
+             {"preset": "quadrants", "grid": {"cells": [60, 45]}, "output": {"frames": 3}}]
+    expected = [unbroken_frames(spec, tmp_path / str(i)) for i, spec in enumerate(specs)]
+    daemon = start_daemon("--workers", 2, "--checkpoint-interval", 0.01)
+    accepted, done = [], threading.Event()
+
+    def stream():
+        choices = random.Random(2)
+        while not done.wait(0.07):
+            kind = choices.randrange(len(specs))
+            accepted.append((kind, post_until_accepted(daemon, specs[kind], str(len(accepted)))))
+
+    client = threading.Thread(target=stream, daemon=True)
+    client.start()
+    moments = random.Random(1)
+    try:
+        for _ in range(int(os.environ.get("CWENO_TEST_KILLS", 10))):
+            # A third kill before a job has saved anything would rightly fail it.
+            wait_until(lambda: jobs_on_their_last_try(daemon) == 0, "last tries to get on")
+            time.sleep(moments.uniform(0, 0.15))
+            daemon.restart(kill=True)
+    finally:
+        done.set()
+    client.join()
+
+    print(f"{len(accepted)} jobs, {daemon.log.count('the daemon died')} interrupted runs")
+    assert "the daemon died while it ran" in daemon.log
+    for kind, job in accepted:
+        assert daemon.wait(job)["status"] == "succeeded"
+        assert frame_files(folder_of(daemon, job)) == expected[kind]
+    assert count_jobs(daemon) == len(accepted) > 0
+
+
+def test_sigterm_checkpoints_and_is_never_counted_as_a_crash(start_daemon):
+    daemon = start_daemon("--checkpoint-interval", 0)
+    job = daemon.submit(ENDLESS)
+    for _ in range(3):
+        before = wait_for_steps(daemon, job)
+        daemon.restart()
+        after = daemon.job(job)
+        assert after["steps"] >= before["steps"]
+        assert after["started_at"] == before["started_at"]
+    assert daemon.log.count(f"job {job['id']} queued: paused") == 3
+    assert "died" not in daemon.log
+
+
+def test_three_crashes_fail_a_job_and_spare_its_neighbour(start_daemon):
+    daemon = start_daemon("--workers", 2, "--checkpoint-interval", 0, "--time-slice", 0)
+    guilty, neighbour = daemon.submit(ENDLESS), daemon.submit(ENDLESS)
+    for _ in range(2):
+        daemon.wait_running(guilty)
+        daemon.wait_running(neighbour)
+        daemon.restart(kill=True)
+    wait_for_steps(daemon, guilty)
+    assert daemon.job(neighbour)["status"] == "queued"
+    daemon.restart(kill=True)
+    failed = daemon.job(guilty)
+    assert (failed["status"], failed["error"]["code"]) == ("failed", "crashed")
+    assert len(failed["frames"]) == 1 and daemon.result(failed, frame=0)["u"].shape == (1000,)
+    wait_for_steps(daemon, neighbour)
+
+
+@pytest.mark.parametrize("damage, words", [
+    (lambda path: os.truncate(path, 700), "cut short"),
+    (lambda path: path.write_bytes(path.read_bytes().replace(b"\xf0\x3f", b"\xf1\x3f")), "checksum"),
+    (lambda path: shutil.copy(path.with_name("0.frame"), path), "another run"),
+    (Path.unlink, "missing"),
+])
+def test_a_damaged_frame_is_never_served(daemon, damage, words):
+    job = daemon.run(SMALL)
+    damage(folder_of(daemon, job) / "1.frame")
+    for part in "result", "result.npy", "result.nc", "weights.csv":
+        problem = daemon.get(job_path(job, part)).problem(500)
+        assert problem["code"] == "damaged_frame" and words in problem["detail"]
+    assert daemon.result(job, frame=0)["rho"][0] == 1
+    daemon.delete(job_path(job)).expect(204)
+
+
+def test_orphans_are_swept_and_other_files_are_not(start_daemon):
+    daemon = start_daemon()
+    job = daemon.run(SMALL)
+    daemon.stop()
+    frames = daemon.data / "frames"
+    shutil.copytree(folder_of(daemon, job), frames / ("0" * 16))
+    (frames / "stray.tmp").write_text("")
+    (frames / "notes.txt").write_text("")
+    daemon.start()
+    wait_until(lambda: "orphans removed" in daemon.log)
+    assert {path.name for path in frames.iterdir()} == {job["id"], "notes.txt"}
+    assert daemon.result(job)["rho"].shape == (50,)
+
+
+def test_a_second_daemon_and_a_newer_store_are_refused(start_daemon):
+    daemon = start_daemon()
+    second = run_program("serve", "--port", 0, "--data", daemon.data)
+    assert second.returncode == 1 and "in use by another" in second.stderr
+    daemon.run(SMALL)
+    daemon.stop()
+    store = sqlite3.connect(daemon.data / "cweno.db")
+    store.execute("PRAGMA user_version = 1000")
+    store.close()
+    newer = run_program("serve", "--port", 0, "--data", daemon.data)
+    assert newer.returncode == 1 and "newer than this program" in newer.stderr
+
+
+@pytest.fixture
+def small_disk(start_daemon):
+    """A daemon whose data folder is a 4 MiB disk, and that folder as the daemon sees it."""
+    isolate = ["unshare", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
+    if subprocess.run([*isolate, "mount", "-t", "tmpfs", "x", "/tmp"]).returncode != 0:
+        pytest.skip("mount namespaces are not allowed here")
+    mount = 'mkdir data && mount -t tmpfs -o size=4m disk data && exec "$@"'
+    daemon = start_daemon("--workers", 1, "--time-slice", 0,
+                          wrapper=[*isolate, "sh", "-c", mount, "sh"])
+    return daemon, Path(f"/proc/{daemon.process.pid}/root{daemon.data}")
+
+
+def fill(path):
+    with open(path, "ab", buffering=0) as ballast, pytest.raises(OSError, match="No space"):
+        while True:
+            ballast.write(bytes(4096))
+
+
+def test_a_job_that_fills_the_disk_fails_and_the_daemon_recovers(small_disk):
+    daemon, _ = small_disk
+    job = daemon.run({**ENDLESS, "time": {"end": 0.4}, "output": {"frames": 1000}}, "failed")
+    assert job["error"]["code"] == "disk_full" and "disk is full" in job["error"]["message"]
+    assert daemon.result(job, frame=len(job["frames"]) - 1)["u"].shape == (1000,)
+    daemon.delete(job_path(job)).expect(204)
+    daemon.run(SMALL)
+
+
+def test_a_full_disk_refuses_new_jobs_and_holds_queued_ones(small_disk):
+    daemon, data = small_disk
+    kept = daemon.run(SMALL)
+    running = wait_for_steps(daemon, daemon.submit(ENDLESS))
+    waiting, *unwanted = [daemon.submit(SMALL) for _ in range(20)]
+    for job in unwanted:
+        fill(data / "ballast")
+        assert daemon.post("/v1/jobs", SMALL).problem(507)["code"] == "disk_full"
+        daemon.get("/readyz").expect(503)
+        daemon.delete(job_path(job)).expect(204)
+    assert daemon.result(kept)["rho"].shape == (50,)
+    daemon.post(job_path(running, "cancel")).expect(200)
+    assert daemon.get(job_path(waiting, wait=0.1)).json()["status"] == "queued"
+    (data / "ballast").unlink()
+    assert daemon.wait(waiting)["status"] == "succeeded"
+    daemon.get("/readyz").expect(200)
+    daemon.run(SMALL)
+
+
+@pytest.mark.parametrize("fixture", sorted((ROOT / "tests" / "fixtures").glob("data-*")),
+                         ids=lambda path: path.name)
+def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture):
+    """tests/fixtures/make_data_folder.py says what the jobs are."""
+    shutil.copytree(fixture, tmp_path / "data")
+    daemon = start_daemon("--data", tmp_path / "data")
+    jobs = {job["name"]: daemon.wait(job) for job in daemon.get("/v1/jobs").json()["jobs"]}
+    assert {name: job["status"] for name, job in jobs.items()} == {
+        "plane": "succeeded", "breakdown": "failed", "unwanted": "cancelled",
+        "paused": "succeeded", "waiting": "succeeded", "member": "succeeded"}
+
+    y, x = numpy.mgrid[0.5:4, 0.5:6]
+    assert numpy.array_equal(daemon.result(jobs["plane"], frame=0)["u"], x + 10 * y)
+    assert jobs["breakdown"]["error"]["code"] == "not_finite"
+    assert daemon.get(job_path(jobs["breakdown"], "history.csv")).expect(200).text.count("\n") > 2
+    for name in "paused", "waiting":
+        assert jobs[name]["summary"]["errors"]["u"]["linf"] < 0.01
+    # A run from the start would have written frame 0 anew.
+    first = f"frames/{jobs['paused']['id']}/0.frame"
+    assert (tmp_path / "data" / first).stat().st_mtime == (fixture / first).stat().st_mtime
+
+    retry = daemon.post("/v1/jobs", jobs["plane"]["spec"], {"Idempotency-Key": "plane"})
+    assert retry.expect(200, 202).json()["id"] == jobs["plane"]["id"]
+    [study] = daemon.get("/v1/studies").json()["studies"]
+    table = daemon.get(f"/v1/studies/{study['id']}").expect(200).json()
+    assert table["status"] == "succeeded" and jobs["member"]["id"] in table["jobs"]
