@@ -65,7 +65,7 @@ static int as_errno(int code) {
 /* A piece is one long run of bytes, which gains nothing from collective buffering. */
 static int transfer(MPI_File file, const file_piece *piece, bool writing) {
     for (size_t done = 0; done < piece->size; done += LARGEST_PORTION) {
-        MPI_Offset offset = (MPI_Offset)(piece->offset + done);
+        MPI_Offset offset = (MPI_Offset)piece->offset + (MPI_Offset)done;
         char *data = (char *)piece->data + done;
         int length = portion(piece->size, done), moved = 0;
         MPI_Status status;

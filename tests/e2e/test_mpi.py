@@ -201,6 +201,16 @@ def test_a_failure_on_one_rank_ends_all_with_one_message(change, tmp_path):
     assert together.returncode == alone.returncode
 
 
+def test_a_write_that_fails_on_one_rank_leaves_no_frame(tmp_path):
+    spec = save(tmp_path, {"preset": "quadrants", "grid": {"cells": 600}})
+    run = ["run", spec, "--folder", tmp_path / "run"]
+    # The limit is below a frame's size, and above that of MPI's own shared-memory files.
+    cramped_rank = [":", "-n", 1, "prlimit", "--fsize=8000000", MPI_PROGRAM, *run]
+    [message] = complaints(run_mpi(1, *run, *cramped_rank))
+    assert "too large" in message
+    assert not frames(tmp_path / "run")
+
+
 @pytest.mark.parametrize("spec, cause", [
     ({"preset": "sod"}, "2D"),
     ({"preset": "quadrants", "grid": {"cells": [40, 17]}}, "17 rows"),
