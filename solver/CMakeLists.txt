@@ -6,6 +6,13 @@ file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS *.c)
 file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS *.simd.c)
 list(FILTER plain_sources EXCLUDE REGEX "\\.simd\\.c$")
 
+# Checks on every inlined local and pointer sum make the kernels take minutes to compile. Their
+# loads and stores are still checked.
+if(CWENO_SANITIZE)
+  set_source_files_properties(${simd_sources} PROPERTIES COMPILE_OPTIONS
+    "-O1;-g1;-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,object-size,pointer-overflow")
+endif()
+
 set(solver_objects "")
 function(add_solver_objects name)
   add_library(${name} OBJECT ${ARGN})

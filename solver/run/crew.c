@@ -25,7 +25,7 @@ static worker *worker_create(crew *c) {
     pipeline_init(w->steps, &w->evaluator, &w->memory);
     for (int k = 0; k < 3; k++) {
         w->columns[k] = columns_create(&w->memory);
-        w->blocks[k] = arena_block(&w->memory, c->model->variables);
+        w->blocks[k] = arena_block(&w->memory, c->model->fields);
     }
     w->lanes = (survey_lanes *)arena_doubles(&w->memory, sizeof(survey_lanes) / sizeof(double));
     if (!w->memory.failed)

@@ -17,7 +17,7 @@ typedef struct {
     evaluator evaluator;
     stepper steps[2];
     column_storage columns[3];
-    double *blocks[3];
+    double *blocks[3]; /* each with a row for every field */
     survey_lanes *lanes;
     int64_t unpolled_cells;
     double share, seconds; /* of the last paced run */
