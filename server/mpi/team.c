@@ -64,7 +64,7 @@ static int as_errno(int code) {
 
 /* A piece is one long run of bytes, which gains nothing from collective buffering. */
 static int transfer(MPI_File file, const file_piece *piece, bool writing) {
-    for (size_t done = 0; done < piece->size; done += LARGEST_PORTION) {
+    for (size_t done = 0; done < piece->size;) {
         MPI_Offset offset = (MPI_Offset)piece->offset + (MPI_Offset)done;
         char *data = (char *)piece->data + done;
         int length = portion(piece->size, done), moved = 0;
@@ -75,9 +75,11 @@ static int transfer(MPI_File file, const file_piece *piece, bool writing) {
         int cause = errno;
         if (code == MPI_SUCCESS)
             MPI_Get_count(&status, MPI_BYTE, &moved);
-        if (moved == length)
+        if (moved > 0) {
+            done += (size_t)moved;
             continue;
-        /* Open MPI reports a full disk only as a short count, and leaves the cause in errno. */
+        }
+        /* Open MPI reports a full disk as a short count, then leaves the cause in errno. */
         if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG)
             return cause;
         return code == MPI_SUCCESS ? EIO : as_errno(code);
