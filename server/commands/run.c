@@ -18,9 +18,11 @@
 
 static const char usage[] =
     "Usage: cweno run SPEC.json [-o RESULT] [options]\n"
+    "       mpirun -n N cweno-mpi run SPEC.json [-o RESULT] [options]\n"
     "\n"
     "Solves a spec without a daemon, and prints the job document. SPEC.json may be - for\n"
     "standard input. A file's ending picks its format: .json .npy .csv .nc .vti or .png.\n"
+    "-o DIR/ is the same as --folder DIR; so is, under MPI, a name with no ending.\n"
     "\n"
     "  -o, --output FILE        write the solution\n"
     "  --weights FILE           write the reconstruction's weights\n"
@@ -81,6 +83,13 @@ static bool take_option(command *self, int letter, const char *typed) {
     return false;
 }
 
+/* A team's output may be too large for any one file format, so a name with no ending is a folder.
+ */
+static bool names_a_folder(const command *self, const char *path) {
+    const char *slash = strrchr(path, '/');
+    return path_ends_with(path, "/") || (self->team && !strchr(slash ? slash : path, '.'));
+}
+
 static bool read_arguments(command *self, int argc, char **argv) {
     static const struct option options[] = {{"output", required_argument, NULL, 'o'},
                                             {"weights", required_argument, NULL, 'W'},
@@ -106,6 +115,11 @@ static bool read_arguments(command *self, int argc, char **argv) {
         return false;
     }
     self->spec_path = argv[optind];
+    const char **output = &self->outputs.paths[EXPORT_RESULT];
+    if (*output && !self->kept_folder && names_a_folder(self, *output)) {
+        self->kept_folder = *output;
+        *output = NULL;
+    }
     return true;
 }
 

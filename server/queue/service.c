@@ -7,6 +7,9 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 static const executor *const executors[] = {&local_executor, &slurm_executor};
 
@@ -86,11 +89,21 @@ static bool recover(service *jobs, failure *why) {
     return worked;
 }
 
+/* Left alone, glibc gives a small job's memory back page by page and faults it in again for the
+ * next, which takes many times longer than the job. Large states still go back at once. */
+static void keep_small_blocks(void) {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 4 << 20);
+#endif
+}
+
 static bool start(service *jobs, failure *why) {
     service_settings *settings = &jobs->settings;
     int cores = machine_cores();
     settings->workers = settings->workers > 0 ? settings->workers : cores;
     settings->threads = settings->threads > 0 ? settings->threads : cores;
+    keep_small_blocks();
     if (!choose_executor(jobs, why))
         return false;
     jobs->rows = store_open(settings->data_folder, why);

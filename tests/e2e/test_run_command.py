@@ -109,7 +109,7 @@ def test_a_kept_folder_resumes_its_own_spec_only(tmp_path):
         wait_until(lambda: (folder / "0.frame").exists())
         process.kill()
     first = (folder / "0.frame").stat()
-    refused = run(tmp_path, SMALL, "--folder", "kept")
+    refused = run(tmp_path, SMALL, "-o", "kept/")
     assert refused.returncode == 2 and "another spec" in refused.stderr
     assert run(tmp_path, spec, "--folder", "kept", "-o", "out.npy").returncode == 0
     assert (folder / "0.frame").stat().st_mtime_ns == first.st_mtime_ns
