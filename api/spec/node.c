@@ -116,7 +116,7 @@ bool refuse_error(spec_reader *reader, const spec_node *node, const cweno_error 
     if (error->status == CWENO_NO_MEMORY)
         fault_no_memory(reader->faults);
     text_buffer detail = {0};
-    if (error->column > 0 && cJSON_IsString(node->json))
+    if (cJSON_IsString(node->json) && (error->column > 0 || error->part == CWENO_PART_NONE))
         text_printf(&detail, "In %s: ", json_quote(node->json).text);
     text_add(&detail, error->message);
     fault *added = report(reader, node, &detail);
