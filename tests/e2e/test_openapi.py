@@ -107,16 +107,22 @@ def daemon_routes():
     return routes
 
 
+def as_route(method, path):
+    """The document may spell out an ending that the daemon's table leaves open."""
+    return method, re.sub(r"(?<=\})\.\w+$", ".{format}", path)
+
+
 def test_it_lists_exactly_the_daemons_routes():
-    assert set(OPERATIONS) == set(daemon_routes())
+    assert {as_route(*key) for key in OPERATIONS} == set(daemon_routes())
 
 
 def test_it_lists_each_routes_options_and_access():
-    for key, rest in daemon_routes().items():
+    routes = daemon_routes()
+    for key, operation in OPERATIONS.items():
+        rest = routes[as_route(*key)]
         if options := re.search(r'\.options = "(.*?)"', rest):
-            assert set(parameters(OPERATIONS[key], "query")) == set(
-                re.findall(r"\w+", options[1])), key
-        assert (OPERATIONS[key].get("security") == []) == (".open = true" in rest), key
+            assert set(parameters(operation, "query")) == set(re.findall(r"\w+", options[1])), key
+        assert (operation.get("security") == []) == (".open = true" in rest), key
 
 
 def test_the_daemon_serves_it(daemon):
