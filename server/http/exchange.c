@@ -107,12 +107,14 @@ enum MHD_Result exchange_continue(void *context, struct MHD_Connection *session,
 static const char *outcome(const http_request *request, enum MHD_RequestTerminationCode termination,
                            bool timed_out) {
     if (termination == MHD_REQUEST_TERMINATED_COMPLETED_OK)
-        return request->reply.queued ? NULL : "malformed_http";
+        return NULL;
     if (timed_out)
         return request->refusal.length ? "body_refused" : "idle_timeout";
     if (request->server->stopping)
         return "shutting_down";
-    return socket_peer_has_left(connection_socket(request->connection)) ? "client_left" : "error";
+    if (socket_peer_has_left(connection_socket(request->connection)))
+        return "client_left";
+    return request->reply.queued ? "error" : "malformed_http";
 }
 
 void exchange_end(void *context, struct MHD_Connection *session, void **slot,
