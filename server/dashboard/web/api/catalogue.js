@@ -6,6 +6,28 @@ import { requestJson } from "./client.js";
 
 const FRAMES = 20;
 
+const VELOCITIES = { u: "Velocity in x", v: "Velocity in y" };
+/** @type {Record<string, Record<string, string>>} */
+const MEANINGS = {
+  euler: {
+    rho: "Density",
+    mx: "Momentum in x",
+    my: "Momentum in y",
+    E: "Energy",
+    p: "Pressure",
+    ...VELOCITIES,
+  },
+  shallow_water: { h: "Depth", hu: "Discharge in x", hv: "Discharge in y", ...VELOCITIES },
+};
+
+/**
+ * @param {Spec} spec
+ * @param {string} field
+ */
+export function fieldTitle({ equation }, field) {
+  return MEANINGS[equation.type]?.[field] ?? field;
+}
+
 /**
  * @param {AbortSignal} signal
  * @returns {Promise<Preset[]>}

@@ -40,7 +40,12 @@ function mirrorLines(text, marks) {
       .filter(({ start }) => start >= offset && start < next)
       .map((mark) => ({ ...mark, start: mark.start - offset, end: mark.end - offset }));
     const hint = own.length > 0 && h("em", {}, own[0].detail);
-    return h("div", { class: hint ? "line faulty" : "line" }, colouredLine(line, own), hint);
+    return h(
+      "div",
+      { class: hint ? "code-line faulty" : "code-line" },
+      colouredLine(line, own),
+      hint,
+    );
   });
 }
 

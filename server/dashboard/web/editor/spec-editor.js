@@ -1,6 +1,6 @@
 // The full spec as text, checked by the daemon as it is typed.
 import { ApiError, requestJson } from "../api/client.js";
-import { oneAtATime, sleep } from "../lib/async.js";
+import { oneAtATime } from "../lib/async.js";
 import { fill, h } from "../lib/dom.js";
 import * as format from "../lib/format.js";
 import { card, facts } from "../ui/controls.js";
@@ -63,6 +63,7 @@ export class SpecEditor extends EventTarget {
     this.dispatchEvent(new Event("typed"));
     this.#checkSoon();
   });
+  #timer = 0;
   #signal;
 
   /** @param {AbortSignal} signal */
@@ -102,10 +103,8 @@ export class SpecEditor extends EventTarget {
   }
 
   #checkSoon() {
-    const { text } = this;
-    sleep(TYPING_PAUSE_MS, this.#signal)
-      .then(() => (text === this.text ? this.#check() : undefined))
-      .catch(toastFailure);
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#check().catch(toastFailure), TYPING_PAUSE_MS);
   }
 
   #check = oneAtATime(async () => {

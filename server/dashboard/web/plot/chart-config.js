@@ -21,7 +21,8 @@ import { tickLabel, ticks } from "./scale.js";
 
 const STYLES = {
   line: { borderWidth: 2, pointRadius: 0 },
-  thin: { borderWidth: 1.25, pointRadius: 0 },
+  bold: { borderWidth: 3, pointRadius: 0 },
+  thin: { borderWidth: 1.1, pointRadius: 0 },
   dashed: { borderWidth: 1.5, pointRadius: 0, borderDash: [6, 4] },
   cells: { borderWidth: 1, pointRadius: 2.25 },
   marked: { borderWidth: 2, pointRadius: 4 },

@@ -14,6 +14,8 @@ import { tickLabel, ticks } from "./scale.js";
  * @property {number} columns
  * @property {number} rows
  * @property {Range} range
+ * @property {Range} [extremes] shown while no cell is pointed at
+ * @property {number[]} [marks] on the colour bar; round numbers by default
  */
 
 const NOT_FINITE = 0xff808080;
@@ -61,15 +63,15 @@ function clamp(value, most) {
 /**
  * @param {HTMLElement} axis
  * @param {Range} range
- * @param {number} most
+ * @param {number[]} marks
  */
-function markAxis(axis, range, most) {
+function markAxis(axis, range, marks) {
   const mark = (/** @type {number} */ value) => {
     const element = h("span", {}, tickLabel(value));
     element.style.setProperty("--at", `${(100 * (value - range[0])) / (range[1] - range[0])}%`);
     return element;
   };
-  fill(axis, ticks(range, most).map(mark));
+  fill(axis, marks.map(mark));
 }
 
 export class ColourMap {
@@ -103,8 +105,8 @@ export class ColourMap {
     this.element.style.setProperty("--aspect", `${(x[1] - x[0]) / (y[1] - y[0])}`);
 
     const resized = new ResizeObserver(() => {
-      markAxis(across, x, area.clientWidth / TICK_SPACING_PX);
-      markAxis(up, y, area.clientHeight / TICK_SPACING_PX);
+      markAxis(across, x, ticks(x, area.clientWidth / TICK_SPACING_PX));
+      markAxis(up, y, ticks(y, area.clientHeight / TICK_SPACING_PX));
       this.#chooseSmoothing();
     });
     resized.observe(area);
@@ -127,7 +129,7 @@ export class ColourMap {
     this.#canvas.setAttribute("aria-label", `${picture.title}, coloured from ${low} to ${high}`);
     putPixels(this.#canvas, colourise(picture, this.#palette), picture.columns);
     putPixels(this.#bar, this.#palette, this.#palette.length);
-    markAxis(this.#barAxis, picture.range, 5);
+    markAxis(this.#barAxis, picture.range, picture.marks ?? ticks(picture.range, 5));
     this.#chooseSmoothing();
   }
 
@@ -139,8 +141,9 @@ export class ColourMap {
   point(cell, place) {
     this.#cell = cell;
     this.#marker.hidden = !cell;
-    if (!cell || !this.#picture) return fill(this.#value);
-    const { values, columns, rows } = this.#picture;
+    if (!this.#picture) return undefined;
+    const { values, columns, rows, extremes } = this.#picture;
+    if (!cell) return fill(this.#value, extremes?.map((one) => format.number(one, 3)).join(" to "));
     this.#marker.style.left = `${(100 * (cell.column + 0.5)) / columns}%`;
     this.#marker.style.bottom = `${(100 * (cell.row + 0.5)) / rows}%`;
     const value = format.number(values[cell.row * columns + cell.column], 5);

@@ -3,6 +3,9 @@ import * as format from "../lib/format.js";
 
 /** @typedef {[low: number, high: number]} Range */
 
+/** They include the ideal weights. */
+export const WEIGHT_MARKS = [0, 0.25, 0.5, 0.75, 1];
+
 /**
  * The extremes of the finite values; [Infinity, -Infinity] if there are none.
  * @param {ArrayLike<number | null>[]} arrays

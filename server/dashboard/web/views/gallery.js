@@ -35,7 +35,6 @@ function presetCard(preset, signal) {
         class: "button quiet",
         "aria-label": `Edit ${title}`,
       }),
-      h("code", {}, name),
     ),
   );
 }

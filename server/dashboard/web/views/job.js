@@ -4,7 +4,7 @@ import { isActive, requestJson } from "../api/client.js";
 import { followJob } from "../api/events.js";
 import { pretty } from "../editor/json-text.js";
 import { h, refiller } from "../lib/dom.js";
-import { button, iconButton, linkButton } from "../ui/controls.js";
+import { button, linkButton } from "../ui/controls.js";
 import { copyAsCurl } from "../ui/transfer.js";
 import { workHeader } from "../ui/work-header.js";
 import { describeJob } from "../ui/work.js";
@@ -37,7 +37,9 @@ export async function jobView(visit) {
     ],
     actions: [
       linkButton("edit", "Edit and run again", `#/new?job=${job.id}`),
-      iconButton("slope", "Start a study of this problem", `#/studies/new?job=${job.id}`),
+      linkButton("slope", "Study", `#/studies/new?job=${job.id}`, {
+        title: "Run it on finer grids, or with other values",
+      }),
     ],
   });
   const [notices, summary] = [h("div", { class: "stack" }), h("div", { class: "contents" })];
@@ -58,6 +60,14 @@ export async function jobView(visit) {
   followJob(job, signal, update).catch(visit.fail);
 
   const cards = h("div", { class: "columns" }, summary, downloads.element);
-  const about = job.spec.description && h("p", { class: "prose" }, job.spec.description);
-  return [header.element, about, notices, solution.element, cards, history.element, specDisclosure(job)];
+  const about = job.spec.description && h("p", { class: "description" }, job.spec.description);
+  return [
+    header.element,
+    about,
+    notices,
+    solution.element,
+    cards,
+    history.element,
+    specDisclosure(job),
+  ];
 }

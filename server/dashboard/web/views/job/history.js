@@ -10,7 +10,7 @@ import { card, segmented } from "../../ui/controls.js";
 import { explain, notice } from "../../ui/notices.js";
 
 /** @import { History, Job } from "../../api/types.js" */
-/** @typedef {{title: string, lines: [label: string, values: (number | null)[]][]}} Panel */
+/** @typedef {{title: string, lines: [label: string, values: (number | null)[]][], least?: number[]}} Panel */
 
 const REFRESH_MS = 1000;
 const COLOURS = 6;
@@ -22,6 +22,8 @@ const COLOURS = 6;
  */
 function panels({ variables, dt, probes }, name) {
   const { total, min, max, total_variation: variation } = variables[name];
+  // A total that is conserved should look flat.
+  const roundOff = 1e-13 * Math.max(...[total[0], min[0], max[0]].map(Math.abs));
   /** @type {Panel["lines"]} */
   const probed = probes.map(({ position, fields }) => [
     `at ${position.map((value) => format.number(value)).join(", ")}`,
@@ -32,6 +34,7 @@ function panels({ variables, dt, probes }, name) {
     {
       title: `Total of ${name}`,
       lines: [["change since the start", total.map((sum) => sum - total[0])]],
+      least: [-roundOff, roundOff],
     },
     {
       title: `Range of ${name}`,
@@ -68,7 +71,7 @@ export function historyCard({ conserved }, signal) {
     if (!history) return;
     const x = history.time;
     Object.assign(axis, { whole: [0, job.spec.time.end], stops: x });
-    panels(history, variable).forEach(({ title, lines }, index) => {
+    panels(history, variable).forEach(({ title, lines, least = [] }, index) => {
       charts[index] ??= new LineChart({ size: "short", signal, axis, axisName: "t" });
       if (!charts[index].element.parentNode) grid.append(charts[index].element);
       const series = lines.map(([label, y], i) => ({
@@ -77,7 +80,7 @@ export function historyCard({ conserved }, signal) {
         y,
         colour: `series-${(i % COLOURS) + 1}`,
       }));
-      const range = drawable(extent(series.map(({ y }) => y)), 0.06);
+      const range = drawable(extent([least, ...series.map(({ y }) => y)]), 0.06);
       charts[index].draw({ title, series, x: { range: axis.range, title: "t" }, y: { range } });
     });
   }

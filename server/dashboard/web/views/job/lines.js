@@ -1,10 +1,11 @@
 // A 1D frame as in the paper's figures: the field and the exact solution, with the weights beneath.
+import { fieldTitle } from "../../api/catalogue.js";
 import { ApiError } from "../../api/client.js";
 import { centres, screenStride } from "../../api/frames.js";
 import { fill, h } from "../../lib/dom.js";
 import * as format from "../../lib/format.js";
 import { LineChart } from "../../plot/line-chart.js";
-import { drawable, extent, HeldRange, nearest } from "../../plot/scale.js";
+import { drawable, extent, HeldRange, nearest, WEIGHT_MARKS } from "../../plot/scale.js";
 import { SharedAxis } from "../../plot/shared-axis.js";
 import { button } from "../../ui/controls.js";
 import { overlayName, overlayPicker } from "./overlay.js";
@@ -75,15 +76,20 @@ export class LinesFigure {
     const series = layers.flatMap(({ values }) => values);
     const seen = series.map((one) => visible(one, x.range));
     series.forEach(
-      (one, index) => (one.style ??= seen[index].length <= MOST_DOTS ? "cells" : "line"),
+      (one, index) => (one.style ??= seen[index].length <= MOST_DOTS ? "cells" : "bold"),
     );
     const range = drawable(this.#scale.include(extent(seen), scene.field, scene.holdScale), 0.06);
-    this.#charts[0].draw({ title: scene.field, series, x, y: { range } });
+    this.#charts[0].draw({
+      title: fieldTitle(scene.job.spec, scene.field),
+      series,
+      x,
+      y: { range },
+    });
     this.#charts[1].draw({
       title: `Weights${scene.weightPrefix && ` of ${scene.weightPrefix.slice(0, -1)}`}`,
       series: layers.flatMap(({ weights }) => weights),
       x: { ...x, title: "x" },
-      y: { range: [-0.04, 1.04], marks: [0, 0.25, 0.5, 0.75, 1] },
+      y: { range: [-0.04, 1.04], marks: WEIGHT_MARKS },
     });
     this.#unzoom.hidden = !axis.zoom;
     fill(

@@ -1,10 +1,11 @@
 // A 2D frame: the field beside the central weight.
+import { fieldTitle } from "../../api/catalogue.js";
 import { centres } from "../../api/frames.js";
 import { h } from "../../lib/dom.js";
 import * as format from "../../lib/format.js";
 import { ColourMap } from "../../plot/colour-map.js";
 import { fieldPalette, weightPalette } from "../../plot/palette.js";
-import { drawable, extent, HeldRange } from "../../plot/scale.js";
+import { drawable, extent, HeldRange, WEIGHT_MARKS } from "../../plot/scale.js";
 
 /** @import { Cell } from "../../plot/colour-map.js" */
 /** @import { Range } from "../../plot/scale.js" */
@@ -53,10 +54,25 @@ export class MapsFigure {
     ]);
     const [[values], [central]] = [result.fields.values(), weights.fields.values()];
     const { columns, rows } = result;
-    const range = drawable(this.#scale.include(extent([values]), field, holdScale));
+    const extremes = extent([values]);
+    const range = drawable(this.#scale.include(extremes, field, holdScale));
     const title = `Central weight${weightPrefix && ` of ${weightPrefix.slice(0, -1)}`}`;
-    this.#maps[0].draw({ title: field, values, columns, rows, range });
-    this.#maps[1].draw({ title, values: central, columns, rows, range: [0, 1] });
+    this.#maps[0].draw({
+      title: fieldTitle(job.spec, field),
+      values,
+      columns,
+      rows,
+      range,
+      extremes,
+    });
+    this.#maps[1].draw({
+      title,
+      values: central,
+      columns,
+      rows,
+      range: [0, 1],
+      marks: WEIGHT_MARKS,
+    });
     const sameCells = this.#centres[0]?.length === columns;
     this.#centres = [0, 1].map((direction) => centres(job.spec.grid, direction, stride));
     this.#point(sameCells ? this.#cell : null);

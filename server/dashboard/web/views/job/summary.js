@@ -38,7 +38,7 @@ function runCard({ time, steps, spec, summary }) {
     figures.push(
       ["Solver time", format.duration(summary.solver_seconds)],
       ["Cell updates per second", format.count(Math.round(summary.cell_updates_per_second ?? 0))],
-      ["Cells limited to stay positive", format.count(summary.limited_cells)],
+      ["Limited cells", format.count(summary.limited_cells)],
     );
   }
   return card("Run", null, facts(figures));
