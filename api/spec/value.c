@@ -98,8 +98,9 @@ bool read_integer(spec_reader *reader, const spec_node *node, int low, int high,
     double number = NAN;
     if (is_scalar(node) && !read_number(reader, node, &number))
         return false;
-    if (number >= low && number <= high && number == floor(number)) {
-        *value = (int)number;
+    double whole = round(number); /* "1.1*100" is 110, but for round-off */
+    if (whole >= low && whole <= high && fabs(number - whole) <= 1e-14 * fabs(whole)) {
+        *value = (int)whole;
         return true;
     }
     char wanted[64];

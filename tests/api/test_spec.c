@@ -24,6 +24,7 @@ static void values_are_taken_as_people_type_them(void **state) {
     (void)state;
     assert_resolves(SOD("'grid': {'cells': 400.0}"), "/grid/cells", "[400]");
     assert_resolves(SOD("'grid': {'cells': ['2^7']}"), "/grid/cells", "[128]");
+    assert_resolves(SOD("'grid': {'cells': '1.1*100'}"), "/grid/cells", "[110]");
     assert_resolves("{'preset': 'Table-5', 'grid': {'cells': '30'}}", "/grid/cells", "[30,30]");
     assert_resolves(SOD("'grid': {'x': ['−1', '2*π']}"), "/grid/x", "[-1,6.283185307179586]");
     assert_resolves("{'preset': 'dam-break-wet', 'equation': {'type': 'Shallow-Water'}}",
