@@ -56,7 +56,8 @@ static const char *wrong_kind_of_body(const place *here) {
     if (here->previous && (here->expected != EXPECT_END || is_one_of(here->previous, "]}\"")))
         return NULL;
     if (here->at == here->end)
-        return "The body is empty. Send a JSON object, such as {\"preset\": \"sod\"}.";
+        return "The body is empty, as it is when curl cannot read the file after @. Send a JSON "
+               "object, such as {\"preset\": \"sod\"}.";
     if (starts_with(here, "\x1f\x8b") || starts_with(here, "PK\x03"))
         return "The body is compressed. Send the JSON as plain text.";
     if (starts_with(here, "--") && text_has(here, "Content-Disposition"))

@@ -70,8 +70,8 @@ void read_grid(spec_reader *reader, const spec_node *node) {
         grid->dimensions = guess_dimensions(reader);
         return;
     }
-    grid->dimensions = node_member(node, "y").json ? 2 : 1;
-    for (int direction = 0; direction < grid->dimensions; direction++) {
+    const int dimensions = grid->dimensions = node_member(node, "y").json ? 2 : 1;
+    for (int direction = 0; direction < dimensions; direction++) {
         spec_node extent = node_member(node, spec_axes[direction]);
         reader->extent_known[direction] =
             read_extent(reader, &extent, &grid->low[direction], &grid->high[direction]);
@@ -121,7 +121,7 @@ static void read_opposite_sides(spec_reader *reader, const spec_node *node, int 
 
 void read_boundary(spec_reader *reader, const spec_node *node) {
     cweno_problem *problem = reader->problem;
-    int sides = 2 * problem->grid.dimensions;
+    int sides = problem->grid.dimensions == 2 ? 4 : 2;
     if (cJSON_IsObject(node->json)) {
         const char *const *ends = NAMES("left", "right");
         read_object(reader, node, sides == 2 ? ends : spec_sides, "");

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-const char *const spec_flux_keys[] = {"flux_x", "flux_y", NULL};
-
 static void list_types(const char **names) {
     for (int type = 0; type < CWENO_EQUATION_TYPES; type++)
         names[type] = cweno_equation_describe((cweno_equation_type)type)->name;
@@ -183,10 +181,10 @@ static bool read_custom(spec_reader *reader, const spec_node *node) {
     if (!read_variables(reader, &variables))
         return false;
     read_definitions(reader, &define);
-    int dimensions = reader->problem->grid.dimensions;
-    for (int direction = 0; direction < dimensions; direction++)
-        read_by_variable(reader, node, spec_flux_keys[direction], false, equation->flux[direction]);
-    if (dimensions == 1 && flux_y.json)
+    read_by_variable(reader, node, "flux_x", false, equation->flux[0]);
+    if (reader->problem->grid.dimensions == 2)
+        read_by_variable(reader, node, "flux_y", false, equation->flux[1]);
+    else if (flux_y.json)
         refuse(reader, &flux_y, "The flux %s needs a 2D grid. Give grid.y, or remove \"flux_y\".",
                json_quote(flux_y.json).text);
     read_by_direction(reader, &max_speed,

@@ -48,10 +48,9 @@ typedef struct {
 } spec_reader;
 
 /* The words of the spec, by the solver's enumerations. Each list ends with NULL. */
-extern const char *const spec_axes[3], *const spec_sides[5], *const spec_boundary_types[5],
-                                                                 *const spec_weights[4],
-                                                                     *const spec_indicators[3],
-                                                                         *const spec_flux_keys[3];
+extern const char *const spec_axes[], *const spec_sides[], *const spec_boundary_types[],
+                                                               *const spec_weights[],
+                                                                   *const spec_indicators[];
 
 /* ---- node.c ---- */
 

@@ -48,7 +48,7 @@ static void write_custom(json_writer *json, const cweno_equation *equation, int 
         write_expression(json, equation->definitions[i].name, equation->definitions[i].expression);
     json_end_object(json);
     for (int direction = 0; direction < dimensions; direction++)
-        write_expressions(json, spec_flux_keys[direction], equation->flux[direction],
+        write_expressions(json, direction == 0 ? "flux_x" : "flux_y", equation->flux[direction],
                           equation->variable_count, NULL);
     if (equation->max_speed[0] || equation->max_speed[1])
         write_expressions(json, "max_speed", equation->max_speed, dimensions, NULL);
