@@ -15,6 +15,9 @@ import { token } from "./token.js";
  * @property {boolean} [repeatable] whether it changes nothing; true for GET
  */
 
+/** Answers that may break off, from a daemon that is up, before the request is given up. */
+const MOST_BROKEN = 3;
+
 export class ApiError extends Error {
   /** @param {Problem} problem */
   constructor(problem) {
@@ -43,6 +46,7 @@ async function refusal(response) {
  */
 export async function request(path, options, read) {
   const { method = "GET", body, signal, repeatable = method === "GET" } = options;
+  let broken = 0;
   for (;;) {
     const sent = token.value;
     const headers = new Headers(sent ? { Authorization: `Bearer ${sent}` } : {});
@@ -59,8 +63,9 @@ export async function request(path, options, read) {
       }
       // fetch() reports every network failure as a TypeError.
       if (!(error instanceof TypeError)) throw error;
-      connection.report(false);
-      if (!repeatable) throw new Error("The daemon did not answer.", { cause: error });
+      if (await connection.check()) broken++;
+      if (!repeatable || broken === MOST_BROKEN)
+        throw new Error("The daemon did not answer.", { cause: error });
       await connection.restored(signal);
     }
   }

@@ -1,4 +1,4 @@
-// Whether the daemon answers. Any request may report it lost; only the health route finds it again.
+// Whether the daemon answers. The health route decides, when a request fails and on a timer.
 import { nextEvent, repeat } from "../lib/async.js";
 
 const RETRY_MS = 500;
@@ -8,11 +8,13 @@ const PATIENCE_MS = 10000;
 class Connection extends EventTarget {
   reachable = true;
 
-  /** @param {boolean} reachable */
-  report(reachable) {
-    if (reachable === this.reachable) return;
-    this.reachable = reachable;
-    this.dispatchEvent(new Event("change"));
+  async check() {
+    const reachable = await isHealthy();
+    if (reachable !== this.reachable) {
+      this.reachable = reachable;
+      this.dispatchEvent(new Event("change"));
+    }
+    return reachable;
   }
 
   /** @param {AbortSignal} [signal] */
@@ -38,7 +40,7 @@ export function watchConnection() {
   let checked = performance.now();
   repeat(RETRY_MS, undefined, async () => {
     if (connection.reachable && performance.now() - checked < HEARTBEAT_MS) return;
-    connection.report(await isHealthy());
+    await connection.check();
     checked = performance.now();
   });
 }

@@ -14,8 +14,10 @@ const PAUSE_MS = 100;
 async function readEvents(response, arrived) {
   const reader = response.body?.getReader();
   if (!reader) return;
-  while (!(await reader.read()).done) {
-    if (!(await arrived())) return reader.cancel();
+  // A stream that is cut, as by a proxy, has just ended early.
+  const read = () => reader.read().catch(() => ({ done: true }));
+  while (!(await read()).done) {
+    if (!(await arrived())) return reader.cancel().catch(() => {});
   }
 }
 

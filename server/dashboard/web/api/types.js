@@ -26,7 +26,7 @@
  * @property {Record<string, Norms>} [point_errors]
  */
 
-/** @typedef {{code: string, message: string, time?: number, position?: number[]}} Failure */
+/** @typedef {{code: string, message: string}} Failure */
 /** @typedef {{index: number, time: number}} Frame */
 
 /**
@@ -42,7 +42,8 @@
 
 /**
  * @typedef {object} JobDetails
- * @property {string | null} [study]
+ * @property {{study?: string}} links
+ * @property {{reason: string | null}} [slurm]
  * @property {number} time
  * @property {number} steps
  * @property {Spec} spec

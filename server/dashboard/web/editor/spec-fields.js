@@ -105,6 +105,7 @@ export function numberOrText(text) {
  */
 function change(editor, { path, text, tidy }, typed) {
   const spec = editor.value;
+  if (typeof spec.scheme === "string") spec.scheme = { weights: spec.scheme };
   const value = text ? typed : numberOrText(typed);
   const [last, resolved] = [path.at(-1), editor.validation?.spec];
   if (typeof last === "number") {

@@ -127,22 +127,15 @@ export function card(title, tools, ...content) {
 /**
  * @param {string} label
  * @param {string[]} headings
- * @param {Child[][]} rows
+ * @param {Child[][]} rows cells, or what they hold
  * @param {string} [kind] a class
  */
 export function table(label, headings, rows, kind = "numbers") {
-  const head = h(
-    "tr",
-    {},
-    headings.map((text) => h("th", { scope: "col" }, text)),
-  );
-  const body = rows.map((row) =>
-    h(
-      "tr",
-      {},
-      row.map((cell) => h("td", {}, cell)),
-    ),
-  );
+  const cell = (/** @type {Child} */ content) =>
+    content instanceof HTMLTableCellElement ? content : h("td", {}, content);
+  const heading = (/** @type {string} */ text) => h("th", { scope: "col" }, text);
+  const head = h("tr", {}, headings.map(heading));
+  const body = rows.map((row) => h("tr", {}, row.map(cell)));
   const element = h("table", { class: kind }, h("thead", {}, head), h("tbody", {}, body));
   return h("div", { class: "scroller", role: "group", "aria-label": label }, element);
 }

@@ -12,7 +12,7 @@ const PATHS = {
   play: "M4.5 2.8v10.4L13 8z",
   plus: "M8 3v10M3 8h10",
   slope: "M2.5 2v11.5H14M5.5 4.5l7 6",
-  stop: "M4 4h8v8H4z",
+  stop: "M8 1.8a6.2 6.2 0 100 12.4A6.2 6.2 0 008 1.8zM6.3 6.3h3.4v3.4H6.3zM7.5 7v2h1V7z",
   trash: "M2.5 4.5h11M6 4.5v-2h4v2M4 4.5l.6 9h6.8l.6-9",
 };
 

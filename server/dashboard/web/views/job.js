@@ -30,10 +30,11 @@ export async function jobView(visit) {
   const job = await requestJson(`v1/jobs/${visit.id}`, { signal });
   const names = await loadFieldNames(job.spec, signal);
 
+  const study = job.links.study?.split("/").pop();
   const header = workHeader("jobs", job, visit, {
     description: [
       describeJob(job),
-      job.study && [" · ", h("a", { href: `#/studies/${job.study}` }, "its study")],
+      study && [" · ", h("a", { href: `#/studies/${study}` }, "part of a study")],
     ],
     actions: [
       linkButton("edit", "Edit and run again", `#/new?job=${job.id}`),
@@ -51,7 +52,7 @@ export async function jobView(visit) {
   /** @param {Job} now */
   const update = (now) => {
     header.update(now);
-    showNotices([now.error, now.warnings, now.status], () => jobNotices(now));
+    showNotices([now.error, now.warnings, now.status, now.slurm], () => jobNotices(now));
     showSummary([now.summary, now.steps, isActive(now)], () => summaryCards(now));
     // History reads no frame, but the picture should not queue behind it.
     solution.update(now).then(() => history.update(now));

@@ -19,7 +19,7 @@ export async function jobsView(visit) {
   /** @type {import("../ui/work-list.js").Listing<Job>} */
   const listing = {
     collection: "jobs",
-    describe: (job) => describeJob(job) + (job.study ? " · part of a study" : ""),
+    describe: describeJob,
     remarks,
     actions: (job) => iconButton("edit", "Edit and run again", `#/new?job=${job.id}`),
     whenEmpty: [

@@ -48,7 +48,7 @@ export function overlayPicker(job, { query, signal }, changed) {
     candidates = jobs.filter((other) => other.id !== job.id && isComparable(other));
     fill(
       select,
-      options([["", "No overlay"]], ""),
+      options([["", "Overlay: none"]], ""),
       options(
         candidates.map((other) => [other.id, overlayName(other)]),
         wanted,

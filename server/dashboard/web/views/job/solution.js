@@ -107,7 +107,7 @@ export class SolutionCard {
       this.#detailControl(),
       checkbox("Hold scale", hold, { title }),
     ];
-    return h("header", {}, picker, h("div", { class: "actions" }, ...tools));
+    return h("header", {}, fields.length > 1 && picker, h("div", { class: "actions" }, ...tools));
   }
 
   #detailControl() {

@@ -4,22 +4,16 @@ import * as format from "../../lib/format.js";
 import { card, facts, table } from "../../ui/controls.js";
 import { notice } from "../../ui/notices.js";
 
-/** @import { Failure, Job, Norms } from "../../api/types.js" */
-
-/** @param {Failure} failure */
-function failureHeading({ time, position }) {
-  const when = time == null ? "" : ` at t = ${format.number(time)}`;
-  const coordinates = (position ?? []).map((value, i) => `, ${"xy"[i]} = ${format.number(value)}`);
-  return `The job failed${when}${coordinates.join("")}.`;
-}
+/** @import { Job, Norms } from "../../api/types.js" */
 
 /** @param {Job} job */
-export function jobNotices({ status, error, warnings, time, frames }) {
+export function jobNotices({ status, error, warnings, time, frames, slurm }) {
   const kept = frames.length ? " The frames that it had finished are kept." : "";
   return [
-    status === "failed" &&
-      error &&
-      notice("error", h("b", {}, failureHeading(error)), h("p", {}, error.message)),
+    status === "failed" && notice("error", h("b", {}, "The job failed: "), error?.message),
+    status === "queued" &&
+      slurm?.reason &&
+      notice("note", `Slurm has not started it yet: ${slurm.reason}`),
     status === "cancelled" &&
       notice("note", `This job was cancelled at t = ${format.number(time)}.${kept}`),
     warnings.map((warning) => notice("warning", warning)),

@@ -16,6 +16,11 @@ function either(names) {
   return names.flatMap((name, index) => (index ? [" or ", ...name] : name));
 }
 
+/** @param {Leaf[]} name */
+function bracketed(name) {
+  return name.includes(" or ") ? ["(", ...name, ")"] : name;
+}
+
 /**
  * @param {Schema | undefined} schema
  * @returns {Leaf[]}
@@ -37,9 +42,9 @@ export function typeName(schema) {
       ...typeName(part),
     ]);
   const one = (/** @type {string} */ type) => {
-    if (type === "array" && schema.items) return ["list of ", ...typeName(schema.items)];
+    if (type === "array" && schema.items) return ["list of ", ...bracketed(typeName(schema.items))];
     const mapped = type === "object" && typeof schema.additionalProperties === "object";
-    return mapped ? ["map of ", ...typeName(schema.additionalProperties)] : [type];
+    return mapped ? ["map of ", ...bracketed(typeName(schema.additionalProperties))] : [type];
   };
   return either([schema.type ?? "any"].flat().map(one));
 }

@@ -6,6 +6,7 @@ import { statusBadge } from "../../ui/work.js";
 
 /** @import { Study, StudyRow } from "../../api/types.js" */
 /** @typedef {[heading: string, cell: (row: StudyRow) => import("../../lib/dom.js").Child]} Column */
+/** @typedef {{settings: Column[], results: Column[]}} Columns */
 
 /**
  * @param {StudyRow} row
@@ -15,27 +16,29 @@ function jobLink({ job }, text) {
   return job ? h("a", { href: `#/jobs/${job}` }, text) : text;
 }
 
-/** @param {StudyRow} row */
-function outcome({ status, error }) {
-  return [statusBadge(status), error && h("p", { class: "error" }, error.message)];
+/**
+ * What stands in place of the figures of a job that has none.
+ * @param {StudyRow} row
+ * @param {number} columns
+ */
+function outcome({ status, error }, columns) {
+  // The row already says which values are meant, so the pointer to them is left out.
+  const reason = error && h("p", {}, error.message.replace(/^\/sweep\/\S+: /, ""));
+  return h("td", { colspan: columns }, h("div", { class: "outcome" }, statusBadge(status), reason));
 }
 
-/**
- * @param {StudyRow[]} rows
- * @returns {Column[]}
- */
-function convergenceColumns(rows) {
-  /** @type {Column[]} */
-  const columns = [
+/** @type {Columns} */
+const CONVERGENCE = {
+  settings: [
     ["Cells", (row) => jobLink(row, [row.cells, row.cells_y].filter(Boolean).join(" × "))],
+  ],
+  results: [
     ["L1 error", (row) => format.scientific(row.l1)],
     ["Order", (row) => format.twoPlaces(row.l1_order)],
     ["L∞ error", (row) => format.scientific(row.linf)],
     ["Order", (row) => format.twoPlaces(row.linf_order)],
-  ];
-  if (rows.some(({ status }) => status !== "succeeded")) columns.push(["Status", outcome]);
-  return columns;
-}
+  ],
+};
 
 /**
  * @param {StudyRow} row
@@ -62,7 +65,7 @@ function sweepFigures({ summary, probes }) {
 
 /**
  * @param {StudyRow[]} rows
- * @returns {Column[]}
+ * @returns {Columns}
  */
 function sweepColumns(rows) {
   const figures = new Map(rows.map((row) => [row, sweepFigures(row)]));
@@ -73,21 +76,22 @@ function sweepColumns(rows) {
   const setting = (pointer) => [pointer, (row) => shown(row.values[pointer])];
   /** @type {(heading: string) => Column} */
   const figure = (heading) => [heading, (row) => figures.get(row)?.[heading] ?? "–"];
-  return [
-    ["Job", (row) => jobLink(row, `Job ${rows.indexOf(row) + 1}`)],
-    ...Object.keys(rows[0]?.values ?? {}).map(setting),
-    ["Status", outcome],
-    ...headings.map(figure),
-  ];
+  /** @type {Column} */
+  const job = ["Job", (row) => jobLink(row, `Job ${rows.indexOf(row) + 1}`)];
+  return {
+    settings: [job, ...Object.keys(rows[0]?.values ?? {}).map(setting)],
+    results: (headings.length ? headings : ["Status"]).map(figure),
+  };
 }
 
 /** @param {Study} study */
 export function studyTable({ kind, table: rows }) {
-  const columns = kind === "sweep" ? sweepColumns(rows) : convergenceColumns(rows);
-  const cells = rows.map((row) => columns.map(([, cell]) => cell(row)));
-  return table(
-    "The study's table",
-    columns.map(([heading]) => heading),
-    cells,
-  );
+  const { settings, results } = kind === "sweep" ? sweepColumns(rows) : CONVERGENCE;
+  const cells = (/** @type {StudyRow} */ row) => {
+    const filled = (/** @type {Column[]} */ columns) => columns.map(([, cell]) => cell(row));
+    const figures = row.status === "succeeded" ? filled(results) : [outcome(row, results.length)];
+    return [...filled(settings), ...figures];
+  };
+  const headings = [...settings, ...results].map(([heading]) => heading);
+  return table("The study's table", headings, rows.map(cells));
 }
