@@ -114,7 +114,7 @@ def test_ranks_give_the_bits_of_one_process(case, tmp_path):
     assert len(frames(tmp_path / "alone")) == 3
     for ranks in (1, 2, 3):
         folder = tmp_path / str(ranks)
-        assert succeeded(run_mpi(ranks, "run", spec, "--folder", folder)) == expected
+        assert succeeded(run_mpi(ranks, "run", spec, "-o", folder)) == expected
         assert frames(folder) == frames(tmp_path / "alone")
 
 
