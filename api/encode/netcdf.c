@@ -45,10 +45,13 @@ static bool fail(int status, encode_error *error) {
                        "the NetCDF file could not be written: %s", nc_strerror(status));
 }
 
+static double field_bytes(const sampler *samples) {
+    return (double)sizeof(double) * samples->size[0] * samples->size[1] *
+           samples->selection.field_count * samples->selection.frame_count;
+}
+
 static bool check_room(const sampler *samples, const char *folder, encode_error *error) {
-    const encode_selection *selection = &samples->selection;
-    double bytes = (double)sizeof(double) * samples->size[0] * samples->size[1] *
-                   selection->field_count * selection->frame_count;
+    double bytes = field_bytes(samples);
     struct statvfs disk;
     if (statvfs(folder, &disk) != 0)
         return fail(errno, error);
@@ -78,7 +81,7 @@ static bool create(dataset *file, const char *folder, int *descriptor, encode_er
     size_t block = BLOCK_BYTES;
     pthread_mutex_lock(library_lock());
     int status = nc__create(path, NC_NOCLOBBER | NC_64BIT_OFFSET, 0, &block, &file->id);
-    if (status == NC_NOERR && (*descriptor = open(path, O_RDONLY | O_CLOEXEC)) < 0) {
+    if (status == NC_NOERR && (*descriptor = open(path, O_RDWR | O_CLOEXEC)) < 0) {
         status = errno;
         nc_abort(file->id);
     }
@@ -181,17 +184,37 @@ static bool put_frame(dataset *file, size_t record, encode_error *error) {
     return true;
 }
 
-static bool fill(dataset *file, encode_error *error) {
+/* After a failed write the library cannot close its file, and would hold its disk space for ever.
+ * So the space is claimed once the header is written, before any values are. */
+static void reserve(dataset *file, int descriptor) {
+    const sampler *samples = file->samples;
+    int coordinates = samples->size[0] + (samples->dimensions == 2 ? samples->size[1] : 0) +
+                      samples->selection.frame_count;
+    off_t bytes = (off_t)field_bytes(samples) + coordinates * (off_t)sizeof(double);
+    struct stat header;
+    note(file, fstat(descriptor, &header) == 0 ? posix_fallocate(descriptor, header.st_size, bytes)
+                                               : errno);
+}
+
+static void finish(dataset *file, int descriptor, bool wanted) {
+    /* This gives the space back even if the library holds on to the file. */
+    if (!wanted && ftruncate(descriptor, 0) != 0)
+        note(file, errno);
+    pthread_mutex_lock(library_lock());
+    note(file, wanted ? nc_close(file->id) : nc_abort(file->id));
+    pthread_mutex_unlock(library_lock());
+}
+
+static bool fill(dataset *file, int descriptor, encode_error *error) {
     define(file);
+    reserve(file, descriptor);
     for (int direction = 0; direction < file->samples->dimensions; direction++)
         put_axis(file, direction);
     bool sampled = true;
     size_t records = (size_t)file->samples->selection.frame_count;
     for (size_t record = 0; record < records && sampled && file->status == NC_NOERR; record++)
         sampled = put_frame(file, record, error);
-    pthread_mutex_lock(library_lock());
-    note(file, nc_close(file->id));
-    pthread_mutex_unlock(library_lock());
+    finish(file, descriptor, sampled && file->status == NC_NOERR);
     return sampled && (file->status == NC_NOERR || fail(file->status, error));
 }
 
@@ -199,7 +222,7 @@ static bool netcdf_open(encoder *stream, encode_error *error) {
     dataset file = {.samples = &stream->samples};
     const char *folder = stream->samples.source.scratch_folder;
     if (!check_room(file.samples, folder, error) ||
-        !create(&file, folder, &stream->scratch, error) || !fill(&file, error))
+        !create(&file, folder, &stream->scratch, error) || !fill(&file, stream->scratch, error))
         return false;
     sampler_release_frame(file.samples);
     struct stat written;

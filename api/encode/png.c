@@ -35,7 +35,7 @@ static int choose_columns(const layout *page, int panels) {
     for (int columns = 1; columns <= panels; columns++) {
         int rows = (panels + columns - 1) / columns;
         double aspect = columns * page->panel_width / (rows * page->panel_height);
-        double cost = fabs(log(aspect / 1.5)) + 2.0 * (rows * columns - panels) / panels;
+        double cost = fabs(log(aspect / 1.8)) + 3.0 * (rows * columns - panels) / panels;
         if (cost < least) {
             least = cost;
             best = columns;

@@ -1,8 +1,10 @@
 /* Options, formats and the stream, on frames held in memory. Independent readers check each
  * format's content in tests/e2e/test_formats.py. */
+#include <fcntl.h>
 #include <pthread.h>
-#include <stdio.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 #include "api/encode/encode.h"
 #include "api/json/reader.h"
@@ -331,6 +333,35 @@ static void failures_release_the_frame(void **state) {
     destroy_job(job);
 }
 
+static int open_descriptors(void) {
+    int count = 0;
+    for (int descriptor = 0; descriptor < 64; descriptor++)
+        count += fcntl(descriptor, F_GETFD) >= 0;
+    return count;
+}
+
+static void netcdf_reports_a_disk_that_fills_up(void **state) {
+    (void)state;
+    fixture *job = create_job(200, 200);
+    int descriptors = open_descriptors();
+    struct rlimit usual;
+    assert_int_equal(getrlimit(RLIMIT_FSIZE, &usual), 0);
+    assert_true(signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
+    /* In the header, among the frames, and just before the end. */
+    static const rlim_t sizes[] = {100, 600000, 1920000};
+    for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) {
+        encode_error error;
+        assert_int_equal(setrlimit(RLIMIT_FSIZE, &(struct rlimit){sizes[k], usual.rlim_max}), 0);
+        encoder *stream = try_open(job, ENCODE_NETCDF, (encode_request){0}, &error);
+        assert_int_equal(setrlimit(RLIMIT_FSIZE, &usual), 0);
+        assert_null(stream);
+        assert_int_equal(error.status, ENCODE_NO_SPACE);
+        assert_int_equal(open_descriptors(), descriptors);
+    }
+    encoder_close(open_stream(job, ENCODE_NETCDF, (encode_request){0}));
+    destroy_job(job);
+}
+
 typedef struct {
     fixture *job;
     encode_format_id id;
@@ -413,6 +444,7 @@ int main(void) {
         cmocka_unit_test(bytes_and_sizes_do_not_depend_on_how_they_are_read),
         cmocka_unit_test(npy_resumes_from_any_byte),
         cmocka_unit_test(failures_release_the_frame),
+        cmocka_unit_test(netcdf_reports_a_disk_that_fills_up),
         cmocka_unit_test(libraries_serve_several_threads_at_once),
         cmocka_unit_test(history_names_every_column),
     };

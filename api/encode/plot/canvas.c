@@ -5,6 +5,19 @@
 
 static const double tick_length = 4;
 
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define LEAKS_ARE_CHECKED
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(LEAKS_ARE_CHECKED)
+#include <sanitizer/lsan_interface.h>
+
+/* Fontconfig holds its tables by offsets, which LeakSanitizer cannot follow. */
+const char *__lsan_default_suppressions(void) { return "leak:libfontconfig.so"; }
+const char *__lsan_default_options(void) { return "print_suppressions=0"; }
+#endif
+
 void plot_set_colour(const plot_canvas *canvas, uint32_t colour) {
     cairo_set_source_rgb(canvas->pen, (colour >> 16) / 255.0, (colour >> 8 & 255) / 255.0,
                          (colour & 255) / 255.0);
