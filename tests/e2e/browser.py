@@ -173,6 +173,10 @@ class Browser:
         image = Image.open(io.BytesIO(element.screenshot_as_png))
         return numpy.asarray(image.convert("RGB"), dtype=int)
 
+    def fetched(self):
+        """The URL of each finished request."""
+        return self.script("return performance.getEntriesByType('resource').map(({name}) => name)")
+
     def clipboard(self):
         return self.script("return navigator.clipboard.readText()")
 

@@ -125,6 +125,26 @@ def test_field_frame_and_zoom_are_chosen_and_the_url_keeps_the_first_two(page, d
     page.see("frame 4 of 4", ".timeline")
 
 
+def test_a_held_scale_outlasts_its_frame(page, daemon):
+    decay = {"type": "advection", "velocity": [1], "source": ["-u"]}
+    open_job(page, daemon, {"preset": "table1", "equation": decay, "time": {"end": 2}}, "?frame=0")
+    page.click("Hold scale")
+    page.find(".timeline input").send_keys(Keys.END)
+    page.see("frame 1 of 1", ".timeline")
+    assert page.chart("u")["y"][1] > 1
+    page.click("Hold scale")
+    page.until(lambda: numpy.exp(-2) < page.chart("u")["y"][1] < 0.2, "the frame's own scale")
+
+
+def test_a_job_that_is_done_on_arrival_plays_from_its_start(page, daemon):
+    job = daemon.run({**SMALL, "output": {"frames": 3}})
+    page.emulate(motion="no-preference")
+    page.open(daemon, f"jobs/{job['id']}?play")
+    page.see("frame 3 of 3", ".timeline")
+    assert [url.partition("frame=")[2][0] for url in page.fetched() if "weights.npy" in url] == [
+        "0", "1", "2", "3"]
+
+
 def test_two_jobs_are_overlaid(page, daemon):
     coarse = daemon.run({**SMALL, "name": "coarse"})
     open_job(page, daemon, {"preset": "sod", "name": "fine"})
@@ -178,7 +198,7 @@ def test_the_weight_map_shows_the_shocks_of_a_2d_problem(page, daemon):
 
 def test_a_large_grid_comes_strided(page, daemon):
     open_job(page, daemon, {**RAMP, "grid": {**RAMP["grid"], "cells": [1401, 700]}})
-    fetched = page.script("return performance.getEntriesByType('resource').map((one) => one.name)")
+    fetched = page.fetched()
     assert all(url.startswith(daemon.url) for url in fetched)
     arrays = [url for url in fetched if re.search(r"/(result|weights)\.", url)]
     assert len(arrays) == 2 and all(".npy?" in url and "stride=2" in url for url in arrays)
@@ -308,13 +328,13 @@ def test_a_job_is_edited_run_again_and_deleted(page, daemon):
 
 def test_warnings_and_failures_are_put_in_words(page, daemon):
     job = open_job(page, daemon, {"preset": "lax-paper", "time": {"lambda": 0.1}})
-    page.see(job["warnings"][0], ".notice.warning")
+    page.see(job["warnings"][0][1:], ".notice.warning")
     equation = {"type": "advection", "velocity": [1], "source": ["sqrt(0.1 - t)"]}
     failed = daemon.run({**ENDLESS, "equation": equation, "time": {"end": 1}}, "failed")
     page.open(daemon, f"jobs/{failed['id']}")
     page.see(f"The job failed: {failed['error']['message']}", ".notice.error")
     page.open(daemon, "jobs")
-    page.see(failed["error"]["message"], f'[data-id="{failed["id"]}"]')
+    page.see(failed["error"]["message"][1:], f'[data-id="{failed["id"]}"]')
 
 
 def test_a_study_plots_its_errors_beside_a_third_order_line(page, daemon):
@@ -397,8 +417,7 @@ def test_the_token_is_asked_for_and_serves_events_and_downloads(page, start_daem
     page.click("Copy as curl")
     page.see("Copied")
     assert "$CWENO_TOKEN" in page.clipboard() and token not in page.clipboard()
-    fetched = page.script("return performance.getEntriesByType('resource').map((one) => one.name)")
-    assert not any(token in url for url in fetched) and token not in daemon.log
+    assert not any(token in url for url in page.fetched()) and token not in daemon.log
 
     page.driver.refresh()
     page.see("This job was cancelled")

@@ -131,7 +131,7 @@ export class SpecEditor extends EventTarget {
     fill(this.#verdict, icon("check"), "Ready to run");
     fill(
       this.#report,
-      warnings.map((text) => notice("warning", text)),
+      warnings.map((text) => notice("warning", format.sentence(text))),
       cost(validation),
     );
   }

@@ -69,6 +69,15 @@ export function capitalised(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/**
+ * A message of the solver's. One that starts with a variable's name keeps that name's case.
+ * @param {string} message
+ */
+export function sentence(message) {
+  const text = /^(the|an?|in|at|no|this) /.test(message) ? capitalised(message) : message;
+  return /[.?!]$/.test(text) ? text : `${text}.`;
+}
+
 /** @param {string} type such as "shallow_water" */
 export function equationName(type) {
   return type === "custom" ? "Custom law" : capitalised(type.replace("_", " "));

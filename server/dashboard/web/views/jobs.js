@@ -1,5 +1,6 @@
 // The live list of jobs.
 import { h } from "../lib/dom.js";
+import { sentence } from "../lib/format.js";
 import { iconButton, linkButton, pageHeader } from "../ui/controls.js";
 import { workList } from "../ui/work-list.js";
 import { describeJob } from "../ui/work.js";
@@ -9,8 +10,8 @@ import { describeJob } from "../ui/work.js";
 /** @param {Job} job */
 function remarks({ error, warnings }) {
   return [
-    error && h("p", { class: "error" }, error.message),
-    warnings.map((warning) => h("p", { class: "warning" }, warning)),
+    error && h("p", { class: "error" }, sentence(error.message)),
+    warnings.map((warning) => h("p", { class: "warning" }, sentence(warning))),
   ];
 }
 

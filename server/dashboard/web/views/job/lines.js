@@ -78,7 +78,10 @@ export class LinesFigure {
     series.forEach(
       (one, index) => (one.style ??= seen[index].length <= MOST_DOTS ? "cells" : "bold"),
     );
-    const range = drawable(this.#scale.include(extent(seen), scene.field, scene.holdScale), 0.06);
+    const range = drawable(
+      this.#scale.include(extent(seen), `${scene.field} ${x.range}`, scene.holdScale),
+      0.06,
+    );
     this.#charts[0].draw({
       title: fieldTitle(scene.job.spec, scene.field),
       series,
@@ -147,7 +150,8 @@ export class LinesFigure {
     } catch (error) {
       // Such as characteristics after they have crossed.
       if (!(error instanceof ApiError)) throw error;
-      layer.notes.push(error.message);
+      const lapsed = error.problem.status === 400;
+      layer.notes.push(lapsed ? "The exact solution does not hold at this time." : error.message);
     }
     return layer;
   }

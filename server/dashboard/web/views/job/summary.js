@@ -16,7 +16,7 @@ export function jobNotices({ status, error, warnings, time, frames, slurm }) {
       notice("note", `Slurm has not started it yet: ${slurm.reason}`),
     status === "cancelled" &&
       notice("note", `This job was cancelled at t = ${format.number(time)}.${kept}`),
-    warnings.map((warning) => notice("warning", warning)),
+    warnings.map((warning) => notice("warning", format.sentence(warning))),
   ];
 }
 

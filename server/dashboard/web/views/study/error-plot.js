@@ -7,6 +7,7 @@ import { decades, extent } from "../../plot/scale.js";
 /** @import { Series } from "../../plot/chart-config.js" */
 
 const ORDER = 3;
+const GUIDE_OFFSET = 0.4;
 const MARGIN = 1.15;
 
 /**
@@ -24,7 +25,7 @@ function measured({ table }, norm) {
  * @returns {Series}
  */
 function guide({ x, y }) {
-  const constant = 0.4 * Math.min(...x.map((cells, i) => y[i] * cells ** ORDER));
+  const constant = GUIDE_OFFSET * Math.min(...x.map((cells, i) => y[i] * cells ** ORDER));
   const line = x.map((cells) => constant / cells ** ORDER);
   return { label: "third order", x, y: line, colour: "muted", style: "dashed" };
 }
@@ -36,11 +37,11 @@ export function errorPlot(signal) {
     element: h("section", { class: "card", "aria-label": "Errors" }, chart.element),
     /** @param {Study} study */
     draw(study) {
-      const l1 = measured(study, "l1");
+      const [l1, linf] = [measured(study, "l1"), measured(study, "linf")];
       /** @type {Series[]} */
       const series = [
         { label: "L1", ...l1, colour: "series-1", style: "marked" },
-        { label: "L∞", ...measured(study, "linf"), colour: "series-2", style: "marked" },
+        { label: "L∞", ...linf, colour: "series-2", style: "marked" },
         guide(l1),
       ];
       const marks = study.table.map(({ cells }) => cells).sort((a, b) => a - b);
@@ -54,7 +55,10 @@ export function errorPlot(signal) {
           range: [fewest / MARGIN, most * MARGIN],
           marks,
         },
-        y: { logarithmic: true, ...decades(extent(series.map(({ y }) => y))) },
+        y: {
+          logarithmic: true,
+          ...decades(extent([l1.y, linf.y, l1.y.map((error) => error * GUIDE_OFFSET)])),
+        },
       });
     },
   };
