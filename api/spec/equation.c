@@ -187,9 +187,10 @@ static bool read_custom(spec_reader *reader, const spec_node *node) {
     else if (flux_y.json)
         refuse(reader, &flux_y, "The flux %s needs a 2D grid. Give grid.y, or remove \"flux_y\".",
                json_quote(flux_y.json).text);
-    read_by_direction(reader, &max_speed,
-                      (entry_rules){.scope = reader->fields, .optional = true, .spreads = true},
-                      equation->max_speed);
+    if (max_speed.json)
+        read_by_direction(reader, &max_speed,
+                          (entry_rules){.scope = reader->fields, .spreads = true},
+                          equation->max_speed);
     read_positive(reader, &positive);
     read_odd(reader, &odd);
     return true;

@@ -50,7 +50,7 @@ static void write_custom(json_writer *json, const cweno_equation *equation, int 
     for (int direction = 0; direction < dimensions; direction++)
         write_expressions(json, direction == 0 ? "flux_x" : "flux_y", equation->flux[direction],
                           equation->variable_count, NULL);
-    if (equation->max_speed[0] || equation->max_speed[1])
+    if (equation->max_speed[0])
         write_expressions(json, "max_speed", equation->max_speed, dimensions, NULL);
     write_expressions(json, "positive", equation->positive, equation->positive_count, NULL);
     write_odd(json, equation, dimensions);
