@@ -220,7 +220,8 @@ def test_odd_jobs_still_make_a_picture(daemon, grid):
                       "initial": {"q": 0, "time": 5}, "time": {"end": 1e-12}})
     image = picture(daemon, job)
     assert image.shape[0] * image.shape[1] < 5.1e6
-    assert len(numpy.unique(colour_map_of(image).reshape(-1, 3), axis=0)) < 10
+    inside = colour_map_of(image)[2:-2, 2:-2]
+    assert inside.size > 10000 and (inside == inside[0, 0]).all()
 
 
 def test_values_that_are_not_finite_are_shown_as_such(daemon, tmp_path):
