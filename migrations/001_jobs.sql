@@ -36,6 +36,7 @@ CREATE TABLE jobs (
 
 CREATE INDEX jobs_by_status ON jobs (status);
 CREATE INDEX jobs_queued_by_work ON jobs (work) WHERE status = 0;
+CREATE INDEX jobs_queued_after_crashes ON jobs (crashes) WHERE status = 0 AND crashes > 0;
 CREATE INDEX jobs_untidy ON jobs (seq) WHERE untidy;
 CREATE UNIQUE INDEX jobs_by_key ON jobs (idempotency_key) WHERE idempotency_key IS NOT NULL;
 

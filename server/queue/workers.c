@@ -68,13 +68,14 @@ static bool can_start(const pool *all, const job_ticket *ticket, const worker *l
 
 typedef struct {
     bool any, any_small;
-    job_ticket oldest, smallest;
+    job_ticket oldest, smallest; /* a job that must run alone counts as the oldest */
 } queue_head;
 
 static bool look_at_queue(service *jobs, queue_head *head) {
     failure why;
     db *reader = store_read(jobs->rows);
-    head->any = jobs_oldest_queued(reader, &head->oldest);
+    head->any = jobs_crashed_queued(reader, CRASHES_TO_RUN_ALONE, &head->oldest) ||
+                jobs_oldest_queued(reader, &head->oldest);
     head->any_small =
         head->any && jobs_smallest_queued(reader, CRASHES_TO_RUN_ALONE, &head->smallest);
     if (store_done(jobs->rows, reader, &why))
@@ -181,6 +182,17 @@ static bool turn_is_over(worker *self, const run_report *report) {
     return now >= self->turn_ends && now - self->job_began >= TURN_PER_PAUSE * self->pause_cost;
 }
 
+/* Others that must run alone get their turn now, or they would block the queue until this one ends.
+ */
+static void acquit(worker *self) {
+    queue_head head;
+    self->job.crashes = 0;
+    if (self->order == RUN_ON && look_at_queue(self->all->jobs, &head) && head.any &&
+        head.oldest.crashes >= CRASHES_TO_RUN_ALONE)
+        self->order = RUN_PAUSE;
+    pthread_cond_signal(&self->all->alarm);
+}
+
 static void take_news(void *context, const run_news *news) {
     worker *self = context;
     service *jobs = self->all->jobs;
@@ -193,10 +205,8 @@ static void take_news(void *context, const run_news *news) {
     pthread_mutex_lock(&jobs->lock);
     /* If this fails, the next record makes up for it. */
     if (news->saved && ledger_record(jobs, self->job.id, news->report, self->job_spec) &&
-        self->job.crashes > 0 && news->report->saved_steps > self->job.saved_steps) {
-        self->job.crashes = 0;
-        pthread_cond_signal(&self->all->alarm);
-    }
+        self->job.crashes > 0 && news->report->saved_steps > self->job.saved_steps)
+        acquit(self);
     if (over && self->order == RUN_ON && should_make_way(self, news->report))
         self->order = RUN_PAUSE;
     pthread_mutex_unlock(&jobs->lock);

@@ -243,11 +243,13 @@ static void follow_listing(cluster *self, slurm_listing *listing) {
 }
 
 static void poll_slurm(cluster *self) {
-    for (submission *item = self->submissions; item; item = item->next)
+    for (submission *item = self->submissions; item; item = item->next) {
+        item->sbatch_alive = false;
         if (item->seen.slurm_id == 0) {
             file_path folder = ledger_folder(self->jobs, item->seen.job_id);
             item->sbatch_alive = slurm_is_submitting(folder.text);
         }
+    }
     slurm_listing listing;
     text_buffer reason = {0};
     set_away(self, !slurm_list(&self->client, &listing, &reason), &reason);

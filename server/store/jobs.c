@@ -152,6 +152,14 @@ bool jobs_smallest_queued(db *reader, int crashes, job_ticket *ticket) {
                        ticket);
 }
 
+bool jobs_crashed_queued(db *reader, int crashes, job_ticket *ticket) {
+    return read_ticket(db_row(reader,
+                              TICKET "INDEXED BY jobs_queued_after_crashes"
+                                     " WHERE status = 0 AND crashes > 0 AND crashes >= ?",
+                              "i", crashes),
+                       ticket);
+}
+
 bool jobs_report(db *reader, const char *id, run_report *report) {
     sqlite3_stmt *row = db_row(reader,
                                "SELECT status, time, steps, saved_steps, frame_count,"

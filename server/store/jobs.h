@@ -52,6 +52,8 @@ typedef struct {
 bool jobs_oldest_queued(db *reader, job_ticket *ticket);
 /* The one with the least work left, among those with fewer than `crashes`. */
 bool jobs_smallest_queued(db *reader, int crashes, job_ticket *ticket);
+/* One with at least `crashes`. */
+bool jobs_crashed_queued(db *reader, int crashes, job_ticket *ticket);
 /* What a run starts from. Release it with report_free(). */
 bool jobs_report(db *reader, const char *id, run_report *report);
 

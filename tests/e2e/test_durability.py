@@ -88,14 +88,27 @@ def test_sigterm_checkpoints_and_is_never_counted_as_a_crash(start_daemon):
     assert "died" not in daemon.log
 
 
-def test_three_crashes_fail_a_job_and_spare_its_neighbour(start_daemon):
+def crash_twice_under_two_jobs(start_daemon, *later_flags):
     daemon = start_daemon("--workers", 2, "--checkpoint-interval", 0, "--time-slice", 0)
-    guilty, neighbour = daemon.submit(ENDLESS), daemon.submit(ENDLESS)
-    for _ in range(2):
-        daemon.wait_running(guilty)
-        daemon.wait_running(neighbour)
+    jobs = daemon.submit(ENDLESS), daemon.submit(ENDLESS)
+    for flags in (), later_flags:
+        for job in jobs:
+            daemon.wait_running(job)
+        daemon.flags += flags
         daemon.restart(kill=True)
+    return daemon, jobs
+
+
+def test_jobs_run_together_again_once_each_has_got_on_alone(start_daemon):
+    daemon, jobs = crash_twice_under_two_jobs(start_daemon, "--checkpoint-interval", 0.02)
+    wait_until(lambda: all(daemon.job(job)["status"] == "running" for job in jobs) and
+               jobs_on_their_last_try(daemon) == 0, "both jobs to run")
+
+
+def test_three_crashes_fail_a_job_and_spare_its_neighbour(start_daemon):
+    daemon, (guilty, neighbour) = crash_twice_under_two_jobs(start_daemon)
     wait_for_steps(daemon, guilty)
+    wait_until(lambda: daemon.job(guilty)["frames"])
     assert daemon.job(neighbour)["status"] == "queued"
     daemon.restart(kill=True)
     failed = daemon.job(guilty)
@@ -202,14 +215,14 @@ def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture)
     jobs = {job["name"]: daemon.wait(job) for job in daemon.get("/v1/jobs").json()["jobs"]}
     assert {name: job["status"] for name, job in jobs.items()} == {
         "plane": "succeeded", "breakdown": "failed", "unwanted": "cancelled",
-        "paused": "succeeded", "waiting": "succeeded", "member": "succeeded"}
+        "paused": "succeeded", "waiting": "succeeded", "sweep (end = 0.1)": "succeeded"}
 
     y, x = numpy.mgrid[0.5:4, 0.5:6]
     assert numpy.array_equal(daemon.result(jobs["plane"], frame=0)["u"], x + 10 * y)
     assert jobs["breakdown"]["error"]["code"] == "not_finite"
     assert daemon.get(job_path(jobs["breakdown"], "history.csv")).expect(200).text.count("\n") > 2
-    for name in "paused", "waiting":
-        assert jobs[name]["summary"]["errors"]["u"]["linf"] < 0.01
+    assert jobs["waiting"]["summary"]["errors"]["u"]["linf"] < 0.01
+    assert numpy.abs(daemon.result(jobs["paused"])["u"] - numpy.exp(0.1)).max() < 1e-10
     # A run from the start would have written frame 0 anew.
     first = f"frames/{jobs['paused']['id']}/0.frame"
     assert (tmp_path / "data" / first).stat().st_mtime == (fixture / first).stat().st_mtime
@@ -218,4 +231,4 @@ def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture)
     assert retry.expect(200, 202).json()["id"] == jobs["plane"]["id"]
     [study] = daemon.get("/v1/studies").json()["studies"]
     table = daemon.get(f"/v1/studies/{study['id']}").expect(200).json()
-    assert table["status"] == "succeeded" and jobs["member"]["id"] in table["jobs"]
+    assert table["status"] == "succeeded" and table["jobs"] == [jobs["sweep (end = 0.1)"]["id"], None]

@@ -174,6 +174,7 @@ static int steps_to_read(store *jobs) {
     jobs_totals(reader);
     jobs_oldest_queued(reader, &ticket);
     jobs_smallest_queued(reader, 2, &ticket);
+    jobs_crashed_queued(reader, 2, &ticket);
     jobs_running(reader, &list);
     jobs_untidy(reader, &list);
     jobs_ended_before(reader, 0, &list);
