@@ -7,6 +7,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -70,6 +71,16 @@ static bool prepare_frames(service *jobs, failure *why) {
     return !shared || prepare_folder(shared, store_identity(jobs->rows), &jobs->frames, why);
 }
 
+/* An encoder unlinks its scratch file just after making it, and a crash can come between. */
+static bool remove_scratch_file(void *folder, const char *name) {
+    static const char prefix[] = ".netcdf-";
+    if (strncmp(name, prefix, sizeof prefix - 1) == 0) {
+        file_path path = path_join(folder, name);
+        unlink(path.text);
+    }
+    return true;
+}
+
 /* A clean stop leaves no job running, so those that are were cut off by a crash. */
 static bool recover(service *jobs, failure *why) {
     id_list running = {0};
@@ -109,6 +120,7 @@ static bool start(service *jobs, failure *why) {
     jobs->rows = store_open(settings->data_folder, why);
     if (!jobs->rows || !prepare_frames(jobs, why))
         return false;
+    (void)folder_visit(settings->data_folder, remove_scratch_file, (void *)settings->data_folder);
     pthread_mutex_lock(&jobs->lock);
     bool started = recover(jobs, why) && jobs->runs->open(jobs, why) &&
                    service_thread(&jobs->janitor, janitor_run, jobs, why);

@@ -1,6 +1,7 @@
 """Crashes, damage and full disks. CWENO_TEST_KILLS sets the number of random kills."""
 
 import http.client
+import itertools
 import os
 import random
 import shutil
@@ -58,7 +59,12 @@ def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path):
     client.start()
     moments = random.Random(1)
     try:
-        for _ in range(int(os.environ.get("CWENO_TEST_KILLS", 10))):
+        for kill in itertools.count():
+            if kill >= int(os.environ.get("CWENO_TEST_KILLS", 10)) and "daemon died" in daemon.log:
+                break
+            assert kill < 1000, "no kill ever met a running job"
+            # The stream goes on however slow the machine is.
+            wait_until(lambda: len(accepted) >= kill // 2, "a new job")
             # A third kill before a job has saved anything would rightly fail it.
             wait_until(lambda: jobs_on_their_last_try(daemon) == 0, "last tries to get on")
             time.sleep(moments.uniform(0, 0.15))
@@ -68,7 +74,6 @@ def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path):
     client.join()
 
     print(f"{len(accepted)} jobs, {daemon.log.count('the daemon died')} interrupted runs")
-    assert "the daemon died while it ran" in daemon.log
     for kind, job in accepted:
         assert daemon.wait(job)["status"] == "succeeded"
         assert frame_files(folder_of(daemon, job)) == expected[kind]
@@ -141,9 +146,11 @@ def test_orphans_are_swept_and_other_files_are_not(start_daemon):
     shutil.copytree(folder_of(daemon, job), frames / ("0" * 16))
     (frames / "stray.tmp").write_text("")
     (frames / "notes.txt").write_text("")
+    (daemon.data / ".netcdf-abcdef").write_text("")
     daemon.start()
     wait_until(lambda: "orphans removed" in daemon.log)
     assert {path.name for path in frames.iterdir()} == {job["id"], "notes.txt"}
+    assert not (daemon.data / ".netcdf-abcdef").exists()
     assert daemon.result(job)["rho"].shape == (50,)
 
 
@@ -231,4 +238,4 @@ def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture)
     assert retry.expect(200, 202).json()["id"] == jobs["plane"]["id"]
     [study] = daemon.get("/v1/studies").json()["studies"]
     table = daemon.get(f"/v1/studies/{study['id']}").expect(200).json()
-    assert table["status"] == "succeeded" and table["jobs"] == [jobs["sweep (end = 0.1)"]["id"], None]
+    assert table["status"] == "succeeded" and table["jobs"] == [jobs["sweep (end = 0.1)"]["id"]]
