@@ -112,7 +112,7 @@ static const char *outcome(const http_request *request, enum MHD_RequestTerminat
         return request->refusal.length ? "body_refused" : "idle_timeout";
     if (request->server->stopping)
         return "shutting_down";
-    if (socket_peer_has_left(connection_socket(request->connection)))
+    if (http_client_has_left(request))
         return "client_left";
     return request->reply.queued ? "error" : "malformed_http";
 }

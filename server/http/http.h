@@ -52,6 +52,7 @@ typedef bool http_condition(void *context, double seconds);
 /* Calls `over` with short times until it returns true, and then returns true. It gives up when
  * `seconds` have passed, the client has left or the server is stopping. */
 bool http_wait(http_request *request, double seconds, http_condition *over, void *context);
+bool http_client_has_left(const http_request *request);
 /* Whether the client has left or the server is stopping. */
 bool http_abandoned(const http_request *request);
 

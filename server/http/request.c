@@ -125,9 +125,12 @@ const encode_format *http_choose_format(http_request *request, bool tables) {
     return format;
 }
 
+bool http_client_has_left(const http_request *request) {
+    return socket_peer_has_left(connection_socket(request->connection));
+}
+
 bool http_abandoned(const http_request *request) {
-    return request->server->stopping ||
-           socket_peer_has_left(connection_socket(request->connection));
+    return request->server->stopping || http_client_has_left(request);
 }
 
 bool http_wait(http_request *request, double seconds, http_condition *over, void *context) {

@@ -17,7 +17,7 @@ enum {
     STACK_SIZE = 2 * 1024 * 1024
 };
 
-static const double DRAIN_SECONDS = 1.5;
+static const double DRAIN_SECONDS = 1;
 
 static bool read_tls_files(http_server *server, failure *why) {
     const http_settings *settings = server->settings;

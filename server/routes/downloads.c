@@ -5,6 +5,7 @@
 #include "server/routes/handlers.h"
 
 typedef struct {
+    const http_request *request;
     const char *id;
     const encode_format *format;
     service_result *result;
@@ -38,8 +39,11 @@ static download *download_open(http_request *request, const services *shared, bo
         http_reply_no_memory(request);
         return NULL;
     }
-    *item = (download){
-        .id = id, .format = format, .result = result, .source = service_result_source(result)};
+    *item = (download){.request = request,
+                       .id = id,
+                       .format = format,
+                       .result = result,
+                       .source = service_result_source(result)};
     return item;
 }
 
@@ -71,6 +75,8 @@ static void reply_encode_error(http_request *request, const download *item,
     const failure *why = service_result_failure(item->result);
     if (why)
         route_fail(request, why);
+    else if (error->status == ENCODE_INTERRUPTED && http_client_has_left(request))
+        http_reply_empty(request, 499); /* for the log, where it has nginx's meaning */
     else
         http_reply_problem(request, problems[error->status].status, problems[error->status].code,
                            "%s", error->message);
@@ -106,6 +112,32 @@ static bool reply_if_unchanged(http_request *request, download *item, text_buffe
     return replied;
 }
 
+static bool open_frame(void *context, int index, encode_frame *frame, encode_error *error) {
+    const encode_source *source = ((download *)context)->source;
+    return source->open_frame(source->context, index, frame, error);
+}
+
+static void close_frame(void *context, encode_frame *frame) {
+    const encode_source *source = ((download *)context)->source;
+    source->close_frame(source->context, frame);
+}
+
+/* Once the encoder is open, work goes no faster than the client reads, and ends when it leaves. */
+static bool is_unwanted(void *context) {
+    const download *item = context;
+    return !item->encoder && http_abandoned(item->request);
+}
+
+/* Opening can take minutes for NetCDF, so it stops if the client gives up. */
+static encoder *open_encoder(download *item, const encode_selection *chosen, encode_error *error) {
+    encode_source watched = *item->source;
+    watched.open_frame = open_frame;
+    watched.close_frame = close_frame;
+    watched.interrupted = is_unwanted;
+    watched.context = item;
+    return encoder_open(&watched, chosen, error);
+}
+
 static void serve_frames(http_request *request, const services *shared, encode_subject subject) {
     download *item = download_open(request, shared, false);
     if (!item)
@@ -126,7 +158,7 @@ static void serve_frames(http_request *request, const services *shared, encode_s
             text_printf(&identity, "%d,", chosen.fields[i]);
         if (reply_if_unchanged(request, item, &identity))
             return;
-        item->encoder = encoder_open(item->source, &chosen, &error);
+        item->encoder = open_encoder(item, &chosen, &error);
     }
     reply_download(request, item, &error);
 }

@@ -167,7 +167,7 @@ def make_certificate(folder):
 
 def test_tls(start_daemon, tmp_path):
     cert, key = make_certificate(tmp_path / "tls")
-    daemon = start_daemon("--tls-cert", cert, "--tls-key", key, "--idle-timeout", "2",
+    daemon = start_daemon("--tls-cert", cert, "--tls-key", key, "--idle-timeout", "1",
                           "--max-body", "1K")
     daemon.certificate = cert
     silent = Wire(daemon)

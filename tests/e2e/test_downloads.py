@@ -3,6 +3,7 @@
 import csv
 import http.client
 import io
+import socket
 
 import numpy
 import pytest
@@ -119,6 +120,15 @@ def test_a_range_that_cannot_be_met(daemon, job):
     daemon.get(job_path(job, "result.json"), {"Range": "bytes=10-"}).expect(200)
 
 
+def test_no_netcdf_file_is_built_for_a_client_that_has_left(daemon, job):
+    path = job_path(job, "weights.nc", stride=7)
+    with Wire(daemon) as wire:
+        # The request and the hanging up then arrive together.
+        wire.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
+        wire.ask("GET", path)
+    assert f"{path} 499 " in log_line(daemon, path)
+
+
 def test_a_download_outlives_the_deletion_of_its_job(daemon):
     job = daemon.run(BULKY)
     with Wire(daemon) as wire, wire.ask("GET", job_path(job, "result.npy", frame=0)).begin() as got:
@@ -131,7 +141,7 @@ def test_a_download_outlives_the_deletion_of_its_job(daemon):
 
 
 def test_clients_that_leave_or_stall_hold_nothing(start_daemon):
-    daemon = start_daemon("--idle-timeout", "0.5")
+    daemon = start_daemon("--idle-timeout", "1")
     job = daemon.run(BULKY)
     with Wire(daemon) as wire, wire.ask("GET", job_path(job, "result.csv")).begin() as leaving:
         leaving.read(1000)

@@ -44,12 +44,13 @@ def ordinary(wrapper, tmp_path_factory):
 @pytest.fixture(scope="module")
 def strict(wrapper, tmp_path_factory):
     limits = {"body": "1M", "body-memory": "1M", "json-values": 100, "json-depth": 4, "cells": 1000,
-              "frames": 3, "expression-length": 20, "expression-depth": 4, "wait": 0.7}
+              "frames": 3, "expression-length": 20, "expression-depth": 4, "wait": 0.1}
     flags = [f"--max-{name}={value}" for name, value in limits.items()]
     with Daemon(tmp_path_factory.mktemp("strict"), *flags, "--threads", "2", "--workers", "2",
                 wrapper=wrapper) as daemon:
         yield daemon
-        daemon.wait(daemon.submit(SMALL))
+        job = daemon.submit(SMALL)
+        wait_until(lambda: daemon.job(job)["status"] == "succeeded")
 
 
 @pytest.mark.parametrize("flag, status, body", [
@@ -102,17 +103,16 @@ def test_an_upload_without_end_is_refused(strict):
 
 def test_large_bodies_share_a_budget_that_small_ones_do_not_need(strict):
     large = json.dumps(SMALL).encode().ljust(300_000)
-    with Wire(strict) as wire:
-        # In rounds, as a probe that arrives first takes the room and this upload is refused.
-        def crowd_out():
-            with Wire(strict) as hog:
-                hog.ask("POST", "/v1/jobs", "Transfer-Encoding: chunked").send(chunk(900_000))
-                wire.ask("GET", "/healthz").reply()
-                reply = strict.post("/v1/validate", large)
-                strict.post("/v1/validate", SMALL).expect(200)
-                return reply.status != 200 and reply
 
-        refusal = wait_until(crowd_out)
+    def crowd_out():
+        """Fails if the other upload has not been read yet, and so is tried until it works."""
+        with Wire(strict) as other:
+            other.ask("POST", "/v1/jobs", "Transfer-Encoding: chunked").send(chunk(900_000))
+            strict.post("/v1/validate", SMALL).expect(200)
+            reply = strict.post("/v1/validate", large)
+            return reply.status != 200 and reply
+
+    refusal = wait_until(crowd_out)
     assert_limit(refusal, 503, "--max-body-memory")
     assert int(refusal.headers["Retry-After"]) > 0
     wait_until(lambda: strict.post("/v1/validate", large).status == 200)
@@ -163,12 +163,12 @@ def test_few_open_files_lower_the_connection_limit(start_daemon):
 
 
 def test_stalled_and_trickling_clients_are_cut_off(start_daemon, wrapper):
-    daemon = start_daemon("--idle-timeout", "0.5", "--workers", "1", wrapper=wrapper)
+    daemon = start_daemon("--idle-timeout", "1", "--workers", "1", wrapper=wrapper)
     with contextlib.ExitStack() as stack:
         silent, kept_alive, half_head, half_body, slow_head, slow_body, patient = (
             stack.enter_context(Wire(daemon)) for _ in range(7))
         kept_alive.ask("GET", "/healthz")
-        patient.ask("POST", "/v1/jobs?wait=1", f"Content-Length: {len(json.dumps(ENDLESS))}")
+        patient.ask("POST", "/v1/jobs?wait=1.5", f"Content-Length: {len(json.dumps(ENDLESS))}")
         patient.send(json.dumps(ENDLESS))
         for wire in half_head, slow_head:
             wire.send("GET /healthz HTTP/1.1\r\nX-Slow: ")
