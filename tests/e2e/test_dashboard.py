@@ -104,7 +104,8 @@ def test_one_click_runs_sod_and_draws_it_over_its_weights(page, daemon):
 def test_field_frame_and_zoom_are_chosen_and_the_url_keeps_the_first_two(page, daemon):
     open_job(page, daemon, {"preset": "sod", "output": {"frames": 4}})
     page.click("p", ".solution")
-    assert value_at(page.chart("Pressure")["series"]["computed"], 0.6) == pytest.approx(0.30313, abs=2e-3)
+    pressure = page.chart("Pressure")["series"]["computed"]
+    assert value_at(pressure, 0.6) == pytest.approx(0.30313, abs=2e-3)
     page.find(".timeline input").send_keys(Keys.HOME)
     page.see("frame 0 of 4", ".timeline")
     page.driver.refresh()
