@@ -46,7 +46,7 @@ struct service {
     pthread_cond_t janitor_alarm;
     bool janitor_started, untidy;
 
-    pthread_mutex_t counter_lock;
+    pthread_mutex_t parse_lock, counter_lock;
     service_counters counters;
 };
 
@@ -61,6 +61,7 @@ void service_overlay(job_row *row, const board_progress *live);
 
 file_path ledger_folder(const service *jobs, const char *id);
 void ledger_remove_folder(const service *jobs, const char *id);
+spec *ledger_spec(service *jobs, const char *id, failure *why);
 /* The job's spec and its report so far. On failure the report says that the job has failed. */
 spec *ledger_load(service *jobs, const char *id, run_report *report);
 /* JOB_ANY if there is no such job. */

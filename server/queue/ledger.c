@@ -9,6 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 /* A job that began before the store had a shared folder keeps its frames where they are. */
 file_path ledger_folder(const service *jobs, const char *id) {
@@ -35,22 +38,45 @@ void ledger_remove_folders(const service *jobs, const id_list *list) {
         ledger_remove_folder(jobs, list->ids[i]);
 }
 
-spec *ledger_load(service *jobs, const char *id, run_report *report) {
-    failure why = {FAILURE_NOT_FOUND, NULL, "The job is gone."};
-    db *reader = store_read(jobs->rows);
-    char *text = jobs_report(reader, id, report) ? jobs_spec(reader, id) : NULL;
-    if (!store_done(jobs->rows, reader, &why) || !text) {
-        free(text);
-        report_failure(report, &why);
+/* Parsing arrays takes many times their size in small blocks, which would stay with each thread
+ * that ever did it. So large specs are parsed one at a time, and the blocks are given back. */
+static spec *parse_spec(service *jobs, const char *text, fault_list *faults) {
+    enum { LARGE = 256 * 1024 };
+    size_t size = strlen(text);
+    if (size < LARGE)
+        return spec_load(text, size, faults);
+    pthread_mutex_lock(&jobs->parse_lock);
+    spec *job_spec = spec_load(text, size, faults);
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+    pthread_mutex_unlock(&jobs->parse_lock);
+    return job_spec;
+}
+
+spec *ledger_spec(service *jobs, const char *id, failure *why) {
+    char *text = service_spec(jobs, id, why);
+    if (!text)
         return NULL;
-    }
     fault_list faults = {0};
-    spec *job_spec = spec_load(text, strlen(text), &faults);
-    if (!job_spec)
-        report_fail(report, fault_list_code(&faults), "The stored spec cannot be read. %s",
+    spec *job_spec = parse_spec(jobs, text, &faults);
+    if (!job_spec && faults.kind == FAULT_NO_MEMORY)
+        failure_no_memory(why);
+    else if (!job_spec)
+        failure_set(why, FAILURE_STORAGE, "The stored spec cannot be read. %s",
                     faults.count > 0 ? faults.items[0].detail : "");
     fault_list_free(&faults);
     free(text);
+    return job_spec;
+}
+
+spec *ledger_load(service *jobs, const char *id, run_report *report) {
+    failure why;
+    db *reader = store_read(jobs->rows);
+    jobs_report(reader, id, report);
+    spec *job_spec = store_done(jobs->rows, reader, &why) ? ledger_spec(jobs, id, &why) : NULL;
+    if (!job_spec)
+        report_failure(report, &why);
     return job_spec;
 }
 

@@ -4,7 +4,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 struct service_result {
     folder_reader reader; /* first, so that the source's context is the result too */
@@ -16,25 +15,9 @@ struct service_result {
 
 static bool is_stopping(void *context) { return ((service_result *)context)->jobs->stopping; }
 
-static spec *load_spec(service *jobs, const char *id, failure *why) {
-    char *text = service_spec(jobs, id, why);
-    if (!text)
-        return NULL;
-    fault_list faults = {0};
-    spec *job_spec = spec_load(text, strlen(text), &faults);
-    if (!job_spec && faults.kind == FAULT_NO_MEMORY)
-        failure_no_memory(why);
-    else if (!job_spec)
-        failure_set(why, FAILURE_STORAGE, "The stored spec cannot be read. %s",
-                    faults.count > 0 ? faults.items[0].detail : "");
-    fault_list_free(&faults);
-    free(text);
-    return job_spec;
-}
-
 service_result *service_result_open(service *jobs, const char *id, failure *why) {
     job_state state;
-    spec *job_spec = service_job(jobs, id, &state, NULL, why) ? load_spec(jobs, id, why) : NULL;
+    spec *job_spec = service_job(jobs, id, &state, NULL, why) ? ledger_spec(jobs, id, why) : NULL;
     if (!job_spec)
         return NULL;
     service_result *result = calloc(1, sizeof *result);

@@ -136,6 +136,7 @@ service *service_open(const service_settings *settings, failure *why) {
         *jobs = (service){.settings = *settings,
                           .news = board_create(),
                           .lock = PTHREAD_MUTEX_INITIALIZER,
+                          .parse_lock = PTHREAD_MUTEX_INITIALIZER,
                           .counter_lock = PTHREAD_MUTEX_INITIALIZER,
                           .untidy = true};
     if (!jobs || !jobs->news || !alarm_init(&jobs->janitor_alarm)) {

@@ -1,9 +1,9 @@
 #!/usr/bin/python3
 """Measures how the daemon copes with many stored jobs.
 
-It posts 10,000 Sod jobs and watches the daemon's memory. A copy of that data folder is then grown to
-100,000 jobs, by repeating its rows and linking its frames, and the two are timed in turn. Last, it
-polls a job while a 2048 x 2048 frame is downloaded as JSON. CWENO_BUILD names the build folder.
+It posts 10,000 Sod jobs and watches the daemon's memory. A copy of that data folder is then grown
+to 100,000 jobs, by repeating its rows and linking its frames, and the two are timed in turn. Last,
+it polls a job while a 2048 x 2048 frame is downloaded as JSON. CWENO_BUILD names the build folder.
 """
 
 import argparse

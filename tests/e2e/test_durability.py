@@ -124,7 +124,8 @@ def test_three_crashes_fail_a_job_and_spare_its_neighbour(start_daemon):
 
 @pytest.mark.parametrize("damage, words", [
     (lambda path: os.truncate(path, 700), "cut short"),
-    (lambda path: path.write_bytes(path.read_bytes().replace(b"\xf0\x3f", b"\xf1\x3f")), "checksum"),
+    (lambda path: path.write_bytes(path.read_bytes().replace(b"\xf0\x3f", b"\xf1\x3f")),
+     "checksum"),
     (lambda path: shutil.copy(path.with_name("0.frame"), path), "another run"),
     (Path.unlink, "missing"),
 ])

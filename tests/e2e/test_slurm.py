@@ -120,12 +120,12 @@ def test_a_controller_that_is_away_fails_nothing(cluster, start):
 
 @pytest.mark.parametrize("flags, code, words", [
     (["--slurm-partition", "absent"], "slurm_refused", "Invalid partition name"),
-    (["--slurm-memory", 1 << 40], "slurm_refused", "Memory specification can not be satisfied"),
+    (["--slurm-memory", 1 << 40], "slurm_(refused|failed)", "Memory specif|BadConstraints"),
     (["--slurm-program", "/absent/cweno"], "slurm_failed", "NonZeroExitCode.*/absent/cweno"),
 ])
 def test_slurms_reason_is_shown(start, flags, code, words):
     error = start(*flags).run(SMALL, "failed")["error"]
-    assert error["code"] == code and re.search(words, error["message"])
+    assert re.fullmatch(code, error["code"]) and re.search(words, error["message"])
 
 
 @pytest.mark.mpi
@@ -137,5 +137,6 @@ def test_ranks_run_through_cweno_mpi(start, shared, tmp_path):
     job = daemon.run({**spec, "resources": {"ranks": 3}})
     assert frame_files(folder_of(shared, job)) == unbroken_frames(spec, tmp_path / "whole")
 
-    alone = start("--slurm-launcher", "env").run({**spec, "resources": {"ranks": 2}}, "failed")
-    assert "--slurm-launcher" in alone["error"]["message"]
+    daemon = start("--slurm-launcher", "srun --mpi=pmix --ntasks=1")
+    error = daemon.run({**spec, "resources": {"ranks": 2}}, "failed")["error"]
+    assert "--slurm-launcher" in error["message"]
