@@ -87,9 +87,8 @@ void spec_destroy(spec *job_spec);
  * {"href": "/v1/jobs/ID/spec"}, to free(). NULL if memory runs out. */
 char *spec_brief(const spec *job_spec, const char *job_id);
 
-/* Reads a whole number or a number as specs allow them (400.0, "400", "2*pi"), for documents that
- * hold a spec. On failure they add a fault at `pointer`. */
-bool spec_read_number(const cJSON *item, const char *pointer, double *value, fault_list *faults);
+/* Reads a whole number as specs allow it (400.0, "400", "2^9"), for documents that hold a spec. On
+ * failure it adds a fault at `pointer`. */
 bool spec_read_integer(const cJSON *item, const char *pointer, int low, int high, int *value,
                        fault_list *faults);
 

@@ -217,30 +217,11 @@ void read_parameters(spec_reader *reader, const spec_node *node) {
 
 /* ---- For documents that hold a spec ---- */
 
-static bool read_lone(const cJSON *item, const char *pointer, const int *range, double *value,
-                      fault_list *faults) {
+bool spec_read_integer(const cJSON *item, const char *pointer, int low, int high, int *value,
+                       fault_list *faults) {
     spec scratch = {0};
     spec_options options = {.limits = spec_default_limits()};
     spec_reader reader = {
         .spec = &scratch, .problem = &scratch.problem, .options = &options, .faults = faults};
-    spec_node node = {.json = item, .key = pointer};
-    if (!range)
-        return read_number(&reader, &node, value);
-    int whole = 0;
-    bool read = read_integer(&reader, &node, range[0], range[1], &whole);
-    *value = whole;
-    return read;
-}
-
-bool spec_read_number(const cJSON *item, const char *pointer, double *value, fault_list *faults) {
-    return read_lone(item, pointer, NULL, value, faults);
-}
-
-bool spec_read_integer(const cJSON *item, const char *pointer, int low, int high, int *value,
-                       fault_list *faults) {
-    double number = 0;
-    if (!read_lone(item, pointer, (int[]){low, high}, &number, faults))
-        return false;
-    *value = (int)number;
-    return true;
+    return read_integer(&reader, &(spec_node){.json = item, .key = pointer}, low, high, value);
 }
