@@ -25,8 +25,11 @@ static void solve(riemann_fan *fan) {
         high *= 2;
     if (velocity_gap(fan, 0) >= 0)
         high = 0;
-    for (double p = high / 2; p > low && p < high; p = low + (high - low) / 2)
+    double p = high / 2;
+    while (p > low && p < high) {
         *(velocity_gap(fan, p) < 0 ? &low : &high) = p;
+        p = low + (high - low) / 2;
+    }
     fan->middle_pressure = high;
     for (int k = 0; k < 2; k++)
         fan->middle_velocity[k] =

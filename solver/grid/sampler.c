@@ -72,7 +72,7 @@ static bool parse_list(const model *m, const cweno_field_list *list, cweno_part 
 bool sampler_create(sampler *s, const model *m, const cweno_field_list *list, cweno_part part,
                     cweno_error *error) {
     *s = (sampler){.model = m, .sample = sample_expressions};
-    expr_node nodes[CWENO_MAX_FIELDS], outputs[CWENO_MAX_FIELDS] = {0};
+    expr_node nodes[CWENO_MAX_FIELDS] = {0}, outputs[CWENO_MAX_FIELDS] = {0};
     int items[CWENO_MAX_FIELDS];
     if (!parse_list(m, list, part, nodes, error))
         return false;

@@ -51,7 +51,7 @@ INLINE void reconstruct(int dims, stepper *step) {
             store(start + c * ROW + i,
                   centre_value(dims, u, c * ROW + i, load_weight(weights, CENTRE, i)));
     }
-    rates_at(step, start, 1, 0, BLOCKS(step->start_rate, 1));
+    rates_at(step, start, 1, 0, BLOCKS(step->rate, 1));
 }
 
 /* An increment with its source, and with the weights for its two slopes. */
@@ -87,7 +87,7 @@ INLINE vec full_increment_at(int dims, const full_increment *k, ptrdiff_t c, ptr
 }
 
 INLINE void predict(int dims, stepper *step) {
-    const full_increment first = full_increment_of(dims, step, step->start_rate, 2);
+    const full_increment first = full_increment_of(dims, step, step->rate, 2);
     const double *start = step->start.at[2];
     double *guess = step->guess.at[2];
     for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++)
@@ -98,13 +98,12 @@ INLINE void predict(int dims, stepper *step) {
 }
 
 static void sum_in_time(stepper *step, int r) {
-    const double *start = step->start_rate[r].at[3];
     const double *half = step->scratch.rate[0][r], *end = step->scratch.rate[1][r];
-    double *mean = step->mean_rate[r].at[3];
+    double *mean = step->rate[r].at[3];
     for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++)
         EACH_VECTOR (i, step->count) {
             ptrdiff_t at = c * ROW + i;
-            store(mean + at, simpson_sum(load(start + at), load(half + at), load(end + at)));
+            store(mean + at, simpson_sum(load(mean + at), load(half + at), load(end + at)));
         }
 }
 

@@ -59,8 +59,10 @@ typedef struct {
     place places[AGES];
 
     ring averages, weights, start, guess;
-    ring start_rate[RATES], guess_rate[RATES];
-    ring mean_rate[RATES];   /* six times Simpson's mean */
+    /* The rates at the start until integrate turns them, in place, into six times Simpson's mean.
+     */
+    ring rate[RATES];
+    ring guess_rate[RATES];
     double *upper_pieces[2]; /* the last row's, east and west, less the cell's average */
     stage_scratch scratch;
 

@@ -37,7 +37,7 @@ INLINE piece_inputs piece_inputs_of(const stepper *step, ptrdiff_t c) {
         .damping = {damped ? 0 : 1.0 / 12, damped ? 1.0 / 6 : 0},
     };
     for (int r = 0; r < RATES; r++)
-        in.mean[r] = shifted(ring_stencil(&step->mean_rate[r], 4), c * ROW);
+        in.mean[r] = shifted(ring_stencil(&step->rate[r], 4), c * ROW);
     return in;
 }
 

@@ -23,7 +23,7 @@ INLINE void reconstruct(int dims, stepper *step) {
     const scales scale = step->plan->scale;
     const stencil u = ring_stencil(&step->averages, 1);
     double *weights = step->weights.at[1], *start = step->start.at[1];
-    double *const flux[2] = {step->start_rate[0].at[1], step->start_rate[1].at[1]};
+    double *const flux[2] = {step->rate[0].at[1], step->rate[1].at[1]};
 
     EACH_VECTOR (i, step->count) {
         moments sum = system_moments(dims, law_variables(dims), u, i, scale.state);
@@ -41,7 +41,7 @@ INLINE void reconstruct(int dims, stepper *step) {
 
 INLINE void predict(int dims, stepper *step) {
     const law_constants k = step->evaluator->model->constants;
-    const increment first = increment_of(step, step->start_rate, 2);
+    const increment first = increment_of(step, step->rate, 2);
     const double *weights = step->weights.at[2], *start = step->start.at[2];
     double *guess = step->guess.at[2];
     double *const flux[2] = {step->guess_rate[0].at[2], step->guess_rate[1].at[2]};
@@ -62,8 +62,7 @@ INLINE void integrate(int dims, stepper *step) {
     const increment second = increment_of(step, step->guess_rate, 3);
     const double *weights = step->weights.at[3];
     const double *start = step->start.at[3], *guess = step->guess.at[3];
-    const double *const start_flux[2] = {step->start_rate[0].at[3], step->start_rate[1].at[3]};
-    double *const mean[2] = {step->mean_rate[0].at[3], step->mean_rate[1].at[3]};
+    double *const mean[2] = {step->rate[0].at[3], step->rate[1].at[3]};
 
     EACH_VECTOR (i, step->count) {
         vec lean[2] = {load_weight(weights, LEAN_X, i), load_weight(weights, LEAN_Y, i)};
@@ -80,7 +79,7 @@ INLINE void integrate(int dims, stepper *step) {
             EACH_VARIABLE (c, law_variables(dims)) {
                 ptrdiff_t at = c * ROW + i;
                 store(mean[d] + at,
-                      simpson_sum(load(start_flux[d] + at), half_flux[d][c], end_flux[d][c]));
+                      simpson_sum(load(mean[d] + at), half_flux[d][c], end_flux[d][c]));
             }
     }
 }

@@ -132,7 +132,7 @@ static bool build_derived(builder *b) {
     for (int k = 0; k < count; k++)
         if (!definitions[k].expression)
             return error_invalid(b->error, CWENO_PART_DEFINITION, k, "an expression is missing");
-    expr_node nodes[CWENO_MAX_DEFINITIONS];
+    expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
     if (!expr_define(m->graph, definitions, count, nodes, b->error))
         return error_blame(b->error, CWENO_PART_DEFINITION, b->error ? b->error->index : -1);
     m->derived_uses_position = (slots_used(m, nodes, count) & position_slots) != 0;
@@ -146,7 +146,7 @@ static bool build_from_primitive(builder *b) {
         return true;
     expr_graph *g = expr_graph_create();
     bool ok = g && expr_bind(g, "constant_", expr_constant(g, m->constants.constant));
-    expr_node nodes[CWENO_MAX_VARIABLES];
+    expr_node nodes[CWENO_MAX_VARIABLES] = {0};
     for (int c = 0; c < m->variables; c++)
         ok = ok && expr_bind(g, m->equation->info.primitive[m->dims - 1][c], expr_input(g, c));
     for (int c = 0; c < m->variables && ok; c++)
@@ -161,7 +161,7 @@ static bool build_from_primitive(builder *b) {
 static bool build_jacobian(builder *b, const expr_node *rows, int count, bool optional,
                            expr_program **program, uint32_t *used) {
     model *m = b->m;
-    expr_node entries[2 * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES];
+    expr_node entries[2 * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES] = {0};
     bool all_zero = true;
     for (int k = 0; k < count * m->variables; k++) {
         entries[k] = expr_derivative(m->graph, rows[k / m->variables], k % m->variables);
@@ -204,7 +204,7 @@ static bool build_advection(builder *b) {
 static bool build_custom(builder *b) {
     model *m = b->m;
     const cweno_equation *law = &m->problem->equation;
-    expr_node nodes[CWENO_MAX_DEFINITIONS];
+    expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
     if (law->flux_function[0]) {
         m->flux_varies = m->uses_position = m->uses_time = m->speed_varies = true;
     } else {
@@ -234,7 +234,7 @@ static bool build_custom(builder *b) {
 
 static bool build_source(builder *b) {
     model *m = b->m;
-    expr_node nodes[CWENO_MAX_VARIABLES];
+    expr_node nodes[CWENO_MAX_VARIABLES] = {0};
     bool all_zero = true;
     for (int c = 0; c < m->variables; c++) {
         const char *text = m->problem->equation.source[c];
@@ -253,7 +253,7 @@ static bool build_characteristic_speed(builder *b) {
     const char *formula = m->equation->characteristic_speed;
     if (m->variables > 1 || (!formula && !m->flux))
         return true;
-    expr_node speeds[2];
+    expr_node speeds[2] = {0};
     for (int d = 0; d < m->dims; d++)
         speeds[d] = formula ? expr_parse(m->graph, formula, NULL)
                             : expr_derivative(m->graph, b->flux[d], 0);

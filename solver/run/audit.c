@@ -46,8 +46,8 @@ static bool has_complex_eigenvalues(int size, const double *entries, double top_
     const double tolerance = 1e-4;
     const int order = min_int(size, MAX_ORDER);
     double t[MAX_ORDER][MAX_ENTRIES], factor[MAX_ORDER][MAX_ORDER];
-    for (ptrdiff_t k = 0; k < (ptrdiff_t)size * size; k++)
-        t[1][k] = entries[k * MATRIX_CELLS];
+    for (ptrdiff_t k = 0; k < MAX_ENTRIES; k++)
+        t[1][k] = k < (ptrdiff_t)size * size ? entries[k * MATRIX_CELLS] : 0;
     normalise(size, t[1], top_speed);
     chebyshev_polynomials(size, order, t);
     for (int i = 0; i < order; i++)

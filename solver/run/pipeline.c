@@ -30,9 +30,8 @@ static void stepper_init(stepper *step, evaluator *e, arena *memory) {
     step->guess = ring_create(m, 2, 3, n, memory);
     for (int r = 0; r < RATES; r++) {
         int rows = r < m->dims || (r == SOURCE && m->source) ? n : 0;
-        step->start_rate[r] = ring_create(m, 1, 3, rows, memory);
+        step->rate[r] = ring_create(m, 1, r == 1 ? 4 : 5, rows, memory);
         step->guess_rate[r] = ring_create(m, 2, r == 1 || wide ? 4 : 3, rows, memory);
-        step->mean_rate[r] = ring_create(m, 3, r == 1 ? 4 : 5, rows, memory);
     }
     for (int k = 0; k < 2; k++)
         step->upper_pieces[k] = arena_block(memory, m->dims == 2 ? n : 0);
@@ -91,9 +90,8 @@ static double *take_row(stepper *step, int half_cells) {
     ring_turn(&step->start);
     ring_turn(&step->guess);
     for (int r = 0; r < (m->source ? RATES : SOURCE); r++) {
-        ring_turn(&step->start_rate[r]);
+        ring_turn(&step->rate[r]);
         ring_turn(&step->guess_rate[r]);
-        ring_turn(&step->mean_rate[r]);
     }
     if (m->uses_position || m->mirrors) {
         for (int age = AGES - 1; age > 0; age--)
@@ -141,6 +139,7 @@ void pipeline_run(worker *w, tile cells, const pair *p) {
          row++) {
         domain_load(p->from, row, left - GHOST, cells.columns + 2 * GHOST,
                     take_row(first, centre_of(row)) - 1);
+        domain_prefetch(p->from, p->from->state, row + 1, left - GHOST, cells.columns + 2 * GHOST);
         prepare(first, stage);
         if (first->rows_seen < TO_ADVANCE)
             continue;
@@ -148,6 +147,7 @@ void pipeline_run(worker *w, tile cells, const pair *p) {
         bool primed = first->rows_seen > TO_ADVANCE;
         double *staggered = primed ? take_row(second, 2 * (row - lag)) : result;
         advance(first, cells, row - lag, FIRST_REACH, staggered - FIRST_RESULT);
+        domain_prefetch(p->from, p->to, row - ghost_rows, left, cells.columns);
         prepare(second, stage);
         if (second->rows_seen < TO_ADVANCE)
             continue;

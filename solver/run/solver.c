@@ -132,7 +132,7 @@ cweno_solver *cweno_solver_create(const cweno_problem *problem, const cweno_opti
     memset(&own, 0, sizeof own);
     cweno_solver *solver = calloc(1, sizeof *solver);
     bool prepared = solver ? prepare(solver, problem, &given, &own) : error_no_memory(&own);
-    if (all_prepared(given.team, prepared, &own) && prepared &&
+    if (all_prepared(given.team, prepared, &own) && solver &&
         start(solver, given.resume != NULL, &own))
         return solver;
     cweno_solver_destroy(solver);

@@ -51,7 +51,7 @@ static cweno_status run_pair(cweno_solver *solver, const scales *scale, attempt 
                  .ratio = {a->dt / m->length[0], a->dt / m->length[1]},
                  .scale = *scale,
                  .guarded = a->guarded,
-                 .top_speed = solver->now->survey.item[SURVEY_SPEED] * 1.0},
+                 .top_speed = solver->now->survey.item[SURVEY_SPEED]},
         .end_time = a->end_time,
         .skip_constant = solver->skip_constant,
     };
