@@ -2,13 +2,12 @@
 
 import contextlib
 import json
+import re
 import select
 
 import pytest
-from harness import ENDLESS, SMALL, Daemon, job_path, wait_until
+from harness import ENDLESS, PROGRAM, SMALL, Daemon, job_path, wait_until
 from wire import Wire, log_line, wait_for_connections
-
-MEMORY_CAP = ["prlimit", f"--data={256 << 20}"]
 
 
 def assert_limit(reply, status, flag):
@@ -25,29 +24,29 @@ def chunk(size):
     return b"%x\r\n%s\r\n" % (size, b" " * size)
 
 
-@pytest.fixture(scope="module", params=[
-    pytest.param([], id="free"),
-    pytest.param(MEMORY_CAP, id="capped", marks=pytest.mark.uninstrumented)])
-def wrapper(request):
-    return request.param
+@pytest.fixture(scope="module")
+def memory_cap():
+    """A wrapper for the daemon; none for a sanitizer, whose shadow memory fits under no cap."""
+    instrumented = re.search(rb"__[at]san_init", PROGRAM.read_bytes())
+    return [] if instrumented else ["prlimit", f"--data={128 << 20}"]
 
 
 @pytest.fixture(scope="module")
-def ordinary(wrapper, tmp_path_factory):
+def ordinary(memory_cap, tmp_path_factory):
     """The default limits."""
     with Daemon(tmp_path_factory.mktemp("ordinary"), "--threads", "2", "--workers", "2",
-                wrapper=wrapper) as daemon:
+                wrapper=memory_cap) as daemon:
         yield daemon
         daemon.run(SMALL)
 
 
 @pytest.fixture(scope="module")
-def strict(wrapper, tmp_path_factory):
+def strict(memory_cap, tmp_path_factory):
     limits = {"body": "1M", "body-memory": "1M", "json-values": 100, "json-depth": 4, "cells": 1000,
               "frames": 3, "expression-length": 20, "expression-depth": 4, "wait": 0.1}
     flags = [f"--max-{name}={value}" for name, value in limits.items()]
     with Daemon(tmp_path_factory.mktemp("strict"), *flags, "--threads", "2", "--workers", "2",
-                wrapper=wrapper) as daemon:
+                wrapper=memory_cap) as daemon:
         yield daemon
         job = daemon.submit(SMALL)
         wait_until(lambda: daemon.job(job)["status"] == "succeeded")
@@ -119,10 +118,10 @@ def test_large_bodies_share_a_budget_that_small_ones_do_not_need(strict):
 
 
 @pytest.mark.uninstrumented
-def test_a_body_that_memory_cannot_hold_is_refused(start_daemon):
-    daemon = start_daemon("--max-body", "0", "--workers", "1", wrapper=MEMORY_CAP)
-    assert daemon.post("/v1/jobs", iter([b" " * (1 << 20)] * 300)).problem(503)
-    assert daemon.post("/v1/jobs", "[" + "0," * 4_900_000 + "0]").problem(503)
+def test_a_body_that_memory_cannot_hold_is_refused(start_daemon, memory_cap):
+    daemon = start_daemon("--max-body", "0", "--workers", "1", wrapper=memory_cap)
+    assert daemon.post("/v1/jobs", iter([b" " * (1 << 20)] * 130)).problem(503)
+    assert daemon.post("/v1/jobs", "[" + "0," * 2_000_000 + "0]").problem(503)
     daemon.run(SMALL)
 
 
@@ -131,9 +130,9 @@ def test_a_wait_is_held_to_its_limit(strict):
     strict.delete(job_path(job))
 
 
-def test_a_full_queue_asks_for_a_retry(start_daemon, wrapper):
+def test_a_full_queue_asks_for_a_retry(start_daemon, memory_cap):
     daemon = start_daemon("--max-queue", "1", "--workers", "1", "--time-slice", "0",
-                          wrapper=wrapper)
+                          wrapper=memory_cap)
     daemon.wait_running(daemon.submit(ENDLESS))
     queued = daemon.submit(ENDLESS)
     refusal = daemon.post("/v1/jobs", SMALL)
@@ -143,8 +142,8 @@ def test_a_full_queue_asks_for_a_retry(start_daemon, wrapper):
     daemon.submit(SMALL)
 
 
-def test_a_connection_past_the_limit_is_told_so(start_daemon, wrapper):
-    daemon = start_daemon("--max-connections", "3", "--workers", "1", wrapper=wrapper)
+def test_a_connection_past_the_limit_is_told_so(start_daemon, memory_cap):
+    daemon = start_daemon("--max-connections", "3", "--workers", "1", wrapper=memory_cap)
     with contextlib.ExitStack() as held:
         for _ in range(3):
             held.enter_context(Wire(daemon)).ask("GET", "/v1/jobs").reply().expect(200)
@@ -162,8 +161,8 @@ def test_few_open_files_lower_the_connection_limit(start_daemon):
     daemon.run(SMALL)
 
 
-def test_stalled_and_trickling_clients_are_cut_off(start_daemon, wrapper):
-    daemon = start_daemon("--idle-timeout", "1", "--workers", "1", wrapper=wrapper)
+def test_stalled_and_trickling_clients_are_cut_off(start_daemon, memory_cap):
+    daemon = start_daemon("--idle-timeout", "1", "--workers", "1", wrapper=memory_cap)
     with contextlib.ExitStack() as stack:
         silent, kept_alive, half_head, half_body, slow_head, slow_body, patient = (
             stack.enter_context(Wire(daemon)) for _ in range(7))
