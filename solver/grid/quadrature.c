@@ -123,6 +123,8 @@ static void average_cells(sampling *s, int level, const double *centres, int cou
     for (int first = 0; first < count; first += BATCH) {
         int batch = min_int(BATCH, count - first), rough_cells = 0;
         bool rough[BATCH] = {false};
+        if (s->continues && !s->continues(s->context, batch * node_count(dims)))
+            return;
         sample_nodes(s, level, centres + first, batch, time);
         for (int i = 0; i < batch; i++) {
             for (ptrdiff_t r = 0; r < s->sampler->count; r++)
@@ -132,7 +134,7 @@ static void average_cells(sampling *s, int level, const double *centres, int cou
         }
         /* A jump is in one part or two. Where more are rough it is noise, with no end to cutting.
          */
-        if (level == deepest_level(dims) || (level > 0 && rough_cells > 2))
+        if (s->quick || level == deepest_level(dims) || (level > 0 && rough_cells > 2))
             continue;
         for (int i = 0; i < batch; i++)
             if (rough[i])

@@ -45,6 +45,10 @@ struct sampling {
     double *workspace, *raw;
     double *spare; /* rows for `sample` */
     double *centres;
+    bool quick; /* do not subdivide cells that hold a jump */
+    /* If set, told of the points sampled. Once it returns false the results mean nothing. */
+    bool (*continues)(void *context, int points);
+    void *context;
     struct sampling_level {
         double *nodes, *values, *part_centres, *part_averages;
     } levels[SAMPLING_LEVELS];

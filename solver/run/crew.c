@@ -90,12 +90,21 @@ void crew_resize(crew *c, int threads, double cells) {
 bool worker_continues(worker *w, int cells) {
     crew *c = w->crew;
     w->unpolled_cells += cells;
-    if (w->unpolled_cells >= 1 << 15) {
+    if (w->unpolled_cells >= 2048) {
         w->unpolled_cells = 0;
         if (c->interrupted && c->interrupted(c->context))
             atomic_store(&c->trouble, CWENO_INTERRUPTED);
     }
     return atomic_load_explicit(&c->trouble, memory_order_relaxed) == CWENO_OK;
+}
+
+static bool sampling_continues(void *context, int count) {
+    return worker_continues(context, count);
+}
+
+void worker_watch(worker *w, sampling *s) {
+    s->continues = sampling_continues;
+    s->context = w;
 }
 
 /* The foot of a front decays through the denormal numbers, on which arithmetic can be a hundred

@@ -52,6 +52,9 @@ void crew_run(crew *c, tile cells, crew_task task);
 /* Counts cells as done, polls for an interrupt now and then, and says whether to go on. */
 bool worker_continues(worker *w, int cells);
 
+/* Makes a sampling stop as soon as the worker has to. */
+void worker_watch(worker *w, sampling *s);
+
 /* A tile width at which a step's rows stay in cache. */
 int crew_tile_columns(const model *m);
 

@@ -13,7 +13,7 @@ static cweno_problem coarsened(const cweno_problem *problem) {
             return coarse;
     for (int d = 0; d < problem->grid.dimensions; d++)
         coarse.grid.cells[d] =
-            min_int(problem->grid.cells[d], problem->grid.dimensions == 2 ? 48 : 1024);
+            min_int(problem->grid.cells[d], problem->grid.dimensions == 2 ? 32 : 1024);
     return coarse;
 }
 
@@ -64,7 +64,7 @@ cweno_status cweno_problem_estimate(const cweno_problem *problem, cweno_estimate
     if (!problem_check(problem, error))
         return error->status;
     const cweno_problem coarse = coarsened(problem);
-    cweno_solver *solver = cweno_solver_create(&coarse, NULL, error);
+    cweno_solver *solver = solver_create(&coarse, NULL, true, error);
     if (!solver)
         return error->status;
     cweno_status status = estimate_from(solver, &problem->grid, estimate, error);

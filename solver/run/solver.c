@@ -15,6 +15,7 @@
 typedef struct {
     const sampler *initial;
     const level *level;
+    bool quick;
 } filling;
 
 static void fill_tile(worker *w, tile cells, const void *context) {
@@ -23,13 +24,14 @@ static void fill_tile(worker *w, tile cells, const void *context) {
     arena memory = {0};
     sampling s;
     sampling_init(&s, task->initial, &memory);
+    s.quick = task->quick;
+    worker_watch(w, &s);
     if (memory.failed)
         atomic_store(&w->crew->trouble, CWENO_NO_MEMORY);
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int first = cells.first_column; first < end; first += TILE) {
             int count = min_int(TILE, end - first);
-            /* A cell's quadrature is many cells' worth of stepping. */
-            if (!worker_continues(w, 8 * count))
+            if (!worker_continues(w, 0))
                 break;
             sample_averages(&s, row, first, count, 0, w->blocks[0]);
             domain_store(&task->level->domain, task->level->state, row, first, count, w->blocks[0]);
@@ -43,7 +45,8 @@ static bool load_initial_data(cweno_solver *solver, cweno_error *error) {
     if (!sampler_create(&initial, &e->model, &e->model.problem->initial, CWENO_PART_INITIAL, error))
         return false;
     crew_run(&e->crew, solver->now->domain.own,
-             (crew_task){fill_tile, &(filling){&initial, solver->now}, 64 * TILE, false});
+             (crew_task){fill_tile, &(filling){&initial, solver->now, solver->is_sketch}, 64 * TILE,
+                         false});
     sampler_release(&initial);
     return true;
 }
@@ -125,12 +128,14 @@ static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
     return true;
 }
 
-cweno_solver *cweno_solver_create(const cweno_problem *problem, const cweno_options *options,
-                                  cweno_error *error) {
+cweno_solver *solver_create(const cweno_problem *problem, const cweno_options *options,
+                            bool is_sketch, cweno_error *error) {
     const cweno_options given = options ? *options : (cweno_options){0};
     cweno_error own;
     memset(&own, 0, sizeof own);
     cweno_solver *solver = calloc(1, sizeof *solver);
+    if (solver)
+        solver->is_sketch = is_sketch;
     bool prepared = solver ? prepare(solver, problem, &given, &own) : error_no_memory(&own);
     if (all_prepared(given.team, prepared, &own) && solver &&
         start(solver, given.resume != NULL, &own))
@@ -139,6 +144,11 @@ cweno_solver *cweno_solver_create(const cweno_problem *problem, const cweno_opti
     if (error)
         *error = own;
     return NULL;
+}
+
+cweno_solver *cweno_solver_create(const cweno_problem *problem, const cweno_options *options,
+                                  cweno_error *error) {
+    return solver_create(problem, options, false, error);
 }
 
 void cweno_solver_destroy(cweno_solver *solver) {

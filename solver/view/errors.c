@@ -41,10 +41,11 @@ static void compare_part(comparison *c, int kind, int row, int first, int count)
 
 static void compare(comparison *c, tile cells) {
     worker *w = c->lens.engine->crew.workers[0];
+    worker_watch(w, &c->lens.sampling);
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int first = 0; first < cells.columns; first += TILE) {
             int count = min_int(TILE, cells.columns - first);
-            if (!worker_continues(w, 8 * count))
+            if (!worker_continues(w, count))
                 return;
             for (int kind = 0; kind < KINDS; kind++)
                 compare_part(c, kind, row, first, count);

@@ -97,7 +97,7 @@ static void resuming_after_every_pair_changes_no_bit(void **state) {
 
 static bool interrupts_now_and_then(void *context) {
     int *polls = context;
-    return *polls >= 0 && ++*polls % 7 == 0;
+    return *polls >= 0 && ++*polls % 25 == 0;
 }
 
 static void an_interrupted_pair_leaves_no_trace(void **state) {
