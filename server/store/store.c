@@ -153,6 +153,8 @@ static bool open_connections(store *jobs, failure *why) {
 }
 
 store *store_open(const char *folder, failure *why) {
+    /* The statistics put every allocation under one lock. Only a first call has any effect. */
+    (void)sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     store *jobs = malloc(sizeof *jobs);
     if (!jobs) {
         failure_no_memory(why);
