@@ -35,11 +35,16 @@ def browser(tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser, start_daemon):
+def page(browser, daemon, start_daemon):
     """It depends on start_daemon so that the page is left before any daemon stops."""
     browser.expected = None
     yield browser
-    browser.leave()
+    if browser.driver.current_url.startswith(f"{daemon.url}/") and not browser.all("dialog"):
+        # Quicker than loading the page anew for the next test.
+        browser.script("location.hash = '/between-tests'; performance.clearResourceTimings()")
+        browser.see("no page at this address")
+    else:
+        browser.leave()
     browser.emulate()
     assert browser.console(browser.expected) == []
 
@@ -151,7 +156,10 @@ def test_two_jobs_are_overlaid(page, daemon):
     open_job(page, daemon, {"preset": "sod", "name": "fine"})
     page.choose(".solution select", coarse["id"])
     page.see("coarse", ".legend")
-    page.driver.refresh()
+    view = page.view
+    page.open(daemon, "jobs")
+    page.find(".rows li")
+    page.open(daemon, view)
     page.see("coarse", ".legend")
     series = page.chart("Density")["series"]
     assert len(series["fine (400 cells, auto)"]) == 400
@@ -470,8 +478,8 @@ def test_a_wrong_address_says_so(page, daemon):
     page.expected = "status of 404"
     page.open(daemon, "jobs/0123456789abcdef")
     page.see("Not found", "h1")
-    page.open(daemon, "nowhere")
-    page.see("no page at this address")
+    page.open(daemon, "new?preset=nothing")
+    page.see("There is no preset “nothing”")
 
 
 def test_the_keyboard_alone_runs_and_reads_a_job(page, daemon):
@@ -527,6 +535,7 @@ def test_every_view_fits_a_phone_in_the_dark(page, daemon):
 
 def test_without_the_chart_library_the_page_says_what_is_missing(page, daemon):
     page.expected = "chart.js"
+    page.leave()
     page.devtools("Network.enable")
     page.devtools("Network.setBlockedURLs", urls=["*/assets/chart.js"])
     try:
@@ -535,3 +544,4 @@ def test_without_the_chart_library_the_page_says_what_is_missing(page, daemon):
         page.see("rho", '[aria-label="Errors"]')
     finally:
         page.devtools("Network.setBlockedURLs", urls=[])
+        page.leave()
