@@ -163,6 +163,11 @@ def test_a_checkpoint_resumes_on_another_number_of_ranks(tmp_path):
     run = ["run", spec, "--folder", folder, "--checkpoint-interval", 0.01]
     run_until(mpi_command(3, *run), folder / "checkpoint.frame")
 
+    # If it stopped right on a frame, that is newer than the checkpoint.
+    frames_before = int.from_bytes((folder / "checkpoint.frame").read_bytes()[12:16], "little")
+    for index in range(frames_before, len(frames(folder))):
+        (folder / f"{index}.frame").unlink()
+
     # With their states spoilt, the frames can only stay as they are if the checkpoint is used.
     spoilt = {name: data[:FRAME_HEADER_SIZE] + bytes(8) + data[FRAME_HEADER_SIZE + 8:]
               for name, data in frames(folder).items()}
