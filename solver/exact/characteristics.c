@@ -37,9 +37,18 @@ static void sample_feet(sampling *s, const double *feet, int count, double *valu
                        values);
 }
 
+/* Whether any bracket is still wider than round-off. */
+static bool any_open(const double *low, const double *high, int count) {
+    for (int i = 0; i < count; i++)
+        if (fabs(high[i] - low[i]) > 1e-14 * fabs(low[i]))
+            return true;
+    return false;
+}
+
 static void bisect_feet(sampling *s, const points *at, double *values) {
     double *rows = s->spare;
-    for (int round = 0; round < BISECTIONS; round++) {
+    for (int round = 0; round < BISECTIONS && any_open(rows + LOW, rows + HIGH, at->count);
+         round++) {
         for (int i = 0; i < at->count; i++)
             rows[MIDDLE + i] = (rows[LOW + i] + rows[HIGH + i]) / 2;
         sample_feet(s, rows + MIDDLE, at->count, values);
@@ -59,6 +68,8 @@ static void bisect_values(sampling *s, const points *at, double *values) {
     for (int round = 0; round < BISECTIONS; round++) {
         for (int i = 0; i < at->count; i++)
             values[i] = (rows[LOW_VALUE + i] + rows[HIGH_VALUE + i]) / 2;
+        if (!any_open(rows + LOW_VALUE, rows + HIGH_VALUE, at->count))
+            return;
         find_speeds(s, values, at->count);
         for (int i = 0; i < at->count; i++) {
             bool short_of = rows[LOW + i] + rows[SPEED + i] * at->t[i] < at->x[i];

@@ -144,6 +144,24 @@ void domain_store(const domain *d, double *state, int row, int first, int count,
                (size_t)count * sizeof *block);
 }
 
+void domain_repeat_row(const domain *d, double *state, tile cells) {
+    for (ptrdiff_t c = 0; c < d->model->variables; c++) {
+        double *first = state + state_offset(d, cells.first_row, c) + cells.first_column;
+        for (ptrdiff_t j = 1; j < cells.rows; j++)
+            memcpy(first + j * d->own.columns, first, (size_t)cells.columns * sizeof *first);
+    }
+}
+
+void domain_repeat_column(const domain *d, double *state, tile cells) {
+    for (ptrdiff_t c = 0; c < d->model->variables; c++)
+        for (int row = cells.first_row; row < cells.first_row + cells.rows; row++) {
+            double *values = state + state_offset(d, row, c) + cells.first_column;
+            const double value = values[0];
+            for (int i = 1; i < cells.columns; i++)
+                values[i] = value;
+        }
+}
+
 tile domain_inflow_cells(const domain *d, cweno_side side) {
     int high = (int)side % 2;
     if (!is_inflow(d->model, side) || (side >= CWENO_BOTTOM && d->neighbour[high] >= 0))

@@ -49,6 +49,10 @@ const double *domain_row(const domain *d, int row, int variable);
 void domain_store(const domain *d, double *state, int row, int first, int count,
                   const double *block);
 
+/* Copy a tile's first row, or its first column, over the rest of it in such a state. */
+void domain_repeat_row(const domain *d, double *state, tile cells);
+void domain_repeat_column(const domain *d, double *state, tile cells);
+
 /* The ghost cells of an inflow side that belong to this strip; none for another kind of side. */
 tile domain_inflow_cells(const domain *d, cweno_side side);
 

@@ -319,7 +319,7 @@ typedef struct {
 typedef struct {
     int threads; /* 0 for 1. Results do not depend on it. */
     cweno_isa isa;
-    bool step_constant_regions; /* do not skip them; the result is the same, for benchmarks */
+    bool step_constant_regions; /* and plane waves, in full: the same result, for benchmarks */
     const cweno_team *team;
     const cweno_checkpoint *resume; /* in place of the initial data */
     /* Polled every few milliseconds of work, from any of the solver's threads. */

@@ -33,7 +33,7 @@ INLINE bool flag_cells(int dims, stepper *step) {
             EACH_VECTOR (i, step->count) {
                 ptrdiff_t at = c * ROW + i;
                 vec deviation[SIDES];
-                deviations(dims, true, load_tilts(step->scratch.tilts, at), deviation);
+                deviations(dims, true, load_tilts(dims, step, at), deviation);
                 store(piece + at, madd(splat(margin), deviation[side], load(averages + at)));
             }
         evaluate_flags(step->evaluator, piece, &step->places[4], step->plan->top_speed, flags);
@@ -42,17 +42,6 @@ INLINE bool flag_cells(int dims, stepper *step) {
     EACH_VECTOR (i, step->count)
         any += load(flags + i);
     return !all(equal(any, splat(0)));
-}
-
-/* Limiting changes nothing where the state is flat, and such cells may be skipped unseen. */
-static bool is_flat(stencil u, int variables, ptrdiff_t i) {
-    for (ptrdiff_t at = i; at < (ptrdiff_t)variables * ROW; at += ROW) {
-        double own = u.here[at];
-        if (u.here[at - 1] != own || u.here[at + 1] != own || u.below[at] != own ||
-            u.above[at] != own)
-            return false;
-    }
-    return true;
 }
 
 /* Gives flagged cells the pieces of the staggered Lax-Friedrichs scheme. */
@@ -70,8 +59,7 @@ static void limit_cells(stepper *step) {
             step->scratch.tilts[TWIST][at] = 0;
             step->scratch.tilts[GAIN][at] = m->source ? plan->dt * rate[SOURCE][at] : 0;
         }
-        if (i >= step->count_from && i < step->count_to)
-            step->limited_cells += !is_flat(ring_stencil(&step->averages, 4), m->variables, i);
+        step->limited_cells += i >= step->count_from && i < step->count_to;
     }
 }
 
@@ -82,7 +70,7 @@ INLINE void advance_guarded(int dims, stepper *step, double *row) {
     for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++) {
         joiner j = joiner_of(step, c, row);
         EACH_VECTOR (i, step->count)
-            join(dims, true, &j, load_tilts(step->scratch.tilts, c * ROW + i), i);
+            join(dims, true, &j, load_tilts(dims, step, c * ROW + i), i);
     }
 }
 

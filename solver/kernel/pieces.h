@@ -11,6 +11,7 @@
 
 typedef struct {
     vec part[TILTS];
+    vec averages; /* summed over this cell and those that share its lower left corner */
 } tilts;
 
 /* One variable's inputs. */
@@ -41,6 +42,13 @@ INLINE piece_inputs piece_inputs_of(const stepper *step, ptrdiff_t c) {
     return in;
 }
 
+INLINE vec corner_sum(int dims, stencil rows, ptrdiff_t i) {
+    const double *here = rows.here + i, *below = rows.below + i;
+    if (dims == 1)
+        return load(here - 1) + load(here);
+    return (load(below - 1) + load(here)) + (load(below) + load(here - 1));
+}
+
 INLINE tilts tilts_at(int dims, bool has_source, const piece_inputs *in, ptrdiff_t i) {
     vec central = load_weight(in->weights, CENTRE, i);
     vec correction = madd(splat(in->damping[1]), central, splat(in->damping[0]));
@@ -54,15 +62,18 @@ INLINE tilts tilts_at(int dims, bool has_source, const piece_inputs *in, ptrdiff
     }
     if (dims == 2)
         t.part[TWIST] = central * (1.0 / 32) * corner_difference(in->averages, i);
+    t.averages = corner_sum(dims, in->averages, i);
     if (has_source)
         t.part[GAIN] = in->factor[SOURCE] * nmadd(correction, laplacian(dims, in->mean[SOURCE], i),
                                                   load(in->mean[SOURCE].here + i));
     return t;
 }
 
-INLINE tilts load_tilts(double *const *blocks, ptrdiff_t at) {
-    return (tilts){{load(blocks[TILT_X] + at), load(blocks[TILT_Y] + at), load(blocks[TWIST] + at),
-                    load(blocks[GAIN] + at)}};
+INLINE tilts load_tilts(int dims, const stepper *step, ptrdiff_t at) {
+    tilts t = {.averages = corner_sum(dims, ring_stencil(&step->averages, 4), at)};
+    for (int k = 0; k < TILTS; k++)
+        t.part[k] = load(step->scratch.tilts[k] + at);
+    return t;
 }
 
 /* The pieces less the average, by side. */
@@ -88,35 +99,31 @@ INLINE void deviations(int dims, bool has_source, tilts t, vec deviation[SIDES])
 /* Joins one variable's pieces along a row. Averages and deviations are summed apart, so that a
  * constant state stays constant to the bit. */
 typedef struct {
-    stencil averages;
     double *upper_east, *upper_west, *row;
     vec last[SIDES];
 } joiner;
 
 INLINE joiner joiner_of(const stepper *step, ptrdiff_t c, double *row) {
-    return (joiner){.averages = shifted(ring_stencil(&step->averages, 4), c * ROW),
-                    .upper_east = step->upper_pieces[0] + c * ROW,
+    return (joiner){.upper_east = step->upper_pieces[0] + c * ROW,
                     .upper_west = step->upper_pieces[1] + c * ROW,
                     .row = row + c * ROW};
 }
 
 INLINE void join(int dims, bool has_source, joiner *j, tilts t, ptrdiff_t i) {
-    const double *here = j->averages.here + i, *below = j->averages.below + i;
     vec own[SIDES];
     deviations(dims, has_source, t, own);
     vec from_west = shift_in(j->last[NE], own[NE]);
     j->last[NE] = own[NE];
     if (dims == 1) {
-        store(j->row + i, 0.5 * ((load(here - 1) + load(here)) + (from_west + own[SW])));
+        store(j->row + i, 0.5 * (t.averages + (from_west + own[SW])));
         return;
     }
-    vec averages = (load(below - 1) + load(here)) + (load(below) + load(here - 1));
     vec sum = (load(j->upper_east + i) + own[SW]) +
               (load(j->upper_west + i) + shift_in(j->last[SE], own[SE]));
     j->last[SE] = own[SE];
     store(j->upper_east + i, from_west);
     store(j->upper_west + i, own[NW]);
-    store(j->row + i, 0.25 * (averages + sum));
+    store(j->row + i, 0.25 * (t.averages + sum));
 }
 
 #endif

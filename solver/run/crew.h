@@ -19,7 +19,7 @@ typedef struct {
     column_storage columns[3];
     double *blocks[3]; /* each with a row for every field */
     survey_lanes *lanes;
-    int64_t unpolled_cells;
+    int64_t unpolled_cells, limited_cells;
     double share, seconds; /* of the last paced run */
     arena memory;
 } worker;

@@ -73,6 +73,7 @@ static void begin(stepper *step, const step_plan *plan, place where) {
     step->plan = plan;
     step->count = where.count;
     step->rows_seen = 0;
+    step->limited_cells = 0;
     for (int age = 0; age < AGES; age++)
         step->places[age] = where;
 }
@@ -119,7 +120,7 @@ static void advance(stepper *step, tile cells, int row, int reach, double *resul
     step->evaluator->model->general->advance(step, result);
 }
 
-void pipeline_run(worker *w, tile cells, const pair *p) {
+int64_t pipeline_run(worker *w, tile cells, const pair *p) {
     const model *m = w->evaluator.model;
     const stages *stage = stages_of(m);
     const int left = cells.first_column, lag = m->dims == 2 ? 4 : 0;
@@ -160,6 +161,7 @@ void pipeline_run(worker *w, tile cells, const pair *p) {
         place_row(m, &finished, centre_of(row - ghost_rows));
         stage->survey(&w->evaluator, result, &finished, w->lanes);
         if (!worker_continues(w, cells.columns))
-            return;
+            break;
     }
+    return first->limited_cells + second->limited_cells;
 }

@@ -9,13 +9,14 @@ typedef struct {
     double *to;
     step_plan plan;
     double end_time;
-    bool skip_constant;
+    bool skip_repeats;
 } pair;
 
 void pipeline_init(stepper steps[2], evaluator *e, arena *memory);
 
-/* Writes a tile of the new state, and surveys it into the worker's lanes. */
-void pipeline_run(worker *w, tile cells, const pair *p);
+/* Writes a tile of the new state, and surveys it into the worker's lanes. Returns the number of
+ * limited cells. */
+int64_t pipeline_run(worker *w, tile cells, const pair *p);
 
 static inline const stages *stages_of(const model *m) {
     return m->inlined ? &m->law->inlined : &m->general->by_rows;

@@ -89,8 +89,7 @@ static bool prepare(cweno_solver *solver, const cweno_problem *problem,
     if (!engine_create(&solver->engine, problem, options, error) || !exact_check(m, error) ||
         !allocate(solver, error))
         return false;
-    solver->skip_constant = !options->step_constant_regions && !m->uses_position &&
-                            !m->flux_varies && !m->source && !m->mirrors;
+    solver->skip_repeats = !options->step_constant_regions && !m->uses_position && !m->mirrors;
     cweno_solver_set_threads(solver, options->threads);
     return options->resume ? load_checkpoint(solver, options->resume, error)
                            : load_initial_data(solver, error);

@@ -15,7 +15,7 @@ struct cweno_solver {
     /* A pair reads `now` and writes `next`, so one that fails can be tried again. */
     level levels[2], *now, *next;
     cweno_progress progress;
-    bool skip_constant, is_sketch;
+    bool skip_repeats, is_sketch;
     double *history;
     int history_rows;
     char warning[256];

@@ -53,7 +53,7 @@ static cweno_status run_pair(cweno_solver *solver, const scales *scale, attempt 
                  .guarded = a->guarded,
                  .top_speed = solver->now->survey.item[SURVEY_SPEED]},
         .end_time = a->end_time,
-        .skip_constant = solver->skip_constant,
+        .skip_repeats = solver->skip_repeats,
     };
     assess_begin(e);
     a->limited_cells = (double)sweep(&e->crew, &p);

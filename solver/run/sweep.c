@@ -1,113 +1,106 @@
-/* A step leaves a constant state as it is, to the bit. So the constant edges of each tile are
- * filled in, and only what remains goes through the pipeline. */
+/* Where a law is the same everywhere, equal neighbourhoods have equal futures, to the bit. So a run
+ * of equal rows at the edge of a tile is stepped as one row and copied, and so is a run of equal
+ * columns. That covers undisturbed regions and plane waves along either axis. */
 #include "run/sweep.h"
 
 #include <string.h>
 
-typedef double cell[CWENO_MAX_VARIABLES];
+/* Shorter runs save less than the ghost cells of their one row or column cost. */
+enum { MIN_ROWS = 16, MIN_COLUMNS = 40 };
 
-/* How many of a block's first or last `count` cells equal `value`. */
-static int constant_run(const double *block, int variables, int count, bool from_end,
-                        const cell value) {
-    int run = count;
-    for (int c = 0; c < variables; c++, block += ROW) {
-        const double *part = from_end ? block + count - run : block;
-        if (run == 0 || (part[0] == value[c] && memcmp((const char *)part, part + 1,
-                                                       (size_t)(run - 1) * sizeof *part) == 0))
-            continue;
-        int same = 0;
-        while (same < run && part[from_end ? run - 1 - same : same] == value[c])
-            same++;
-        run = same;
+static bool same_bits(const double *a, const double *b, int count) {
+    return memcmp((const char *)a, (const char *)b, (size_t)count * sizeof *a) == 0;
+}
+
+/* How many of a tile's lowest or highest rows have equal neighbourhoods. */
+static int equal_rows(worker *w, const domain *d, tile cells, bool top) {
+    const int start = top ? cells.first_row + cells.rows + GHOST - 1 : cells.first_row - GHOST;
+    const int left = cells.first_column - GHOST, width = cells.columns + 2 * GHOST;
+    domain_load(d, start, left, width, w->blocks[0]);
+    for (int run = 1; run < cells.rows + 2 * GHOST; run++) {
+        domain_load(d, top ? start - run : start + run, left, width, w->blocks[1]);
+        for (ptrdiff_t at = 0; at < (ptrdiff_t)d->model->variables * ROW; at += ROW)
+            if (!same_bits(w->blocks[0] + at, w->blocks[1] + at, width))
+                return run - 2 * GHOST;
     }
+    return cells.rows;
+}
+
+/* How many of the first or last `count` values are equal. */
+static int equal_values(const double *values, int count, bool from_end) {
+    if (same_bits(values, values + 1, count - 1))
+        return count;
+    int run = 1;
+    while (same_bits(values + (from_end ? count - 1 - run : run - 1),
+                     values + (from_end ? count - run : run), 1))
+        run++;
     return run;
 }
 
-static void read_cell(worker *w, const domain *d, int row, int column, cell value) {
-    domain_load(d, row, column, 1, w->blocks[0]);
-    for (ptrdiff_t c = 0; c < d->model->variables; c++)
-        value[c] = w->blocks[0][c * ROW];
-}
-
-static void fill(worker *w, const pair *p, tile cells, const cell value) {
-    const model *m = p->from->model;
-    double *block = w->blocks[0];
-    /* Adding zero turns -0 into 0, as a step does. */
-    for (ptrdiff_t c = 0; c < m->variables; c++)
-        for (int i = 0; i < padded(cells.columns); i++)
-            block[c * ROW + i] = value[c] + 0;
-    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
-        domain_store(p->from, p->to, row, cells.first_column, cells.columns, block);
-    stages_of(m)->survey(&w->evaluator, block, &(place){.count = ROW_UNIT, .x = w->columns[0].x},
-                         w->lanes);
-}
-
-static void trim_rows(worker *w, const pair *p, tile *cells, bool top) {
-    const int start = top ? cells->first_row + cells->rows + GHOST - 1 : cells->first_row - GHOST;
-    const int left = cells->first_column - GHOST, width = cells->columns + 2 * GHOST;
-    cell value;
-    read_cell(w, p->from, start, left, value);
-    int run = 0;
-    for (; run < cells->rows + 2 * GHOST; run++) {
-        domain_load(p->from, top ? start - run : start + run, left, width, w->blocks[0]);
-        if (constant_run(w->blocks[0], p->from->model->variables, width, false, value) < width)
-            break;
-    }
-    tile constant = *cells;
-    constant.rows = run - 2 * GHOST;
-    if (constant.rows <= 0)
-        return;
-    cells->rows -= constant.rows;
-    if (top)
-        constant.first_row += cells->rows;
-    else
-        cells->first_row += constant.rows;
-    fill(w, p, constant, value);
-}
-
-static void trim_columns(worker *w, const pair *p, tile *cells, bool right) {
-    const int reach = p->from->model->dims == 2 ? GHOST : 0;
-    const int left = cells->first_column - GHOST, width = cells->columns + 2 * GHOST;
-    cell value;
-    read_cell(w, p->from, cells->first_row, right ? left + width - 1 : left, value);
+static int equal_columns(worker *w, const domain *d, tile cells, bool right) {
+    const int reach = d->model->dims == 2 ? GHOST : 0, end = cells.first_row + cells.rows + reach;
+    const int left = cells.first_column - GHOST, width = cells.columns + 2 * GHOST;
     int run = width;
-    for (int row = cells->first_row - reach; row < cells->first_row + cells->rows + reach; row++) {
-        domain_load(p->from, row, right ? left + width - run : left, run, w->blocks[0]);
-        run = constant_run(w->blocks[0], p->from->model->variables, run, right, value);
-        if (run < 2 * GHOST + ROW_UNIT)
-            return;
+    for (int row = cells.first_row - reach; row < end && run >= MIN_COLUMNS + 2 * GHOST; row++) {
+        const int loaded = run;
+        domain_load(d, row, right ? left + width - loaded : left, loaded, w->blocks[0]);
+        for (ptrdiff_t c = 0; c < d->model->variables; c++)
+            run = equal_values(w->blocks[0] + c * ROW + (right ? loaded - run : 0), run, right);
     }
-    tile constant = *cells;
-    constant.columns = run - 2 * GHOST;
-    cells->columns -= constant.columns;
-    if (right)
-        constant.first_column += cells->columns;
-    else
-        cells->first_column += constant.columns;
-    fill(w, p, constant, value);
+    return run - 2 * GHOST;
 }
 
-static bool is_empty(tile cells) { return cells.rows == 0 || cells.columns == 0; }
+/* Takes `count` off the low or high end of a range, and returns where they start. */
+static int split_off(int *first, int *size, int count, bool high) {
+    int start = high ? *first + *size - count : *first;
+    *first += high ? 0 : count;
+    *size -= count;
+    return start;
+}
+
+/* These return the number of limited cells. */
+static int64_t step_by_columns(worker *w, tile cells, const pair *p) {
+    int64_t limited = 0;
+    for (int right = 0; right < 2 && cells.columns >= MIN_COLUMNS; right++) {
+        tile run = cells, one = cells;
+        run.columns = equal_columns(w, p->from, cells, right);
+        if (run.columns < MIN_COLUMNS)
+            continue;
+        run.first_column = one.first_column =
+            split_off(&cells.first_column, &cells.columns, run.columns, right);
+        one.columns = 1;
+        limited += run.columns * pipeline_run(w, one, p);
+        domain_repeat_column(p->from, p->to, run);
+    }
+    return cells.columns ? limited + pipeline_run(w, cells, p) : limited;
+}
+
+static int64_t step_by_rows(worker *w, tile cells, const pair *p) {
+    int64_t limited = 0;
+    for (int top = 0; top < 2 && cells.rows >= MIN_ROWS; top++) {
+        tile run = cells, one = cells;
+        run.rows = equal_rows(w, p->from, cells, top);
+        if (run.rows < MIN_ROWS)
+            continue;
+        run.first_row = one.first_row = split_off(&cells.first_row, &cells.rows, run.rows, top);
+        one.rows = 1;
+        limited += run.rows * step_by_columns(w, one, p);
+        domain_repeat_row(p->from, p->to, run);
+    }
+    return cells.rows ? limited + step_by_columns(w, cells, p) : limited;
+}
 
 static void sweep_tile(worker *w, tile cells, const void *context) {
     const pair *p = context;
-    if (p->skip_constant) {
-        for (int high = 0; high < 2 && p->from->model->dims == 2 && !is_empty(cells); high++)
-            trim_rows(w, p, &cells, high);
-        for (int high = 0; high < 2 && !is_empty(cells); high++)
-            trim_columns(w, p, &cells, high);
-    }
-    if (!is_empty(cells))
-        pipeline_run(w, cells, p);
+    w->limited_cells += p->skip_repeats ? step_by_rows(w, cells, p) : pipeline_run(w, cells, p);
 }
 
 int64_t sweep(crew *c, const pair *p) {
     crew_run(c, p->from->own, (crew_task){sweep_tile, p, crew_tile_columns(c->model), true});
     int64_t limited = 0;
-    for (int k = 0; k < c->active; k++)
-        for (int s = 0; s < 2; s++) {
-            limited += c->workers[k]->steps[s].limited_cells;
-            c->workers[k]->steps[s].limited_cells = 0;
-        }
+    for (int k = 0; k < c->active; k++) {
+        limited += c->workers[k]->limited_cells;
+        c->workers[k]->limited_cells = 0;
+    }
     return limited;
 }

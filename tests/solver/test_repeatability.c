@@ -58,6 +58,20 @@ static void threads_and_skipping_change_no_bit(void **state) {
     }
 }
 
+static void plane_waves_are_skipped_with_the_same_count_of_limited_cells(void **state) {
+    (void)state;
+    cweno_problem problem = unit_problem(built_in(CWENO_EULER), 150, 140, CWENO_OUTFLOW, 1.5e-4);
+    problem.initial = FIELDS(IS("rho", "1"), IS("u", "0"), IS("v", "0"),
+                             IS("p", "x < 0.5 and y < 0.5 ? 1000 : 1e-6"));
+    problem.equation.source[2] = "-rho*t";
+    cweno_solver *skipping = solved(&problem, NULL);
+    cweno_solver *stepping = solved(&problem, &(cweno_options){.step_constant_regions = true});
+    assert_true(cweno_solver_progress(stepping)->limited_cells > 0);
+    assert_same_bits(&problem, skipping, stepping);
+    cweno_solver_destroy(skipping);
+    cweno_solver_destroy(stepping);
+}
+
 typedef struct {
     const double *state;
     size_t bytes;
@@ -151,6 +165,7 @@ static void the_general_kernel_agrees_with_the_specialised_ones(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threads_and_skipping_change_no_bit),
+        cmocka_unit_test(plane_waves_are_skipped_with_the_same_count_of_limited_cells),
         cmocka_unit_test(resuming_after_every_pair_changes_no_bit),
         cmocka_unit_test(an_interrupted_pair_leaves_no_trace),
         cmocka_unit_test(instruction_sets_agree),
