@@ -121,6 +121,10 @@ def test_the_package_depends_on_every_library_that_it_links(delivered):
     assert "RUNPATH" not in headers
 
 
+def test_an_upgrade_restarts_the_service(delivered):
+    assert "try-restart cweno.service" in run("dpkg-deb", "-I", delivered / "cweno.deb", "postinst")
+
+
 def test_the_unit_starts_the_daemon(delivered, tmp_path):
     """Runs what the unit would, with its environment, and its folders moved to a scratch one."""
     prefix = delivered / "deb/usr"
