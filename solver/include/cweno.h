@@ -40,7 +40,7 @@ typedef enum {
     CWENO_NO_MEMORY,
     CWENO_INTERRUPTED, /* the interrupt callback asked to stop; the state is unchanged */
     CWENO_NOT_FINITE,
-    CWENO_INADMISSIBLE, /* density, pressure, depth or a `positive` expression is not positive */
+    CWENO_INADMISSIBLE, /* density, pressure, depth or a `positive` expression is out of bounds */
     CWENO_COURANT,      /* a Courant number above 1/2 */
     CWENO_NOT_HYPERBOLIC,
     CWENO_STIFF_SOURCE,
@@ -171,7 +171,7 @@ typedef struct {
     cweno_flux_function *flux_function[2];    /* in place of `flux` */
     void *context;                            /* for flux_function */
     const char *max_speed[2];                 /* NULL: derived from the flux's Jacobian */
-    const char *const *positive;
+    const char *const *positive;              /* expressions that must not fall below 0 */
     int positive_count;
     bool odd[2][CWENO_MAX_VARIABLES]; /* [direction][variable]: changes sign at such a wall */
 } cweno_equation;
