@@ -45,8 +45,8 @@ INLINE piece_inputs piece_inputs_of(const stepper *step, ptrdiff_t c) {
 INLINE vec corner_sum(int dims, stencil rows, ptrdiff_t i) {
     const double *here = rows.here + i, *below = rows.below + i;
     if (dims == 1)
-        return load(here - 1) + load(here);
-    return (load(below - 1) + load(here)) + (load(below) + load(here - 1));
+        return load_before(here) + load(here);
+    return (load_before(below) + load(here)) + (load(below) + load_before(here));
 }
 
 INLINE tilts tilts_at(int dims, bool has_source, const piece_inputs *in, ptrdiff_t i) {

@@ -62,6 +62,18 @@ INLINE vec shift_in(vec before, vec now) {
 #endif
 }
 
+/* The vectors that start one double before and after an aligned one. With AVX-512 such a load would
+ * always cross a cache line, so it is quicker to shift two aligned ones. */
+#if defined(CWENO_BUILD_AVX512)
+INLINE vec load_before(const double *at) { return shift_in(load(at - LANES), load(at)); }
+INLINE vec load_after(const double *at) {
+    return (vec)_mm512_alignr_epi64((__m512i)load(at + LANES), (__m512i)load(at), 1);
+}
+#else
+INLINE vec load_before(const double *at) { return load(at - 1); }
+INLINE vec load_after(const double *at) { return load(at + 1); }
+#endif
+
 /* Comparisons are false for NaN. mask_bits has bit i set for lane i. */
 #if defined(CWENO_BUILD_AVX512)
 typedef __mmask8 mask;

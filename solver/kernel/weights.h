@@ -14,7 +14,8 @@ typedef struct {
 
 INLINE triple along(stencil rows, ptrdiff_t at, int direction) {
     if (direction == 0)
-        return (triple){load(rows.here + at - 1), load(rows.here + at), load(rows.here + at + 1)};
+        return (triple){load_before(rows.here + at), load(rows.here + at),
+                        load_after(rows.here + at)};
     return (triple){load(rows.below + at), load(rows.here + at), load(rows.above + at)};
 }
 
@@ -26,8 +27,8 @@ INLINE vec twice_slope(triple v, vec lean) {
 
 /* Four times the mixed difference. */
 INLINE vec corner_difference(stencil rows, ptrdiff_t at) {
-    return (load(rows.above + at + 1) + load(rows.below + at - 1)) -
-           (load(rows.above + at - 1) + load(rows.below + at + 1));
+    return (load_after(rows.above + at) + load_before(rows.below + at)) -
+           (load_before(rows.above + at) + load_after(rows.below + at));
 }
 
 /* Sums, over variables, of products of scaled one-sided differences. */

@@ -39,12 +39,7 @@ double worker_bytes(const model *m) {
            ((130.0 * m->variables + 4 * m->fields) * ROW + (double)m->workspace_size);
 }
 
-int crew_tile_columns(const model *m) {
-    const char *tune = getenv("CWENO_TILE");
-    if (tune)
-        return atoi(tune);
-    return m->dims == 2 && m->variables > 2 ? 208 : TILE;
-}
+int crew_tile_columns(const model *m) { return m->dims == 2 && m->variables > 2 ? 208 : TILE; }
 
 static bool hire(crew *c) {
     worker **more = realloc((void *)c->workers, (size_t)(c->hired + 1) * sizeof(worker *));
