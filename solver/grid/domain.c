@@ -128,13 +128,9 @@ void domain_load(const domain *d, int row, int first, int count, double *block) 
     }
 }
 
-void domain_prefetch(const domain *d, const double *state, int row, int first, int count) {
-    if (!owns_row(d, row))
-        return;
-    const int end = min_int(first + count + ROW_UNIT - 1, d->own.columns);
-    for (ptrdiff_t c = 0; c < d->model->variables; c++)
-        for (int i = max_int(first, 0); i < end; i += ROW_UNIT)
-            __builtin_prefetch(state + state_offset(d, row, c) + i, 0, 2);
+const double *domain_near(const domain *d, const double *state, int row, int column) {
+    row = max_int(d->own.first_row, min_int(row, d->own.first_row + d->own.rows - 1));
+    return state + state_offset(d, row, 0) + max_int(0, min_int(column, d->own.columns - 1));
 }
 
 void domain_store(const domain *d, double *state, int row, int first, int count,

@@ -39,8 +39,8 @@ void domain_refresh(domain *d, double time);
 
 void domain_load(const domain *d, int row, int first, int count, double *block);
 
-/* Asks the cache for part of a row of `state`, which has the shape of the domain's own. */
-void domain_prefetch(const domain *d, const double *state, int row, int first, int count);
+/* The first variable of the nearest cell of `state`, which has the shape of the domain's own. */
+const double *domain_near(const domain *d, const double *state, int row, int column);
 
 /* A variable's row inside the grid, this strip's or a neighbour's. */
 const double *domain_row(const domain *d, int row, int variable);

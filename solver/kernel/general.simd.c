@@ -15,15 +15,6 @@ INLINE alphas alphas_at(int dims, const model *m, const double *scale, stencil r
 
 INLINE void weigh(int dims, const model *m, const double *scale, stencil rows, int count,
                   double *weights) {
-    if (m->weights == CWENO_WEIGHTS_AUTO) {
-        const double epsilon = m->epsilon;
-        const int variables = m->variables;
-        EACH_VECTOR (i, count) {
-            moments sum = system_moments(dims, variables, rows, i, scale);
-            store_weights(dims, auto_alphas(dims, sum, epsilon), weights, i);
-        }
-        return;
-    }
     for (ptrdiff_t c = 0; c < m->weight_sets; c++)
         EACH_VECTOR (i, count)
             store_weights(dims, alphas_at(dims, m, scale, rows, c, i),
@@ -44,7 +35,13 @@ INLINE void reconstruct(int dims, stepper *step) {
     const model *m = step->evaluator->model;
     const stencil u = ring_stencil(&step->averages, 1);
     double *start = step->start.at[1];
-    weigh(dims, m, step->plan->scale.state, u, step->count, step->weights.at[1]);
+    /* A gas's number of variables is a constant, so that its loop unrolls. */
+    if (m->weights != CWENO_WEIGHTS_AUTO)
+        weigh(dims, m, step->plan->scale.state, u, step->count, step->weights.at[1]);
+    else if (m->variables == dims + 2)
+        weigh_automatically(dims, dims + 2, step);
+    else
+        weigh_automatically(dims, m->variables, step);
     for (ptrdiff_t c = 0; c < m->variables; c++) {
         const double *weights = step->weights.at[1] + c * m->weight_stride;
         EACH_VECTOR (i, step->count)

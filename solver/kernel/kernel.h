@@ -56,6 +56,9 @@ typedef struct {
     const step_plan *plan;
     int count; /* columns to work on */
     int rows_seen;
+    /* Rows of the state that will be read or written next, `variable_stride` apart. */
+    const double *upcoming;
+    ptrdiff_t variable_stride;
     place places[AGES];
 
     ring averages, weights, start, guess;

@@ -17,18 +17,12 @@ INLINE void store_flux(law_constants k, int dims, const vec *u, double *const *o
 }
 
 INLINE void reconstruct(int dims, stepper *step) {
-    const model *m = step->evaluator->model;
-    const law_constants k = m->constants;
-    const double epsilon = m->epsilon;
-    const scales scale = step->plan->scale;
+    const law_constants k = step->evaluator->model->constants;
     const stencil u = ring_stencil(&step->averages, 1);
     double *weights = step->weights.at[1], *start = step->start.at[1];
     double *const flux[2] = {step->rate[0].at[1], step->rate[1].at[1]};
 
-    EACH_VECTOR (i, step->count) {
-        moments sum = system_moments(dims, law_variables(dims), u, i, scale.state);
-        store_weights(dims, auto_alphas(dims, sum, epsilon), weights, i);
-    }
+    weigh_automatically(dims, law_variables(dims), step);
     EACH_VECTOR (i, step->count) {
         vec central = load_weight(weights, CENTRE, i), p[LAW_MAX_VARIABLES];
         EACH_VARIABLE (c, law_variables(dims))

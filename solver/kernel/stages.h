@@ -5,6 +5,23 @@
 
 #include "kernel/weights.h"
 
+/* This loop has the most arithmetic for its loads, so it is the one that asks for upcoming rows. A
+ * state has a row of slack at its end for that. */
+INLINE void weigh_automatically(int dims, int variables, stepper *step) {
+    const stencil u = ring_stencil(&step->averages, 1);
+    const double epsilon = step->evaluator->model->epsilon, *upcoming = step->upcoming;
+    const ptrdiff_t stride = step->variable_stride;
+    const scales scale = step->plan->scale;
+    double *weights = step->weights.at[1];
+    EACH_VECTOR (i, step->count) {
+        if (i % ROW_UNIT == 0)
+            EACH_VARIABLE (c, variables)
+                __builtin_prefetch(upcoming + c * stride + i, 0, 2);
+        moments sum = system_moments(dims, variables, u, i, scale.state);
+        store_weights(dims, auto_alphas(dims, sum, epsilon), weights, i);
+    }
+}
+
 /* The change of a centre value over one step: -lambda slope_x(f) - mu slope_y(g). */
 typedef struct {
     stencil flux[2];

@@ -134,13 +134,17 @@ int64_t pipeline_run(worker *w, tile cells, const pair *p) {
     begin(second, &p->plan,
           place_columns(m, w->columns[1], 2 * (left - SECOND_REACH),
                         cells.columns + 2 * SECOND_REACH + 1, p->from->time + p->plan.dt));
+    first->variable_stride = second->variable_stride =
+        (ptrdiff_t)p->from->own.rows * p->from->own.columns;
     place finished = place_columns(m, w->columns[2], centre_of(left), cells.columns, p->end_time);
 
     for (int row = cells.first_row - ghost_rows; row < cells.first_row + cells.rows + ghost_rows;
          row++) {
         domain_load(p->from, row, left - GHOST, cells.columns + 2 * GHOST,
                     take_row(first, centre_of(row)) - 1);
-        domain_prefetch(p->from, p->from->state, row + 1, left - GHOST, cells.columns + 2 * GHOST);
+        first->upcoming = domain_near(p->from, p->from->state, row + 1,
+                                      m->dims == 2 ? left - GHOST : left + cells.columns);
+        second->upcoming = domain_near(p->from, p->to, row - ghost_rows, left);
         prepare(first, stage);
         if (first->rows_seen < TO_ADVANCE)
             continue;
@@ -148,7 +152,6 @@ int64_t pipeline_run(worker *w, tile cells, const pair *p) {
         bool primed = first->rows_seen > TO_ADVANCE;
         double *staggered = primed ? take_row(second, 2 * (row - lag)) : result;
         advance(first, cells, row - lag, FIRST_REACH, staggered - FIRST_RESULT);
-        domain_prefetch(p->from, p->to, row - ghost_rows, left, cells.columns);
         prepare(second, stage);
         if (second->rows_seen < TO_ADVANCE)
             continue;

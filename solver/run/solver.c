@@ -73,7 +73,7 @@ static bool allocate(cweno_solver *solver, cweno_error *error) {
     for (int k = 0; k < 2; k++) {
         level *l = &solver->levels[k];
         domain_init(&l->domain, &e->model, e->team, e->inflows, NULL, &e->memory);
-        l->domain.state = l->state = arena_large(&e->memory, domain_state_size(&l->domain));
+        l->domain.state = l->state = arena_large(&e->memory, domain_state_size(&l->domain) + ROW);
     }
     solver->now = &solver->levels[0];
     solver->next = &solver->levels[1];

@@ -1,6 +1,7 @@
 /* Where a law is the same everywhere, equal neighbourhoods have equal futures, to the bit. So a run
  * of equal rows at the edge of a tile is stepped as one row and copied, and so is a run of equal
- * columns. That covers undisturbed regions and plane waves along either axis. */
+ * columns in one of its corners. That covers undisturbed regions and plane waves along either axis.
+ */
 #include "run/sweep.h"
 
 #include <string.h>
@@ -37,17 +38,36 @@ static int equal_values(const double *values, int count, bool from_end) {
     return run;
 }
 
-static int equal_columns(worker *w, const domain *d, tile cells, bool right) {
-    const int reach = d->model->dims == 2 ? GHOST : 0, end = cells.first_row + cells.rows + reach;
-    const int left = cells.first_column - GHOST, width = cells.columns + 2 * GHOST;
-    int run = width;
-    for (int row = cells.first_row - reach; row < end && run >= MIN_COLUMNS + 2 * GHOST; row++) {
-        const int loaded = run;
-        domain_load(d, row, right ? left + width - loaded : left, loaded, w->blocks[0]);
-        for (ptrdiff_t c = 0; c < d->model->variables; c++)
-            run = equal_values(w->blocks[0] + c * ROW + (right ? loaded - run : 0), run, right);
+/* Shortens `run` to the number of equal cells at the left or right of a tile's row with its ghosts.
+ */
+static int shorten_run(worker *w, const domain *d, tile cells, int row, bool right, int run) {
+    const int loaded = run, first = right ? cells.first_column + cells.columns + GHOST - loaded
+                                          : cells.first_column - GHOST;
+    domain_load(d, row, first, loaded, w->blocks[0]);
+    for (ptrdiff_t c = 0; c < d->model->variables; c++)
+        run = equal_values(w->blocks[0] + c * ROW + (right ? loaded - run : 0), run, right);
+    return run;
+}
+
+/* The rectangle in one corner of a tile, with equal columns, that saves the most work; it has no
+ * rows if none saves any. One that is not as high as the tile pays for cutting the tile in two. */
+static tile equal_corner(worker *w, const domain *d, tile cells, bool right, bool top) {
+    const int reach = d->model->dims == 2 ? GHOST : 0;
+    const int start = top ? cells.first_row + cells.rows + reach - 1 : cells.first_row - reach;
+    int run = cells.columns + 2 * GHOST;
+    tile best = {0};
+    int64_t saved = 0;
+    for (int k = 0; k < cells.rows + 2 * reach && run >= MIN_COLUMNS + 2 * GHOST; k++) {
+        run = shorten_run(w, d, cells, top ? start - k : start + k, right, run);
+        const int rows = k + 1 - 2 * reach, columns = run - 2 * GHOST;
+        const int64_t saving = (int64_t)rows * (columns - MIN_COLUMNS) -
+                               (rows < cells.rows ? MIN_ROWS * cells.columns : 0);
+        if (rows > 0 && saving > saved) {
+            saved = saving;
+            best = (tile){.columns = columns, .rows = rows};
+        }
     }
-    return run - 2 * GHOST;
+    return best;
 }
 
 /* Takes `count` off the low or high end of a range, and returns where they start. */
@@ -59,18 +79,30 @@ static int split_off(int *first, int *size, int count, bool high) {
 }
 
 /* These return the number of limited cells. */
+static int64_t step_equal_columns(worker *w, tile run, const pair *p) {
+    tile one = run;
+    one.columns = 1;
+    int64_t limited = run.columns * pipeline_run(w, one, p);
+    domain_repeat_column(p->from, p->to, run);
+    return limited;
+}
+
 static int64_t step_by_columns(worker *w, tile cells, const pair *p) {
     int64_t limited = 0;
-    for (int right = 0; right < 2 && cells.columns >= MIN_COLUMNS; right++) {
-        tile run = cells, one = cells;
-        run.columns = equal_columns(w, p->from, cells, right);
-        if (run.columns < MIN_COLUMNS)
+    for (int corner = 0; corner < (cells.rows > 1 ? 4 : 2) && cells.columns > MIN_COLUMNS;
+         corner++) {
+        const bool right = corner % 2, top = corner / 2;
+        tile band = cells, run = equal_corner(w, p->from, cells, right, top);
+        if (run.rows == 0)
             continue;
-        run.first_column = one.first_column =
-            split_off(&cells.first_column, &cells.columns, run.columns, right);
-        one.columns = 1;
-        limited += run.columns * pipeline_run(w, one, p);
-        domain_repeat_column(p->from, p->to, run);
+        band.rows = run.rows;
+        band.first_row = run.first_row = split_off(&cells.first_row, &cells.rows, run.rows, top);
+        run.first_column = split_off(&band.first_column, &band.columns, run.columns, right);
+        limited += step_equal_columns(w, run, p);
+        if (cells.rows == 0)
+            cells = band;
+        else if (band.columns > 0)
+            limited += step_by_columns(w, band, p);
     }
     return cells.columns ? limited + pipeline_run(w, cells, p) : limited;
 }
