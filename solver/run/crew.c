@@ -39,7 +39,7 @@ double worker_bytes(const model *m) {
            ((130.0 * m->variables + 4 * m->fields) * ROW + (double)m->workspace_size);
 }
 
-int crew_tile_columns(const model *m) { return m->dims == 2 && m->variables > 2 ? 208 : TILE; }
+int crew_tile_columns(const model *m) { return m->dims == 2 && m->variables > 2 ? 144 : TILE; }
 
 static bool hire(crew *c) {
     worker **more = realloc((void *)c->workers, (size_t)(c->hired + 1) * sizeof(worker *));
@@ -125,18 +125,25 @@ static double seconds_now(void) {
 
 typedef struct {
     tile cells;
-    int width;
-    int64_t length; /* rows in all the columns of tiles together */
+    int tile_width, panel_width;
+    int64_t length; /* rows in all the panels together */
 } layout;
 
-static layout lay_out(tile cells, int max_columns) {
-    int count = (cells.columns - 1) / max_columns + 1;
-    int width = padded((cells.columns - 1) / count + 1);
-    return (layout){cells, width, (int64_t)((cells.columns - 1) / width + 1) * cells.rows};
+static int divided_up(int a, int b) { return (a - 1) / b + 1; }
+
+/* Threads side by side would pull each other's cache lines, so there are only as many panels as it
+ * takes to give each thread a fair number of rows. */
+static layout lay_out(tile cells, int max_columns, int threads) {
+    const int fair_rows = 32, tiles = divided_up(cells.columns, max_columns);
+    const int panels = min_int(tiles, divided_up(threads * fair_rows, cells.rows));
+    layout l = {.cells = cells, .tile_width = padded(divided_up(cells.columns, tiles))};
+    l.panel_width = l.tile_width * divided_up(tiles, panels);
+    l.length = (int64_t)divided_up(cells.columns, l.panel_width) * cells.rows;
+    return l;
 }
 
 /* Where a thread's stretch starts. A stub of a few rows would cost more in ghost rows than it
- * evens out, so a start near the end of a column moves there. */
+ * evens out, so a start near the end of a panel moves there. */
 static int64_t stretch_start(const crew *c, const layout *l, int thread, bool paced) {
     if (thread == c->active)
         return l->length;
@@ -154,12 +161,14 @@ static void run_stretch(crew *c, const layout *l, const crew_task *task, int thr
     const unsigned mode = flush_denormals();
     const double began = c->active > 1 ? seconds_now() : 0;
     for (int64_t at = stretch_start(c, l, thread, task->paced); at < end;) {
-        int column = (int)(at / l->cells.rows) * l->width, row = (int)(at % l->cells.rows);
+        int left = (int)(at / l->cells.rows) * l->panel_width, row = (int)(at % l->cells.rows);
+        int right = min_int(left + l->panel_width, l->cells.columns);
         int rows = end - at < l->cells.rows - row ? (int)(end - at) : l->cells.rows - row;
-        tile cells = {l->cells.first_column + column, min_int(l->width, l->cells.columns - column),
-                      l->cells.first_row + row, rows};
-        if (worker_continues(w, 0))
-            task->run(w, cells, task->context);
+        for (; left < right && worker_continues(w, 0); left += l->tile_width)
+            task->run(w,
+                      (tile){l->cells.first_column + left, min_int(l->tile_width, right - left),
+                             l->cells.first_row + row, rows},
+                      task->context);
         at += rows;
     }
     w->seconds = c->active > 1 ? seconds_now() - began : 0;
@@ -184,7 +193,7 @@ static void repace(crew *c) {
 void crew_run(crew *c, tile cells, crew_task task) {
     if (cells.columns == 0 || cells.rows == 0)
         return;
-    const layout l = lay_out(cells, task.max_columns);
+    const layout l = lay_out(cells, task.max_columns, c->active);
     if (c->active == 1) {
         run_stretch(c, &l, &task, 0);
         return;

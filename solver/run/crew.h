@@ -1,6 +1,7 @@
-/* The threads of one solver. A crew cuts the grid into columns of tiles, lays the columns end to
- * end and gives each thread one stretch. A cell's result never depends on the tile that it falls
- * in, so the stretches can follow the threads' measured pace without changing a bit. */
+/* The threads of one solver. A crew cuts the grid into upright panels, lays them end to
+ * end and gives each thread one stretch, which it works through tile by tile. A cell's result never
+ * depends on the tile that it falls in, so the stretches can follow the threads' measured pace
+ * without changing a bit. */
 #ifndef CWENO_CREW_H
 #define CWENO_CREW_H
 

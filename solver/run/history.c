@@ -100,14 +100,21 @@ static void record_probe(engine *e, const domain *d, const double *position, dou
         out[field] = fields[field * ROW];
 }
 
+/* A grid too large for any cache is not read again after every pair, even in a short run. */
+static bool is_due(const model *m, const cweno_progress *progress, double last_time) {
+    bool is_large = (double)m->cells[0] * m->cells[1] > 1e6 && !m->problem->probe_count;
+    if (is_large && progress->steps % 8 != 0 && progress->time < m->problem->time.end)
+        return false;
+    return interval_at(m, progress->time) != interval_at(m, last_time);
+}
+
 void history_record(cweno_solver *solver) {
     engine *e = &solver->engine;
     const model *m = &e->model;
     const ptrdiff_t width = cweno_history_width(m->problem);
     double *row = solver->history + solver->history_rows * width;
     if (solver->history_rows == CWENO_MAX_HISTORY_ROWS ||
-        (solver->history_rows > 0 &&
-         interval_at(m, solver->progress.time) == interval_at(m, row[-width])))
+        (solver->history_rows > 0 && !is_due(m, &solver->progress, row[-width])))
         return;
     row[0] = solver->progress.time;
     row[1] = solver->progress.step;

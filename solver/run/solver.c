@@ -14,8 +14,7 @@
 
 typedef struct {
     const sampler *initial;
-    const level *level;
-    bool quick;
+    const cweno_solver *solver;
 } filling;
 
 static void fill_tile(worker *w, tile cells, const void *context) {
@@ -24,7 +23,7 @@ static void fill_tile(worker *w, tile cells, const void *context) {
     arena memory = {0};
     sampling s;
     sampling_init(&s, task->initial, &memory);
-    s.quick = task->quick;
+    s.quick = task->solver->is_sketch;
     worker_watch(w, &s);
     if (memory.failed)
         atomic_store(&w->crew->trouble, CWENO_NO_MEMORY);
@@ -34,7 +33,9 @@ static void fill_tile(worker *w, tile cells, const void *context) {
             if (!worker_continues(w, 0))
                 break;
             sample_averages(&s, row, first, count, 0, w->blocks[0]);
-            domain_store(&task->level->domain, task->level->state, row, first, count, w->blocks[0]);
+            /* Both copies, so that memory which the system cannot supply is missed at the start. */
+            for (const level *l = task->solver->levels; l < task->solver->levels + 2; l++)
+                domain_store(&l->domain, l->state, row, first, count, w->blocks[0]);
         }
     arena_release(&memory);
 }
@@ -45,8 +46,7 @@ static bool load_initial_data(cweno_solver *solver, cweno_error *error) {
     if (!sampler_create(&initial, &e->model, &e->model.problem->initial, CWENO_PART_INITIAL, error))
         return false;
     crew_run(&e->crew, solver->now->domain.own,
-             (crew_task){fill_tile, &(filling){&initial, solver->now, solver->is_sketch}, 64 * TILE,
-                         false});
+             (crew_task){fill_tile, &(filling){&initial, solver}, 64 * TILE, false});
     sampler_release(&initial);
     return true;
 }

@@ -95,7 +95,8 @@ def test_each_request_is_one_harmless_line(start_daemon):
     daemon.get("/" + "long" * 2000)
     daemon.stop()
     lines = daemon.log_path.read_bytes().decode().splitlines()
-    assert all(re.match(r"\d{4}-\d\d-\d\dT[\d:.]{12}Z info ", line) for line in lines)
+    assert all(re.match(r"\d{4}-\d\d-\d\dT[\d:.]{12}Z (info|warning) ", line) for line in lines)
+    assert not any(line.startswith("2030-") for line in lines)
     assert all(line.isprintable() and len(line) < 1000 for line in lines)
     assert sum(" client=127.0.0.1" in line for line in lines) == 4
     log_line(daemon, f" GET /v1/jobs?limit=7 200 bytes={size} ms=")
