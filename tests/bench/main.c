@@ -14,7 +14,7 @@ static const char usage[] =
     "  --end T        instead of the problem's own end time\n"
     "  --threads N\n"
     "  --isa NAME     baseline, avx2 or avx512\n"
-    "  --no-skip      step through constant regions too\n"
+    "  --no-skip      step equal rows and columns one by one\n"
     "  --custom KIND  quadrants as expressions, with wave speeds given or derived\n";
 
 typedef struct {
