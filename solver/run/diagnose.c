@@ -137,7 +137,7 @@ cweno_status report_not_hyperbolic(const model *m, double time, const double *po
     return CWENO_NOT_HYPERBOLIC;
 }
 
-static cweno_status describe(const model *m, cause why, int detail, const char *state,
+static cweno_status describe(const model *m, cause why, int detail, const char *state, bool stepped,
                              cweno_error *error) {
     const char *name = cweno_field_name(m->problem, detail);
     switch (why) {
@@ -154,9 +154,13 @@ static cweno_status describe(const model *m, cause why, int detail, const char *
         return error_set(error, CWENO_NOT_FINITE, "in %s, %s is not finite", state,
                          m->max_speed ? "max_speed" : "the wave speed");
     default:
-        return error_set(error, CWENO_NOT_FINITE,
-                         "in %s, %s is not finite: an expression has overflowed or left its domain",
-                         state, name);
+        return error_set(
+            error, CWENO_NOT_FINITE,
+            "in %s, %s is not finite: an expression has overflowed or left its domain%s", state,
+            name,
+            stepped && !m->law && !m->positive
+                ? "; if a variable must not undershoot zero, list it under `positive`"
+                : "");
     }
 }
 
@@ -172,7 +176,8 @@ cweno_status diagnose(engine *e, const domain *d, const survey *s, bool initial,
 
     int region = (int)finding[REGION];
     const char *state = region ? "the inflow" : initial ? "the initial data" : "the solution";
-    cweno_status status = describe(m, (cause)finding[CAUSE], (int)finding[DETAIL], state, error);
+    cweno_status status =
+        describe(m, (cause)finding[CAUSE], (int)finding[DETAIL], state, !region && !initial, error);
     error_blame(error, region ? CWENO_PART_BOUNDARY : initial ? CWENO_PART_INITIAL : 0, -1);
     if (error && region)
         error->side = region - 1;

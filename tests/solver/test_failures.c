@@ -53,6 +53,19 @@ static void a_branch_that_is_not_taken_does_no_harm(void **state) {
     cweno_solver_destroy(solver);
 }
 
+static void an_undershoot_suggests_a_bound_that_cures_it(void **state) {
+    (void)state;
+    cweno_problem problem = unit_problem(scalar_law("u^1.5", NULL), 200, 0, CWENO_OUTFLOW, 0.2);
+    problem.initial = FIELDS(IS("u", "x < 0.5"));
+    cweno_error error = failure_of(&problem);
+    assert_contains(error.message, "`positive`");
+
+    problem.equation.positive = (const char *[]){"u"};
+    problem.equation.positive_count = 1;
+    problem.exact = (cweno_exact){CWENO_EXACT_EXPRESSIONS, FIELDS(IS("u", "x < 0.5 + t"))};
+    assert_between(final_error(&problem), 0, 1.0 / 200);
+}
+
 static void a_bound_that_the_equation_breaks_is_named(void **state) {
     (void)state;
     cweno_problem problem = unit_problem(scalar_law("u", NULL), 20, 0, CWENO_PERIODIC, 1);
@@ -162,6 +175,7 @@ int main(void) {
         cmocka_unit_test(one_nan_in_any_lane_is_noticed),
         cmocka_unit_test(a_later_breakdown_is_located),
         cmocka_unit_test(a_branch_that_is_not_taken_does_no_harm),
+        cmocka_unit_test(an_undershoot_suggests_a_bound_that_cures_it),
         cmocka_unit_test(a_bound_that_the_equation_breaks_is_named),
         cmocka_unit_test(courant_numbers_warn_and_then_fail),
         cmocka_unit_test(a_source_that_is_too_stiff_says_so),
