@@ -26,7 +26,7 @@ INLINE void store_tilts(int dims, bool has_source, stepper *step) {
 INLINE bool flag_cells(int dims, stepper *step) {
     const double margin = 1 + 1e-7;
     const double *averages = step->averages.at[4];
-    double *piece = step->scratch.piece, *flags = step->scratch.flags;
+    double *piece = step->scratch.state, *flags = step->scratch.flags;
     memset(flags, 0, (size_t)step->count * sizeof *flags);
     _Pragma("GCC unroll 4") for (int side = 0; side < 2 * dims; side++) {
         for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++)
@@ -48,7 +48,7 @@ INLINE bool flag_cells(int dims, stepper *step) {
 static void limit_cells(stepper *step) {
     const model *m = step->evaluator->model;
     const step_plan *plan = step->plan;
-    double *const *rate = step->scratch.rate[0];
+    double *const *rate = step->scratch.rate;
     evaluate_rates(step->evaluator, step->averages.at[4], &step->places[4], rate);
     for (int i = 0; i < step->count; i++) {
         if (step->scratch.flags[i] == 0)

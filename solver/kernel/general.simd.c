@@ -59,13 +59,14 @@ typedef struct {
     double dt;
 } full_increment;
 
-INLINE full_increment full_increment_of(int dims, stepper *step, const ring *rate, int age) {
+INLINE full_increment full_increment_of(int dims, stepper *step, const ring *rate, int age,
+                                        double part) {
     const model *m = step->evaluator->model;
-    full_increment k = {.slopes = increment_of(step, rate, age),
+    full_increment k = {.slopes = increment_of(step, rate, age, part),
                         .weights = {step->weights.at[age], step->weights.at[age]},
                         .source = m->source ? rate[SOURCE].at[age] : NULL,
                         .weight_stride = m->weight_stride,
-                        .dt = step->plan->dt};
+                        .dt = part * step->plan->dt};
     /* The paper weighs each flux afresh. */
     for (int d = 0; d < dims && m->weights == CWENO_WEIGHTS_PAPER; d++) {
         weigh(dims, m, step->plan->scale.flux[d], k.slopes.flux[d], step->count,
@@ -83,47 +84,63 @@ INLINE vec full_increment_at(int dims, const full_increment *k, ptrdiff_t c, ptr
     return k->source ? madd(splat(k->dt), load(k->source + c * ROW + i), change) : change;
 }
 
-INLINE void predict(int dims, stepper *step) {
-    const full_increment first = full_increment_of(dims, step, step->rate, 2);
-    const double *start = step->start.at[2];
-    double *guess = step->guess.at[2];
+/* The centre values at the start, moved on for a part of the step by the rates of that age. */
+INLINE void move_on(int dims, stepper *step, const ring *rate, int age, double part,
+                    double *result) {
+    const full_increment change = full_increment_of(dims, step, rate, age, part);
+    const double *start = step->start.at[age];
     for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++)
         EACH_VECTOR (i, step->count)
-            store(guess + c * ROW + i,
-                  load(start + c * ROW + i) + full_increment_at(dims, &first, c, i));
-    rates_at(step, guess, 2, 1, BLOCKS(step->guess_rate, 2));
+            store(result + c * ROW + i,
+                  load(start + c * ROW + i) + full_increment_at(dims, &change, c, i));
 }
 
-static void sum_in_time(stepper *step, int r) {
-    const double *half = step->scratch.rate[0][r], *end = step->scratch.rate[1][r];
-    double *mean = step->rate[r].at[3];
+INLINE void predict(int dims, stepper *step) {
+    const bool simpson = uses_simpson(step->evaluator->model);
+    const double part = simpson ? 1 : RADAU_GUESS;
+    double *guess = simpson ? step->guess.at[2] : step->scratch.state;
+    move_on(dims, step, step->rate, 2, part, guess);
+    rates_at(step, guess, 2, part, BLOCKS(step->guess_rate, 2));
+}
+
+/* Adds the rates of `state`, at one node of the quadrature in time, to their sums. */
+static void add_node(stepper *step, double *state, double fraction, double weight) {
+    const model *m = step->evaluator->model;
+    rates_at(step, state, 3, fraction, step->scratch.rate);
+    for (int r = 0; r < RATES; r++) {
+        const double *rate = step->scratch.rate[r];
+        double *sum = step->rate[r].at[3];
+        for (ptrdiff_t c = 0; c < (has_rate(m, r) ? m->variables : 0); c++)
+            EACH_VECTOR (i, step->count) {
+                ptrdiff_t at = c * ROW + i;
+                store(sum + at, madd(splat(weight), load(rate + at), load(sum + at)));
+            }
+    }
+}
+
+/* Heun's method and its continuous extension. `moved` is the start plus the second increment. The
+ * values half a step and a whole step on take the places of the start and the guess. */
+static void extend(stepper *step, const double *moved) {
+    double *start = step->start.at[3], *guess = step->guess.at[3];
     for (ptrdiff_t c = 0; c < step->evaluator->model->variables; c++)
         EACH_VECTOR (i, step->count) {
             ptrdiff_t at = c * ROW + i;
-            store(mean + at, simpson_sum(load(mean + at), load(half + at), load(end + at)));
+            vec p = load(start + at), first = load(guess + at) - p, second = load(moved + at) - p;
+            store(start + at, madd(splat(0.125), madd(splat(3), first, second), p));
+            store(guess + at, madd(splat(0.5), first + second, p));
         }
 }
 
 INLINE void integrate(int dims, stepper *step) {
-    const model *m = step->evaluator->model;
-    const full_increment second = full_increment_of(dims, step, step->guess_rate, 3);
-    /* Neither is needed again, so the values half a step and a whole step on take their place. */
-    double *start = step->start.at[3], *guess = step->guess.at[3];
-    for (ptrdiff_t c = 0; c < m->variables; c++)
-        EACH_VECTOR (i, step->count) {
-            ptrdiff_t at = c * ROW + i;
-            vec half, end;
-            extend(load(start + at), load(guess + at), full_increment_at(dims, &second, c, i),
-                   &half, &end);
-            store(start + at, half);
-            store(guess + at, end);
-        }
-    rates_at(step, start, 3, 0.5, step->scratch.rate[0]);
-    rates_at(step, guess, 3, 1, step->scratch.rate[1]);
-    for (int d = 0; d < dims; d++)
-        sum_in_time(step, d);
-    if (m->source)
-        sum_in_time(step, SOURCE);
+    const bool simpson = uses_simpson(step->evaluator->model);
+    move_on(dims, step, step->guess_rate, 3, simpson ? 1 : RADAU_NODE, step->scratch.state);
+    if (!simpson) {
+        add_node(step, step->scratch.state, RADAU_NODE, RADAU_WEIGHT);
+        return;
+    }
+    extend(step, step->scratch.state);
+    add_node(step, step->start.at[3], 0.5, 4);
+    add_node(step, step->guess.at[3], 1, 1);
 }
 
 /* Returns zero, or NaN in the lanes that met a value that is not finite. */

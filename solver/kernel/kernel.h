@@ -2,8 +2,8 @@
  *
  *   age 0  a row of cell averages arrives
  *   age 1  reconstruct: weights, centre values, and their fluxes
- *   age 2  predict: Heun's first stage, and its fluxes
- *   age 3  integrate: the second stage, and Simpson's rule in time
+ *   age 2  predict: a guess at later centre values, and its fluxes
+ *   age 3  integrate: better values from the guess, and the fluxes' quadrature in time
  *   age 4  advance: split cells into pieces, and join those of two rows into a staggered row
  *
  * Each stage looks one cell further than the last, in both directions. All work on whole padded
@@ -24,6 +24,18 @@ typedef struct {
 
 /* The two fluxes, then the source. */
 enum { SOURCE = 2, RATES };
+
+static inline bool has_rate(const model *m, int r) {
+    return r == SOURCE ? m->source != NULL : r < m->dims;
+}
+
+/* The paper's schemes use Simpson's rule in time. The automatic one uses Radau's, which weighs the
+ * start and two thirds of the step as 1 to 3. That is of third order too, and the same for a linear
+ * law, with one evaluation of the flux less. */
+static inline bool uses_simpson(const model *m) { return m->weights != CWENO_WEIGHTS_AUTO; }
+#define RADAU_GUESS (1.0 / 3)
+#define RADAU_NODE (2.0 / 3)
+#define RADAU_WEIGHT 3.0
 
 /* The rows of a block of weights. `lean` is the weight of the upper side less that of the lower.
  * Componentwise indicators have one such set for each variable. */
@@ -48,7 +60,7 @@ enum { TILT_X, TILT_Y, TWIST, GAIN, TILTS };
 
 /* Blocks that keep nothing from one stage to the next. */
 typedef struct {
-    double *tilts[TILTS], *rate[2][RATES], *weights[2], *piece, *flags;
+    double *tilts[TILTS], *rate[RATES], *weights[2], *state, *flags;
 } stage_scratch;
 
 typedef struct {
@@ -62,7 +74,8 @@ typedef struct {
     place places[AGES];
 
     ring averages, weights, start, guess;
-    /* The rates at the start until integrate turns them, in place, into six times Simpson's mean.
+    /* The rates at the start until integrate turns them, in place, into the quadrature's weighted
+     * sum.
      */
     ring rate[RATES];
     ring guess_rate[RATES];

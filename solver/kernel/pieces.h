@@ -31,10 +31,12 @@ INLINE piece_inputs piece_inputs_of(const stepper *step, ptrdiff_t c) {
     const model *m = step->evaluator->model;
     const step_plan *plan = step->plan;
     bool damped = m->weights == CWENO_WEIGHTS_AUTO;
+    double per_weight = uses_simpson(m) ? 1.0 / 6 : 1 / (1 + RADAU_WEIGHT);
     piece_inputs in = {
         .averages = shifted(ring_stencil(&step->averages, 4), c * ROW),
         .weights = step->weights.at[4] + c * m->weight_stride,
-        .factor = {plan->ratio[0] / 3, plan->ratio[1] / 3, plan->dt / 6},
+        .factor = {plan->ratio[0] * (2 * per_weight), plan->ratio[1] * (2 * per_weight),
+                   plan->dt * per_weight},
         .damping = {damped ? 0 : 1.0 / 12, damped ? 1.0 / 6 : 0},
     };
     for (int r = 0; r < RATES; r++)

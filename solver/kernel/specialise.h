@@ -33,47 +33,41 @@ INLINE void reconstruct(int dims, stepper *step) {
     }
 }
 
+/* The centre values at the start, moved on by an increment. */
+INLINE void move_on(int dims, const double *start, const double *weights, const increment *change,
+                    ptrdiff_t i, vec *u) {
+    vec lean[2] = {load_weight(weights, LEAN_X, i), load_weight(weights, LEAN_Y, i)};
+    EACH_VARIABLE (c, law_variables(dims))
+        u[c] = load(start + c * ROW + i) + increment_at(dims, change, c * ROW + i, lean);
+}
+
 INLINE void predict(int dims, stepper *step) {
     const law_constants k = step->evaluator->model->constants;
-    const increment first = increment_of(step, step->rate, 2);
+    const increment first = increment_of(step, step->rate, 2, RADAU_GUESS);
     const double *weights = step->weights.at[2], *start = step->start.at[2];
-    double *guess = step->guess.at[2];
     double *const flux[2] = {step->guess_rate[0].at[2], step->guess_rate[1].at[2]};
 
     EACH_VECTOR (i, step->count) {
-        vec lean[2] = {load_weight(weights, LEAN_X, i), load_weight(weights, LEAN_Y, i)};
-        vec q[LAW_MAX_VARIABLES];
-        EACH_VARIABLE (c, law_variables(dims))
-            q[c] = load(start + c * ROW + i) + increment_at(dims, &first, c * ROW + i, lean);
-        EACH_VARIABLE (c, law_variables(dims))
-            store(guess + c * ROW + i, q[c]);
-        store_flux(k, dims, q, flux, i);
+        vec guess[LAW_MAX_VARIABLES];
+        move_on(dims, start, weights, &first, i, guess);
+        store_flux(k, dims, guess, flux, i);
     }
 }
 
 INLINE void integrate(int dims, stepper *step) {
     const law_constants k = step->evaluator->model->constants;
-    const increment second = increment_of(step, step->guess_rate, 3);
-    const double *weights = step->weights.at[3];
-    const double *start = step->start.at[3], *guess = step->guess.at[3];
-    double *const mean[2] = {step->rate[0].at[3], step->rate[1].at[3]};
+    const increment second = increment_of(step, step->guess_rate, 3, RADAU_NODE);
+    const double *weights = step->weights.at[3], *start = step->start.at[3];
+    double *const sum[2] = {step->rate[0].at[3], step->rate[1].at[3]};
 
     EACH_VECTOR (i, step->count) {
-        vec lean[2] = {load_weight(weights, LEAN_X, i), load_weight(weights, LEAN_Y, i)};
-        vec half[LAW_MAX_VARIABLES], end[LAW_MAX_VARIABLES];
-        EACH_VARIABLE (c, law_variables(dims)) {
-            ptrdiff_t at = c * ROW + i;
-            extend(load(start + at), load(guess + at), increment_at(dims, &second, at, lean),
-                   &half[c], &end[c]);
-        }
-        vec half_flux[2][LAW_MAX_VARIABLES], end_flux[2][LAW_MAX_VARIABLES];
-        law_flux(k, dims, half, half_flux);
-        law_flux(k, dims, end, end_flux);
+        vec late[LAW_MAX_VARIABLES], flux[2][LAW_MAX_VARIABLES];
+        move_on(dims, start, weights, &second, i, late);
+        law_flux(k, dims, late, flux);
         EACH_DIRECTION (d, dims)
             EACH_VARIABLE (c, law_variables(dims)) {
-                ptrdiff_t at = c * ROW + i;
-                store(mean[d] + at,
-                      simpson_sum(load(mean[d] + at), half_flux[d][c], end_flux[d][c]));
+                double *at = sum[d] + c * ROW + i;
+                store(at, madd(splat(RADAU_WEIGHT), flux[d][c], load(at)));
             }
     }
 }

@@ -22,32 +22,22 @@ INLINE void weigh_automatically(int dims, int variables, stepper *step) {
     }
 }
 
-/* The change of a centre value over one step: -lambda slope_x(f) - mu slope_y(g). */
+/* The change of a centre value over a part of a step: part (-lambda slope_x(f) - mu slope_y(g)). */
 typedef struct {
     stencil flux[2];
     double factor[2];
 } increment;
 
-INLINE increment increment_of(const stepper *step, const ring *rate, int age) {
+INLINE increment increment_of(const stepper *step, const ring *rate, int age, double part) {
     const double *ratio = step->plan->ratio;
     return (increment){{ring_stencil(&rate[0], age), ring_stencil(&rate[1], age)},
-                       {-ratio[0] / 2, -ratio[1] / 2}};
+                       {-part * ratio[0] / 2, -part * ratio[1] / 2}};
 }
 
 INLINE vec increment_at(int dims, const increment *k, ptrdiff_t at, const vec lean[2]) {
     vec sum = k->factor[0] * twice_slope(along(k->flux[0], at, 0), lean[0]);
     return dims == 2 ? sum + k->factor[1] * twice_slope(along(k->flux[1], at, 1), lean[1]) : sum;
 }
-
-/* Heun's method and its continuous extension, from the start, the first guess and the second
- * increment: the values half a step and a whole step on. */
-INLINE void extend(vec start, vec guess, vec second, vec *half, vec *end) {
-    vec first = guess - start;
-    *half = madd(splat(0.125), madd(splat(3), first, second), start);
-    *end = madd(splat(0.5), first + second, start);
-}
-
-INLINE vec simpson_sum(vec start, vec half, vec end) { return madd(splat(4), half, start + end); }
 
 /* The stability limit falls from 3/7 to 0.367 as the slower direction catches up with the faster.
  * Its inverse is convex, so these chords of it err on the safe side. */

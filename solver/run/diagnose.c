@@ -72,8 +72,7 @@ static cause cause_at(const hunt *h, int column, int row, int *detail) {
     }
     evaluate_rates(e, w->blocks[0], &where, e->rate);
     for (int r = 0; r < RATES; r++) {
-        bool used = r < m->dims || (r == SOURCE && m->source);
-        *detail = used ? first_not_finite(e->rate[r], m->variables) : -1;
+        *detail = has_rate(m, r) ? first_not_finite(e->rate[r], m->variables) : -1;
         if (*detail >= 0)
             return r == SOURCE ? BAD_SOURCE : BAD_FLUX;
     }

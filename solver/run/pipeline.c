@@ -27,9 +27,9 @@ static void stepper_init(stepper *step, evaluator *e, arena *memory) {
     step->averages = ring_create(m, 0, 5, n, memory);
     step->weights = ring_create(m, 1, 4, WEIGHT_ROWS * m->weight_sets, memory);
     step->start = ring_create(m, 1, 3, n, memory);
-    step->guess = ring_create(m, 2, 3, n, memory);
+    step->guess = ring_create(m, 2, 3, uses_simpson(m) ? n : 0, memory);
     for (int r = 0; r < RATES; r++) {
-        int rows = r < m->dims || (r == SOURCE && m->source) ? n : 0;
+        int rows = has_rate(m, r) ? n : 0;
         step->rate[r] = ring_create(m, 1, r == 1 ? 4 : 5, rows, memory);
         step->guess_rate[r] = ring_create(m, 2, r == 1 || wide ? 4 : 3, rows, memory);
     }
@@ -40,12 +40,11 @@ static void stepper_init(stepper *step, evaluator *e, arena *memory) {
 static void scratch_init(stage_scratch *scratch, const model *m, arena *memory) {
     for (int k = 0; k < TILTS; k++)
         scratch->tilts[k] = arena_block(memory, m->variables);
-    for (int k = 0; k < 2; k++) {
-        scratch->weights[k] = arena_block(memory, WEIGHT_ROWS * m->weight_sets);
-        for (int r = 0; r < RATES; r++)
-            scratch->rate[k][r] = arena_block(memory, m->variables);
-    }
-    scratch->piece = arena_block(memory, m->variables);
+    for (int d = 0; d < 2; d++)
+        scratch->weights[d] = arena_block(memory, WEIGHT_ROWS * m->weight_sets);
+    for (int r = 0; r < RATES; r++)
+        scratch->rate[r] = arena_block(memory, m->variables);
+    scratch->state = arena_block(memory, m->variables);
     scratch->flags = arena_block(memory, 1);
 }
 
