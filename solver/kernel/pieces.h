@@ -63,7 +63,9 @@ INLINE tilts tilts_at(int dims, bool has_source, const piece_inputs *in, ptrdiff
         t.part[d] = madd(splat(in->factor[d]), flux, 0.125 * slope);
     }
     if (dims == 2)
-        t.part[TWIST] = central * (1.0 / 32) * corner_difference(in->averages, i);
+        t.part[TWIST] =
+            central * (1.0 / 32) *
+            corner_difference(around(in->averages.below + i), around(in->averages.above + i));
     t.averages = corner_sum(dims, in->averages, i);
     if (has_source)
         t.part[GAIN] = in->factor[SOURCE] * nmadd(correction, laplacian(dims, in->mean[SOURCE], i),

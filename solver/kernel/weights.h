@@ -12,11 +12,19 @@ typedef struct {
     vec lower, middle, upper;
 } triple;
 
+INLINE triple around(const double *at) {
+    return (triple){load_before(at), load(at), load_after(at)};
+}
+
 INLINE triple along(stencil rows, ptrdiff_t at, int direction) {
     if (direction == 0)
-        return (triple){load_before(rows.here + at), load(rows.here + at),
-                        load_after(rows.here + at)};
+        return around(rows.here + at);
     return (triple){load(rows.below + at), load(rows.here + at), load(rows.above + at)};
+}
+
+/* Along x by unaligned loads, for the indicators: they leave no arithmetic unit free for shifts. */
+INLINE triple loaded_around(const double *at) {
+    return (triple){load(at - 1), load(at), load(at + 1)};
 }
 
 INLINE vec second_difference(triple v) { return nmadd(splat(2), v.middle, v.upper + v.lower); }
@@ -25,10 +33,9 @@ INLINE vec twice_slope(triple v, vec lean) {
     return madd(lean, second_difference(v), v.upper - v.lower);
 }
 
-/* Four times the mixed difference. */
-INLINE vec corner_difference(stencil rows, ptrdiff_t at) {
-    return (load_after(rows.above + at) + load_before(rows.below + at)) -
-           (load_before(rows.above + at) + load_after(rows.below + at));
+/* Four times the mixed difference, from the rows below and above. */
+INLINE vec corner_difference(triple below, triple above) {
+    return (above.upper + below.lower) - (above.lower + below.upper);
 }
 
 /* Sums, over variables, of products of scaled one-sided differences. */
@@ -40,14 +47,16 @@ typedef struct {
 INLINE moments add_moments(const moments *sum, int dims, stencil rows, ptrdiff_t at, double scale) {
     moments result = {0};
     EACH_DIRECTION (d, dims) {
-        triple v = along(rows, at, d);
+        triple v = d == 0 ? loaded_around(rows.here + at) : along(rows, at, d);
         vec lower = (v.middle - v.lower) * scale, upper = (v.upper - v.middle) * scale;
         result.lower[d] = sum ? madd(lower, lower, sum->lower[d]) : lower * lower;
         result.upper[d] = sum ? madd(upper, upper, sum->upper[d]) : upper * upper;
         result.cross[d] = sum ? madd(lower, upper, sum->cross[d]) : lower * upper;
     }
     if (dims == 2) {
-        vec corner = corner_difference(rows, at) * scale;
+        vec corner =
+            corner_difference(loaded_around(rows.below + at), loaded_around(rows.above + at)) *
+            scale;
         result.corner = sum ? madd(corner, corner, sum->corner) : corner * corner;
     }
     return result;

@@ -1,4 +1,4 @@
-"""The rows that time the stepping loop. "Every cell" means that equal rows or columns are all stepped.
+"""The rows that time the stepping loop. "Every cell" means that no equal rows are skipped.
 
 Peers are recognised by name: the targets are set against "Athena++ PLM" and "Clawpack split".
 """
