@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "api/json/suggest.h"
+#include "api/text/suggest.h"
 #include "server/quantity.h"
 #include "server/studies/routes.h"
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "api/json/utf8.h"
+#include "api/text/utf8.h"
 
 /* The bytes of the printable character at `text`, or 0 if there is none. */
 static size_t printable_length(const char *text) {

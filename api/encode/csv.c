@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "api/encode/writer.h"
-#include "api/json/number.h"
+#include "api/text/number.h"
 
 static bool csv_open(encoder *stream, encode_error *error) {
     const sampler *samples = &stream->samples;

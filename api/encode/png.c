@@ -5,7 +5,7 @@
 
 #include "api/encode/plot/canvas.h"
 #include "api/encode/writer.h"
-#include "api/json/utf8.h"
+#include "api/text/utf8.h"
 
 static const double title_height = 58, left_margin = 82, top_margin = 34, bottom_margin = 50;
 static const double max_pixels = 5e6, max_aspect = 8;

@@ -7,7 +7,7 @@
 
 #include "api/encode/encode.h"
 #include "api/encode/sampler.h"
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 typedef struct encode_writer {
     /* Sets piece_count, and size if it is known. */

@@ -1,7 +1,7 @@
 #include "api/json/diagnose.h"
 
 #include "api/json/tree.h"
-#include "api/json/utf8.h"
+#include "api/text/utf8.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef CWENO_JSON_DIAGNOSE_H
 #define CWENO_JSON_DIAGNOSE_H
 
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 typedef enum {
     EXPECT_VALUE,

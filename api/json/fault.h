@@ -2,8 +2,8 @@
 #ifndef CWENO_FAULT_H
 #define CWENO_FAULT_H
 
-#include "api/json/text.h"
 #include "api/json/writer.h"
+#include "api/text/buffer.h"
 
 /* In rising order: a list takes the kind of its gravest fault. */
 typedef enum {

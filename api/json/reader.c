@@ -5,7 +5,7 @@
 #include "api/json/reader.h"
 
 #include "api/json/diagnose.h"
-#include "api/json/utf8.h"
+#include "api/text/utf8.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "api/json/tree.h"
 
 #include "api/json/reader.h"
-#include "api/json/utf8.h"
 #include "api/json/writer.h"
+#include "api/text/utf8.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef CWENO_JSON_TREE_H
 #define CWENO_JSON_TREE_H
 
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 #include <cjson/cJSON.h>
 

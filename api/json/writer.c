@@ -1,6 +1,6 @@
 #include "api/json/writer.h"
 
-#include "api/json/utf8.h"
+#include "api/text/utf8.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -11,7 +11,7 @@
 #ifndef CWENO_JSON_WRITER_H
 #define CWENO_JSON_WRITER_H
 
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 #include <cjson/cJSON.h>
 #include <stdint.h>

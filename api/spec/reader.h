@@ -3,9 +3,9 @@
 #ifndef CWENO_SPEC_READER_H
 #define CWENO_SPEC_READER_H
 
-#include "api/json/suggest.h"
 #include "api/json/tree.h"
 #include "api/spec/spec.h"
+#include "api/text/suggest.h"
 
 #define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 

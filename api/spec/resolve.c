@@ -1,7 +1,7 @@
 #include "api/spec/resolve.h"
 
-#include "api/json/number.h"
 #include "api/spec/reader.h"
+#include "api/text/number.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Numbers, expressions and the parameters that both may use. */
-#include "api/json/number.h"
 #include "api/spec/reader.h"
+#include "api/text/number.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "api/json/tree.h"
-#include "api/json/utf8.h"
 #include "api/study/request.h"
+#include "api/text/utf8.h"
 
 enum { NAME_PART_BYTES = 90 };
 

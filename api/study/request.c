@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/json/suggest.h"
 #include "api/json/tree.h"
+#include "api/text/suggest.h"
 
 enum { ECHOED_SPEC_BYTES = 16384, MAX_NAME_BYTES = 200 };
 

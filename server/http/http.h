@@ -14,7 +14,7 @@
 
 #include "api/encode/encode.h"
 #include "api/json/fault.h"
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 #define HTTP_JSON "application/json"
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/json/suggest.h"
+#include "api/text/suggest.h"
 #include "server/http/internal.h"
 #include "server/job/job.h"
 

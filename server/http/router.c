@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "api/json/suggest.h"
+#include "api/text/suggest.h"
 #include "server/http/internal.h"
 
 enum { MAX_OPTIONS = 16, OPTIONS_SIZE = 256 };

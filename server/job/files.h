@@ -2,7 +2,7 @@
 #ifndef CWENO_FILES_H
 #define CWENO_FILES_H
 
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 #include "server/job/team.h"
 
 #include <limits.h>

@@ -7,8 +7,8 @@
 #define CWENO_SERVICE_H
 
 #include "api/encode/encode.h"
-#include "api/json/text.h"
 #include "api/spec/spec.h"
+#include "api/text/buffer.h"
 #include "server/job/failure.h"
 #include "server/job/job.h"
 #include "server/store/study_record.h"

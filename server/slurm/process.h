@@ -2,7 +2,7 @@
 #ifndef CWENO_SLURM_PROCESS_H
 #define CWENO_SLURM_PROCESS_H
 
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 #include <stdatomic.h>
 

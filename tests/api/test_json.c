@@ -1,8 +1,8 @@
-#include "api/json/number.h"
 #include "api/json/reader.h"
-#include "api/json/suggest.h"
 #include "api/json/tree.h"
 #include "api/json/writer.h"
+#include "api/text/number.h"
+#include "api/text/suggest.h"
 #include "check.h"
 
 #include <float.h>

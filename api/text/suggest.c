@@ -1,4 +1,4 @@
-#include "api/json/suggest.h"
+#include "api/text/suggest.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* A growable string. Start from {0}. Once memory runs out, `failed` stays set and further appends
  * do nothing, so one check at the end is enough. */
-#ifndef CWENO_TEXT_H
-#define CWENO_TEXT_H
+#ifndef CWENO_TEXT_BUFFER_H
+#define CWENO_TEXT_BUFFER_H
 
 #include <stdarg.h>
 #include <stdbool.h>

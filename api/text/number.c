@@ -2,7 +2,7 @@
  * scale the interval of reals that round to the double by a power of ten chosen so that it holds
  * between one and ten integers, and take the one that is shortest, then nearest. printf needs up to
  * three tries with a read-back for the same text, and downloads print millions of numbers. */
-#include "api/json/number.h"
+#include "api/text/number.h"
 
 #include <math.h>
 #include <stdbool.h>

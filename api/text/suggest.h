@@ -1,8 +1,8 @@
 /* Names as people type them. Lists of names end with NULL. */
-#ifndef CWENO_SUGGEST_H
-#define CWENO_SUGGEST_H
+#ifndef CWENO_TEXT_SUGGEST_H
+#define CWENO_TEXT_SUGGEST_H
 
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 /* Equal but for letter case, spaces, hyphens and underscores: "Shallow-Water", "shallow_water". */
 bool name_matches(const char *typed, const char *name);

@@ -1,6 +1,6 @@
 /* Doubles as short decimal text that reads back to the same bits, whatever the locale. */
-#ifndef CWENO_NUMBER_H
-#define CWENO_NUMBER_H
+#ifndef CWENO_TEXT_NUMBER_H
+#define CWENO_TEXT_NUMBER_H
 
 #include <stddef.h>
 

@@ -1,4 +1,4 @@
-#include "api/json/utf8.h"
+#include "api/text/utf8.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
-#include "api/json/number.h"
+#include "api/text/number.h"
 
 #include <stdint.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
-#ifndef CWENO_UTF8_H
-#define CWENO_UTF8_H
+#ifndef CWENO_TEXT_UTF8_H
+#define CWENO_TEXT_UTF8_H
 
-#include "api/json/text.h"
+#include "api/text/buffer.h"
 
 #include <stdint.h>
 
