@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void copy_id(char id[JOB_ID_SIZE], sqlite3_stmt *row, int column) {
+void copy_id(char id[JOB_ID_SIZE], sqlite3_stmt *row, int column) {
     const char *text = db_text(row, column);
     snprintf(id, JOB_ID_SIZE, "%s", text ? text : "");
 }

@@ -7,6 +7,9 @@
 #include "server/job/report.h"
 #include "server/store/store.h"
 
+/* An SQL NULL becomes "". */
+void copy_id(char id[JOB_ID_SIZE], sqlite3_stmt *row, int column);
+
 typedef struct {
     char (*ids)[JOB_ID_SIZE];
     int count, capacity;

@@ -1,6 +1,5 @@
 #include "server/store/studies.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 void study_record_free(study_record *study) {
@@ -44,14 +43,14 @@ static int64_t read_study(db *reader, sqlite3_stmt *row, study_record *study) {
                             .created_ms = sqlite3_column_int64(row, 5),
                             .finished_ms = sqlite3_column_int64(row, 6),
                             .member_count = sqlite3_column_int(row, 7)};
-    snprintf(study->id, sizeof study->id, "%s", db_text(row, 1));
+    copy_id(study->id, row, 1);
     count_members(reader, seq, sqlite3_column_int(row, 8), study);
     return seq;
 }
 
 static void read_member(db *reader, sqlite3_stmt *row, study_member *member) {
     const char *job_id = db_text(row, 0);
-    snprintf(member->job_id, sizeof member->job_id, "%s", job_id ? job_id : "");
+    copy_id(member->job_id, row, 0);
     member->problem = db_copy(reader, row, 1);
     member->values = db_copy(reader, row, 2);
     member->deleted = job_id && sqlite3_column_type(row, 3) == SQLITE_NULL;
@@ -124,7 +123,7 @@ bool studies_by_key(db *reader, const char *key, const char *request, char id[JO
                                " ON study = seq WHERE idempotency_key = ?1",
                                "ss", key, request);
     if (row) {
-        snprintf(id, JOB_ID_SIZE, "%s", db_text(row, 0));
+        copy_id(id, row, 0);
         *same = sqlite3_column_int(row, 1);
     }
     return row != NULL;
