@@ -3,11 +3,15 @@
 #ifndef CWENO_COMMANDS_H
 #define CWENO_COMMANDS_H
 
-#include "server/job/team.h" /* command_run() and command_node() */
+#include "server/support/team.h"
 
 enum { EXIT_USAGE = 2 };
 
 int command_serve(int argc, char **argv);
 int command_health(int argc, char **argv);
+
+/* `team` is NULL for one process. Only rank 0 prints, and every member returns the same status. */
+int command_run(int argc, char **argv, const job_team *team);
+int command_node(int argc, char **argv, const job_team *team);
 
 #endif

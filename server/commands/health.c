@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "server/commands/commands.h"
+#include "server/commands/settings.h"
 #include "server/http/socket.h"
-#include "server/settings.h"
 
 enum { PATIENCE_SECONDS = 3 };
 

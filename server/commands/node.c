@@ -1,9 +1,12 @@
 /* `cweno node`: what the Slurm executor starts on a node. The job comes from a folder on the shared
  * file system, and frames and reports go back to it. A node never opens the store. */
+#include "server/commands/arguments.h"
 #include "server/commands/commands.h"
-#include "server/job/files.h"
-#include "server/job/standalone.h"
-#include "server/job/together.h"
+#include "server/runner/foreground.h"
+#include "server/store/run_files.h"
+#include "server/support/files.h"
+#include "server/support/signals.h"
+#include "server/support/team.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -28,12 +31,12 @@ typedef struct {
 static bool read_arguments(node *self, char **argv) {
     text_buffer *complaint = &self->complaint;
     self->folder = argv[1];
-    return standalone_number("RANKS", argv[2], 1, INT32_MAX, true, &self->ranks, complaint) &&
-           standalone_number("THREADS", argv[3], 1, INT32_MAX, true, &self->threads, complaint) &&
-           standalone_number("CHECKPOINT_SECONDS", argv[4], 0, 1e300, false,
-                             &self->checkpoint_seconds, complaint) &&
-           standalone_number("MAX_RUN_SECONDS", argv[5], 0, 1e300, false, &self->max_run_seconds,
-                             complaint);
+    return argument_number("RANKS", argv[2], 1, INT32_MAX, true, &self->ranks, complaint) &&
+           argument_number("THREADS", argv[3], 1, INT32_MAX, true, &self->threads, complaint) &&
+           argument_number("CHECKPOINT_SECONDS", argv[4], 0, 1e300, false,
+                           &self->checkpoint_seconds, complaint) &&
+           argument_number("MAX_RUN_SECONDS", argv[5], 0, 1e300, false, &self->max_run_seconds,
+                           complaint);
 }
 
 /* A node that Slurm has given up on may still be writing, so its successor waits for it. On a file
@@ -41,16 +44,16 @@ static bool read_arguments(node *self, char **argv) {
 static bool take_job(node *self, text_buffer *spec_text, run_report *report) {
     file_path lock = path_join(self->folder, LOCK_FILE),
               spec_file = path_join(self->folder, SPEC_FILE);
-    while (file_lock(lock.text, &self->lock_file) == EWOULDBLOCK && !standalone_signal())
+    while (file_lock(lock.text, &self->lock_file) == EWOULDBLOCK && !stop_signal_caught())
         sleep(1);
-    int error = standalone_signal() ? EINTR : file_read_text(spec_file.text, spec_text);
+    int error = stop_signal_caught() ? EINTR : file_read_text(spec_file.text, spec_text);
     if (error) {
         text_printf(&self->complaint, "Cannot read %s: %s. Every node must see --slurm-shared.",
                     spec_file.text, strerror(error));
         return false;
     }
-    if (!standalone_load(self->folder, REPORT_FILE, report))
-        standalone_load(self->folder, EARLIER_FILE, report);
+    if (!report_load(self->folder, REPORT_FILE, report))
+        report_load(self->folder, EARLIER_FILE, report);
     return true;
 }
 
@@ -60,12 +63,12 @@ static void run_job(node *self, const text_buffer *spec_text, run_report *report
     int ranks = self->team ? self->team->solver.size : 1;
     bool loaded = team_all(self->team, job_spec != NULL);
     if (loaded && ranks == (int)self->ranks) {
-        standalone_run(&(run_plan){.job_spec = job_spec,
-                                   .folder = self->folder,
-                                   .team = self->team,
-                                   .checkpoint_seconds = self->checkpoint_seconds,
-                                   .max_run_seconds = self->max_run_seconds},
-                       (int)self->threads, report);
+        job_run_in_foreground(&(run_plan){.job_spec = job_spec,
+                                          .folder = self->folder,
+                                          .team = self->team,
+                                          .checkpoint_seconds = self->checkpoint_seconds,
+                                          .max_run_seconds = self->max_run_seconds},
+                              (int)self->threads, report);
     } else {
         if (loaded)
             report_fail(report, "slurm_failed",
@@ -75,7 +78,7 @@ static void run_job(node *self, const text_buffer *spec_text, run_report *report
             report_fail(report, "slurm_failed", "The node's cweno %s cannot read the spec. %s",
                         cweno_version(), faults.count > 0 ? faults.items[0].detail : "");
         if (team_leads(self->team))
-            (void)standalone_store(self->folder, REPORT_FILE, report, true);
+            (void)report_store(self->folder, REPORT_FILE, report, true);
     }
     spec_destroy(job_spec);
     fault_list_free(&faults);
@@ -84,10 +87,10 @@ static void run_job(node *self, const text_buffer *spec_text, run_report *report
 static int serve_job(node *self) {
     text_buffer spec_text = {0};
     run_report report = {0};
-    standalone_catch_signals();
+    stop_signals_catch();
     bool taken =
         team_all(self->team, !team_leads(self->team) || take_job(self, &spec_text, &report)) &&
-        standalone_share(self->team, &spec_text);
+        team_broadcast_text(self->team, &spec_text);
     team_broadcast(self->team, &report.status, sizeof report.status);
     if (taken && !job_has_ended(report.status))
         run_job(self, &spec_text, &report);

@@ -1,11 +1,15 @@
 /* `cweno run`: one job, without a daemon. In a team every member reads the same arguments and the
  * same spec, and the leader alone touches the terminal and the output files. */
+#include "server/commands/arguments.h"
 #include "server/commands/commands.h"
-#include "server/job/document.h"
-#include "server/job/export.h"
-#include "server/job/machine.h"
-#include "server/job/standalone.h"
-#include "server/job/together.h"
+#include "server/commands/export.h"
+#include "server/runner/foreground.h"
+#include "server/store/document.h"
+#include "server/store/run_files.h"
+#include "server/support/clock.h"
+#include "server/support/machine.h"
+#include "server/support/signals.h"
+#include "server/support/team.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -71,11 +75,11 @@ static bool take_option(command *self, int letter, const char *typed) {
             return self->complaint.length == 0;
         }
     if (letter == 'T')
-        return standalone_number("--threads", optarg, 1, 4096, true, &self->threads,
-                                 &self->complaint);
+        return argument_number("--threads", optarg, 1, 4096, true, &self->threads,
+                               &self->complaint);
     if (letter == 'C')
-        return standalone_number("--checkpoint-interval", optarg, 0, 1e9, false,
-                                 &self->checkpoint_seconds, &self->complaint);
+        return argument_number("--checkpoint-interval", optarg, 0, 1e9, false,
+                               &self->checkpoint_seconds, &self->complaint);
     self->help = letter == 'h';
     if (!self->help)
         text_printf(&self->complaint, "%s %s. See cweno run --help.", typed,
@@ -138,7 +142,7 @@ static bool read_spec(command *self) {
     text_buffer text = {0};
     fault_list faults = {0};
     if (team_all(self->team, !team_leads(self->team) || read_spec_text(self, &text)) &&
-        standalone_share(self->team, &text))
+        team_broadcast_text(self->team, &text))
         self->job_spec = spec_parse(text_string(&text), text.length, NULL, &faults);
     if (faults.kind != FAULT_NONE) {
         text_printf(&self->complaint, "%s cannot be run:\n",
@@ -219,7 +223,7 @@ static bool make_scratch_folder(command *self) {
 static bool prepare(command *self) {
     if (!read_spec(self))
         return false;
-    standalone_catch_signals();
+    stop_signals_catch();
     bool ready = !team_leads(self->team) ||
                  (spares_the_spec(self) && fits_in_memory(self) &&
                   export_prepare(&self->outputs, self->job_spec, &self->complaint) &&
@@ -252,22 +256,22 @@ static void draw_bar(void *context, const run_news *news) {
 static void solve(command *self, run_report *report) {
     bool shows_bar = team_leads(self->team) && isatty(STDERR_FILENO);
     if (self->kept_folder && team_leads(self->team))
-        standalone_load(self->kept_folder, REPORT_FILE, report);
+        report_load(self->kept_folder, REPORT_FILE, report);
     report_spec_warnings(report, self->job_spec);
     if (!self->team && self->job_spec->ranks > 1)
         report_warn(report, "resources.ranks has no effect here: this run used one process. "
                             "mpirun and cweno-mpi use more.");
     int threads = self->threads > 0 ? (int)self->threads : self->team ? 1 : machine_cores();
-    standalone_run(&(run_plan){.job_spec = self->job_spec,
-                               .folder = *self->folder.text ? self->folder.text : NULL,
-                               .scratch = !self->kept_folder,
-                               .first_kept = self->outputs.first_frame,
-                               .kept_count = self->outputs.frame_count,
-                               .team = self->team,
-                               .checkpoint_seconds = self->checkpoint_seconds,
-                               .notify = shows_bar ? draw_bar : NULL,
-                               .context = self},
-                   threads, report);
+    job_run_in_foreground(&(run_plan){.job_spec = self->job_spec,
+                                      .folder = *self->folder.text ? self->folder.text : NULL,
+                                      .scratch = !self->kept_folder,
+                                      .first_kept = self->outputs.first_frame,
+                                      .kept_count = self->outputs.frame_count,
+                                      .team = self->team,
+                                      .checkpoint_seconds = self->checkpoint_seconds,
+                                      .notify = shows_bar ? draw_bar : NULL,
+                                      .context = self},
+                          threads, report);
     if (self->bar_drawn)
         fputs("\r\033[K", stderr);
 }
@@ -320,7 +324,7 @@ static int deliver(command *self, run_report *report, int64_t started_ms, int si
     bool printed = print_document(self->job_spec, report, started_ms);
     if (report->status == JOB_SUCCEEDED)
         return printed ? EXIT_SUCCESS : EXIT_FAILURE;
-    signal_number = signal_number ? signal_number : standalone_signal();
+    signal_number = signal_number ? signal_number : stop_signal_caught();
     return signal_number ? 128 + signal_number : EXIT_FAILURE;
 }
 
@@ -328,7 +332,7 @@ static int run_prepared(command *self) {
     int64_t started_ms = clock_wall_ms();
     run_report report = {0};
     solve(self, &report);
-    int signal_number = team_max(self->team, standalone_signal());
+    int signal_number = team_max(self->team, stop_signal_caught());
     int status = team_leads(self->team) ? deliver(self, &report, started_ms, signal_number) : 0;
     report_free(&report);
     team_broadcast(self->team, &status, sizeof status);

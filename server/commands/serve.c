@@ -6,12 +6,13 @@
 #include <unistd.h>
 
 #include "server/commands/commands.h"
+#include "server/commands/settings.h"
 #include "server/http/secrets.h"
-#include "server/job/files.h"
-#include "server/log.h"
 #include "server/routes/routes.h"
-#include "server/settings.h"
 #include "server/studies/routes.h"
+#include "server/support/clock.h"
+#include "server/support/files.h"
+#include "server/support/log.h"
 
 enum {
     FILES_PER_CONNECTION = 2, /* its socket, and a frame or a scratch file */

@@ -8,7 +8,7 @@
 #include <sys/socket.h>
 #include <time.h>
 
-#include "server/job/job.h"
+#include "server/support/clock.h"
 
 static const double SURPLUS_SECONDS = 2;
 /* Between last words and the end, so that the peer can read them while it is still sending. */

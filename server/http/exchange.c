@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "server/http/internal.h"
-#include "server/job/job.h"
+#include "server/support/clock.h"
 
 static const double LINGER_SECONDS = 5;
 

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "server/http/internal.h"
-#include "server/job/job.h"
+#include "server/support/clock.h"
 
 /* How soon a long poll notices that its client has left. */
 static const double WAIT_SLICE_SECONDS = 0.25;

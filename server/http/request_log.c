@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "server/http/internal.h"
-#include "server/log.h"
-#include "server/text.h"
+#include "server/support/log.h"
+#include "server/support/printable.h"
 
 enum { TARGET_SIZE = 512 };
 

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "server/job/files.h"
+#include "server/support/files.h"
 
 enum { TOKEN_BYTES = 24, LONGEST_TOKEN = 4096 };
 

@@ -2,7 +2,7 @@
 #ifndef CWENO_HTTP_SECRETS_H
 #define CWENO_HTTP_SECRETS_H
 
-#include "server/job/failure.h"
+#include "server/support/failure.h"
 
 /* The whole file. `flag` is for the message. */
 char *secret_read(const char *path, const char *flag, failure *why);

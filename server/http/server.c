@@ -8,8 +8,8 @@
 #include "server/http/exchange.h"
 #include "server/http/internal.h"
 #include "server/http/secrets.h"
-#include "server/job/job.h"
-#include "server/log.h"
+#include "server/support/clock.h"
+#include "server/support/log.h"
 
 enum {
     /* At its own limit the library leaves new clients hanging, so it gets room to refuse them. */

@@ -4,7 +4,7 @@
 #define CWENO_HTTP_SERVER_H
 
 #include "server/http/http.h"
-#include "server/job/failure.h"
+#include "server/support/failure.h"
 
 /* Strings must outlive the server. For a size or a time, 0 is no limit. */
 typedef struct {

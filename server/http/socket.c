@@ -10,7 +10,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#include "server/job/job.h"
+#include "server/support/clock.h"
 
 enum { BACKLOG = 4096, LOOPBACK_NETWORK = 127 };
 

@@ -4,7 +4,7 @@
 
 #include <sys/socket.h>
 
-#include "server/job/failure.h"
+#include "server/support/failure.h"
 
 enum { ADDRESS_TEXT_SIZE = 64 };
 

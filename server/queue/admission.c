@@ -1,6 +1,6 @@
 /* Taking jobs in: limits, idempotency keys and the durable insert. */
-#include "server/log.h"
 #include "server/queue/core.h"
+#include "server/support/log.h"
 
 #include <inttypes.h>
 #include <string.h>

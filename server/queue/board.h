@@ -3,7 +3,7 @@
 #ifndef CWENO_BOARD_H
 #define CWENO_BOARD_H
 
-#include "server/job/report.h"
+#include "server/store/report.h"
 
 #include <pthread.h>
 

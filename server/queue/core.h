@@ -6,10 +6,10 @@
 #ifndef CWENO_SERVICE_CORE_H
 #define CWENO_SERVICE_CORE_H
 
-#include "server/job/files.h"
 #include "server/queue/board.h"
 #include "server/queue/service.h"
 #include "server/store/jobs.h"
+#include "server/support/files.h"
 
 #include <stdatomic.h>
 

@@ -1,9 +1,10 @@
 /* Housework, on a thread of its own so that neither start-up nor a request waits for it: the sweep
  * for orphans at start, the folders of jobs that ended early, and expiry. */
-#include "server/job/folder.h"
-#include "server/log.h"
 #include "server/queue/core.h"
+#include "server/store/folder.h"
 #include "server/store/studies.h"
+#include "server/support/clock.h"
+#include "server/support/log.h"
 
 #include <math.h>
 #include <stdlib.h>

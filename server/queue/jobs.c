@@ -1,5 +1,6 @@
 /* The service's calls on single jobs and their list. */
 #include "server/queue/core.h"
+#include "server/support/clock.h"
 
 #include <inttypes.h>
 #include <stdio.h>

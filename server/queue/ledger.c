@@ -1,8 +1,8 @@
 /* Each change is written, logged, counted and then announced to those who wait. */
-#include "server/job/folder.h"
-#include "server/log.h"
 #include "server/queue/core.h"
+#include "server/store/folder.h"
 #include "server/store/studies.h"
+#include "server/support/log.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* A job's frames and history, for encoders. */
-#include "server/job/folder.h"
 #include "server/queue/core.h"
+#include "server/store/folder.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
-#include "server/job/machine.h"
-#include "server/log.h"
 #include "server/queue/core.h"
 #include "server/store/submissions.h"
+#include "server/support/log.h"
+#include "server/support/machine.h"
 
 #include <errno.h>
 #include <signal.h>

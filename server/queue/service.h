@@ -9,9 +9,9 @@
 #include "api/encode/encode.h"
 #include "api/spec/spec.h"
 #include "api/text/buffer.h"
-#include "server/job/failure.h"
-#include "server/job/job.h"
+#include "server/store/job.h"
 #include "server/store/study_record.h"
+#include "server/support/failure.h"
 
 /* ---- Life cycle ---- */
 

@@ -1,8 +1,9 @@
 /* The service's calls on studies. */
 #include "server/store/studies.h"
 
-#include "server/log.h"
 #include "server/queue/core.h"
+#include "server/support/clock.h"
+#include "server/support/log.h"
 
 #include <errno.h>
 #include <inttypes.h>

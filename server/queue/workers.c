@@ -6,10 +6,11 @@
  * turn after that goes to the oldest job again, so neither kind starves.
  *
  * All but the atomics is guarded by the service's lock. */
-#include "server/job/machine.h"
-#include "server/job/runner.h"
-#include "server/log.h"
 #include "server/queue/core.h"
+#include "server/runner/runner.h"
+#include "server/support/clock.h"
+#include "server/support/log.h"
+#include "server/support/machine.h"
 
 #include <math.h>
 #include <stdlib.h>

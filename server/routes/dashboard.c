@@ -1,7 +1,7 @@
 /* The dashboard's files, which hold no data and so need no token. */
 #include "api/embedded.h"
-#include "server/job/files.h"
 #include "server/routes/handlers.h"
+#include "server/support/files.h"
 
 extern const embedded_file dashboard_files[];
 

@@ -1,8 +1,8 @@
 /* Results, weights and history, pulled from an encoder as fast as the client takes them. */
 #include <stdlib.h>
 
-#include "server/log.h"
 #include "server/routes/handlers.h"
+#include "server/support/log.h"
 
 typedef struct {
     const http_request *request;

@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "server/http/metrics.h"
-#include "server/job/files.h"
 #include "server/routes/handlers.h"
+#include "server/support/files.h"
 
 static void reply_status(http_request *request, const char *status) {
     text_buffer document = {0};

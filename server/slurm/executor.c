@@ -4,10 +4,11 @@
  * in Slurm holds its id. So after a crash, or an sbatch that gave no clear answer, the next listing
  * tells whether Slurm has it. Nothing is decided without a listing, which is why a controller that
  * is away fails nothing. A live job of ours that no submission accounts for is cancelled. */
-#include "server/job/standalone.h"
-#include "server/log.h"
 #include "server/slurm/cluster.h"
+#include "server/store/run_files.h"
 #include "server/store/submissions.h"
+#include "server/support/clock.h"
+#include "server/support/log.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -79,7 +80,7 @@ static int stock_folder(const char *folder, const spec *job_spec, const run_repo
     if (!error)
         error = file_replace(spec_file.text, job_spec->resolved, job_spec->resolved_size, true);
     if (!error)
-        error = standalone_store(folder, EARLIER_FILE, report, false);
+        error = report_store(folder, EARLIER_FILE, report, false);
     if (!error && unlink(old_report.text) != 0 && errno != ENOENT)
         error = errno;
     return error;

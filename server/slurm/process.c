@@ -1,7 +1,7 @@
 #include "server/slurm/process.h"
 
-#include "server/job/files.h"
-#include "server/job/job.h"
+#include "server/support/clock.h"
+#include "server/support/files.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,8 +3,8 @@
 #ifndef CWENO_SLURM_H
 #define CWENO_SLURM_H
 
-#include "server/job/files.h"
 #include "server/queue/service.h"
+#include "server/support/files.h"
 
 #include <stdatomic.h>
 

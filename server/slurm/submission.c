@@ -1,10 +1,11 @@
 /* What becomes of a job, given Slurm's state and the node's report. The report is read after the
  * listing, so that it is the final one if Slurm says that the job has ended. An outcome in the
  * report always counts for more than Slurm's state. */
-#include "server/job/standalone.h"
-#include "server/log.h"
 #include "server/slurm/cluster.h"
+#include "server/store/run_files.h"
 #include "server/store/submissions.h"
+#include "server/support/clock.h"
+#include "server/support/log.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -175,7 +176,7 @@ bool submission_follow(cluster *self, submission *item, const slurm_job *listed)
 
     file_path folder = ledger_folder(jobs, item->seen.job_id);
     run_report report;
-    bool reported = standalone_load(folder.text, REPORT_FILE, &report);
+    bool reported = report_load(folder.text, REPORT_FILE, &report);
     if (waiting && report.status == JOB_RUNNING)
         report.status = JOB_QUEUED;
     bool recorded = !reported || record_report(jobs, item, &report);

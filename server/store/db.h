@@ -7,7 +7,7 @@
 #ifndef CWENO_DB_H
 #define CWENO_DB_H
 
-#include "server/job/failure.h"
+#include "server/support/failure.h"
 
 #include <sqlite3.h>
 #include <stdarg.h>

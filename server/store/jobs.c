@@ -1,6 +1,7 @@
 #include "server/store/jobs.h"
 
-#include "server/job/frame.h"
+#include "server/store/frame.h"
+#include "server/support/clock.h"
 
 #include <errno.h>
 #include <math.h>

@@ -3,8 +3,8 @@
 #ifndef CWENO_STORE_JOBS_H
 #define CWENO_STORE_JOBS_H
 
-#include "server/job/document.h"
-#include "server/job/report.h"
+#include "server/store/document.h"
+#include "server/store/report.h"
 #include "server/store/store.h"
 
 /* An SQL NULL becomes "". */

@@ -1,8 +1,9 @@
 #include "server/store/store.h"
 
 #include "api/embedded.h"
-#include "server/job/files.h"
-#include "server/job/job.h"
+#include "cweno.h"
+#include "server/store/job.h"
+#include "server/support/files.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,5 @@
 #include "server/store/studies.h"
+#include "server/support/clock.h"
 
 #include <stdlib.h>
 

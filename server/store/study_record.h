@@ -2,7 +2,7 @@
 #ifndef CWENO_STUDY_RECORD_H
 #define CWENO_STUDY_RECORD_H
 
-#include "server/job/job.h"
+#include "server/store/job.h"
 
 typedef struct {
     char job_id[JOB_ID_SIZE]; /* "" if it was refused */

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "server/job/document.h"
 #include "server/routes/routes.h"
+#include "server/store/document.h"
 #include "server/studies/service.h"
 
 /* ---- The document ---- */

@@ -4,7 +4,7 @@
 
 #include "api/spec/spec.h"
 #include "check.h"
-#include "server/job/files.h"
+#include "server/support/files.h"
 
 /* The test's state is the path of an empty folder. */
 int scratch_setup(void **state);

@@ -1,5 +1,5 @@
 #include "job_support.h"
-#include "server/job/frame.h"
+#include "server/store/frame.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 #include "job_support.h"
-#include "server/job/machine.h"
+#include "server/support/machine.h"
 
 #include <sched.h>
 

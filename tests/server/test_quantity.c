@@ -1,6 +1,6 @@
 #include "check.h"
 
-#include "server/quantity.h"
+#include "server/support/quantity.h"
 
 static void units_scale_the_number(void **state) {
     (void)state;

@@ -1,6 +1,6 @@
 #include "job_support.h"
-#include "server/job/folder.h"
-#include "server/job/runner.h"
+#include "server/runner/runner.h"
+#include "server/store/folder.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

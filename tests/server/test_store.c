@@ -1,6 +1,7 @@
 #include "api/embedded.h"
 #include "job_support.h"
 #include "server/store/studies.h"
+#include "server/support/clock.h"
 
 #include <stdio.h>
 #include <stdlib.h>

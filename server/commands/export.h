@@ -1,0 +1,26 @@
+/* The files that `cweno run` writes. All are written under other names first, so that a run which
+ * fails leaves neither half a file nor a spoilt older one. */
+#ifndef CWENO_COMMANDS_EXPORT_H
+#define CWENO_COMMANDS_EXPORT_H
+
+#include "server/store/folder.h"
+
+typedef enum { EXPORT_RESULT, EXPORT_WEIGHTS, EXPORT_HISTORY, EXPORT_KINDS } export_kind;
+
+typedef struct {
+    const char *paths[EXPORT_KINDS]; /* NULL for those that are not wanted */
+    encode_request options;          /* its subject and format are not used */
+
+    /* Filled in by export_prepare(). */
+    encode_selection selections[EXPORT_KINDS];
+    int first_frame, frame_count; /* that are needed, beside the last */
+} export_plan;
+
+/* Finds what can be found wrong before the run, and writes it to `complaint`. */
+bool export_prepare(export_plan *plan, const spec *job_spec, text_buffer *complaint);
+/* NULL if nothing is wanted. */
+const char *export_first_path(const export_plan *plan);
+/* From the frames in `folder`. A signal interrupts it. */
+bool export_write(const export_plan *plan, const spec *job_spec, const char *folder, failure *why);
+
+#endif

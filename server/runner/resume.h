@@ -1,0 +1,17 @@
+#ifndef CWENO_RUNNER_RESUME_H
+#define CWENO_RUNNER_RESUME_H
+
+#include "server/support/team.h"
+
+typedef struct {
+    int frame_count;  /* listed frames up to the solver's time */
+    int history_rows; /* that those frames hold */
+} resume_place;
+
+/* Collective within `team`, which may be NULL. Creates a solver at the latest sound checkpoint or
+ * frame in `folder`. What is damaged is passed over, so that the run writes it again. With nothing
+ * to resume from, or a NULL folder, the solver starts from the initial data. */
+cweno_solver *resume_solver(const cweno_problem *problem, cweno_options options, const char *folder,
+                            const job_team *team, resume_place *place, cweno_error *error);
+
+#endif

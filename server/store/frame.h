@@ -1,0 +1,54 @@
+/* One frame file: a header, the solver's dense state, and rows of history. docs/storage.md gives
+ * the format. The bytes depend on the run alone, not on how many processes wrote them. */
+#ifndef CWENO_STORE_FRAME_H
+#define CWENO_STORE_FRAME_H
+
+#include "server/support/failure.h"
+#include "server/support/team.h"
+
+enum { FRAME_VERSION = 1, FRAME_HEADER_SIZE = 256 };
+
+typedef struct {
+    char magic[8];
+    uint32_t version;
+    uint32_t index;                    /* how many listed frames come before it */
+    uint32_t variables, rows, columns; /* no variables in a file of history alone */
+    uint32_t history_width;
+    uint32_t history_first, history_rows; /* earlier rows are in earlier frames */
+    double time, step;
+    int64_t steps, limited_cells;
+    double carry[8];
+    uint32_t state_checksum, history_checksum;
+    char reserved[108];
+    uint32_t header_checksum;
+} frame_header;
+
+/* A header for a state of `problem`, with no history and no checksums yet. */
+frame_header frame_describe(const cweno_problem *problem, const cweno_progress *progress,
+                            int index);
+cweno_progress frame_progress(const frame_header *header);
+uint64_t frame_size(const frame_header *header);
+bool frame_fits(const frame_header *header, const cweno_problem *problem);
+
+/* Collective. `strip` is this member's part of the state, and `history` starts at row 0. It fills
+ * in the checksums. The file is not synced. Returns 0 or an errno value. */
+int frame_write(const char *path, frame_header *header, const double *strip, const double *history,
+                const job_team *team);
+
+/* These verify what they read. FAILURE_NOT_FOUND means that there is no such file. */
+bool frame_read_header(const char *path, frame_header *header, failure *why);
+/* Fills in the file's own rows of `history`, which starts at row 0. */
+bool frame_read_history(const char *path, const frame_header *header, double *history,
+                        failure *why);
+/* Collective. */
+bool frame_read_strip(const char *path, const frame_header *header, double *strip,
+                      const job_team *team);
+
+/* The mapping outlives the file's removal. */
+const frame_header *frame_map(const char *path, failure *why);
+void frame_unmap(const frame_header *mapped);
+static inline const double *frame_state(const frame_header *mapped) {
+    return (const double *)(mapped + 1);
+}
+
+#endif
