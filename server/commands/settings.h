@@ -6,7 +6,7 @@
 
 #include "api/spec/spec.h"
 #include "server/http/server.h"
-#include "server/queue/service.h"
+#include "server/service/service.h"
 
 /* Strings point into the arguments or the environment. */
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include "api/spec/spec.h"
 #include "server/http/http.h"
-#include "server/queue/service.h"
+#include "server/service/service.h"
 
 typedef struct services {
     service *jobs;

@@ -4,7 +4,7 @@
 
 #include "api/study/report.h"
 #include "api/study/request.h"
-#include "server/queue/service.h"
+#include "server/service/service.h"
 
 typedef struct study_service study_service;
 

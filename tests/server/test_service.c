@@ -1,5 +1,5 @@
 #include "job_support.h"
-#include "server/queue/service.h"
+#include "server/service/service.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -7,8 +7,8 @@
 static service *open_service(const char *folder) {
     service_settings settings = service_default_settings();
     settings.data_folder = folder;
-    settings.workers = 3;
-    settings.slice_seconds = settings.checkpoint_seconds = 0.001;
+    settings.execution.workers = 3;
+    settings.execution.slice_seconds = settings.execution.checkpoint_seconds = 0.001;
     failure why;
     service *jobs = service_open(&settings, &why);
     if (!jobs)

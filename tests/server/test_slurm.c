@@ -1,5 +1,6 @@
 #include "check.h"
-#include "server/slurm/slurm.h"
+#include "server/executors/slurm/client.h"
+#include "server/service/service.h"
 
 #include <stdlib.h>
 
@@ -27,7 +28,7 @@ static void only_this_stores_jobs_are_listed(void **state) {
 
 static void requests_follow_the_estimate_within_the_settings(void **state) {
     (void)state;
-    service_settings settings = service_default_settings();
+    executor_settings settings = service_default_settings().execution;
     settings.slurm.cpus = 8;
     slurm_request tiny = slurm_size_job(&settings, 1, 200, 4e4, 1e5);
     assert_int_equal(tiny.cpus, 1);

@@ -3,47 +3,27 @@
  * Any thread may call any function but service_open() and service_close(). Those marked "Writes"
  * return once the change is on disk, so they wait for an fsync; the others never do. A function
  * that fails returns false or NULL and fills in `why`, which may be NULL. An id may be any text. */
-#ifndef CWENO_SERVICE_H
-#define CWENO_SERVICE_H
+#ifndef CWENO_SERVICE_SERVICE_H
+#define CWENO_SERVICE_SERVICE_H
 
 #include "api/encode/encode.h"
 #include "api/spec/spec.h"
 #include "api/text/buffer.h"
+#include "server/executors/settings.h"
 #include "server/store/job.h"
 #include "server/store/study_record.h"
 #include "server/support/failure.h"
 
 /* ---- Life cycle ---- */
 
-/* NULL and 0 leave the choice to Slurm. */
-typedef struct {
-    const char *shared_folder; /* --slurm-shared: frames go here, and every node sees it */
-    const char *partition;     /* --slurm-partition */
-    const char *account;       /* --slurm-account */
-    const char *program;       /* --slurm-program: cweno on the nodes; NULL for this program */
-    const char *mpi_program;   /* --slurm-mpi-program; NULL for cweno-mpi beside `program` */
-    const char *launcher;      /* --slurm-launcher: shell text that starts the ranks */
-    int cpus;                  /* --slurm-cpus: the most for one task */
-    int64_t memory_bytes;      /* --slurm-memory: for one task; 0 for the job's estimate */
-    double time_seconds;       /* --slurm-time: the longest time limit to ask for; 0 for any */
-    int max_jobs;              /* --slurm-max-jobs: handed to Slurm at one time */
-    double poll_seconds;       /* --slurm-poll */
-} slurm_settings;
-
 /* Strings must outlive the service. Messages name these flags. For a limit, 0 is none. */
 typedef struct {
-    const char *data_folder;   /* --data */
-    const char *executor;      /* --executor: "local" or "slurm" */
-    int workers;               /* --workers; 0 for the usable cores */
-    int threads;               /* --threads; 0 for the usable cores */
-    int max_queue;             /* --max-queue: queued jobs */
-    int64_t max_memory_bytes;  /* --max-memory: of running jobs together */
-    int64_t max_disk_bytes;    /* --max-disk: of all stored jobs */
-    double max_run_seconds;    /* --max-run-time: of one job, over all its turns */
-    double expire_seconds;     /* --expire-after: from a job's end; 0 for never */
-    double checkpoint_seconds; /* --checkpoint-interval; 0 for none on a timer */
-    double slice_seconds;      /* --time-slice: before small jobs get a turn; 0 for never */
-    slurm_settings slurm;
+    const char *data_folder; /* --data */
+    const char *executor;    /* --executor: "local" or "slurm" */
+    int max_queue;           /* --max-queue: queued jobs */
+    int64_t max_disk_bytes;  /* --max-disk: of all stored jobs */
+    double expire_seconds;   /* --expire-after: from a job's end; 0 for never */
+    executor_settings execution;
 } service_settings;
 
 service_settings service_default_settings(void);

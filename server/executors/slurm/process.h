@@ -1,6 +1,6 @@
 /* Runs one of Slurm's commands, without a shell. */
-#ifndef CWENO_SLURM_PROCESS_H
-#define CWENO_SLURM_PROCESS_H
+#ifndef CWENO_EXECUTORS_SLURM_PROCESS_H
+#define CWENO_EXECUTORS_SLURM_PROCESS_H
 
 #include "api/text/buffer.h"
 

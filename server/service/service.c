@@ -1,10 +1,10 @@
-#include "server/queue/core.h"
+#include "server/service/internal.h"
 #include "server/store/submissions.h"
 #include "server/support/log.h"
 #include "server/support/machine.h"
+#include "server/support/threads.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -19,24 +19,13 @@ service_settings service_default_settings(void) {
         .data_folder = "cweno-data",
         .executor = "local",
         .max_queue = 100000,
-        .max_memory_bytes = machine_memory() / 4 * 3,
         .max_disk_bytes = INT64_C(1) << 40,
-        .max_run_seconds = 7 * 24 * 3600,
-        .checkpoint_seconds = 60,
-        .slice_seconds = 5,
-        .slurm = {.launcher = "srun", .cpus = 1, .max_jobs = 1000, .poll_seconds = 2}};
-}
-
-bool service_thread(pthread_t *thread, void *(*function)(void *), void *context, failure *why) {
-    sigset_t blocked, before;
-    sigfillset(&blocked);
-    /* A fault must reach the handlers of debuggers and sanitizers. */
-    sigdelset(&blocked, SIGSEGV);
-    sigdelset(&blocked, SIGBUS);
-    pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    int error = pthread_create(thread, NULL, function, context);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return !error || failure_errno(why, error, "Cannot start a thread");
+        .execution = {
+            .max_memory_bytes = machine_memory() / 4 * 3,
+            .max_run_seconds = 7 * 24 * 3600,
+            .checkpoint_seconds = 60,
+            .slice_seconds = 5,
+            .slurm = {.launcher = "srun", .cpus = 1, .max_jobs = 1000, .poll_seconds = 2}}};
 }
 
 /* ---- Opening ---- */
@@ -44,7 +33,7 @@ bool service_thread(pthread_t *thread, void *(*function)(void *), void *context,
 static bool choose_executor(service *jobs, failure *why) {
     for (size_t i = 0; i < sizeof executors / sizeof(const executor *); i++)
         if (strcmp(jobs->settings.executor, executors[i]->name) == 0) {
-            jobs->runs = executors[i];
+            jobs->executor = executors[i];
             return true;
         }
     return failure_set(why, FAILURE_BAD_REQUEST,
@@ -64,7 +53,7 @@ static bool prepare_folder(const char *parent, const char *name, file_path *abso
 
 /* Each store has its own part of a shared folder, or its sweep would take another's frames. */
 static bool prepare_frames(service *jobs, failure *why) {
-    const char *shared = jobs->settings.slurm.shared_folder;
+    const char *shared = jobs->settings.execution.slurm.shared_folder;
     if (!prepare_folder(jobs->settings.data_folder, "frames", &jobs->local_frames, why))
         return false;
     jobs->frames = jobs->local_frames;
@@ -88,13 +77,13 @@ static bool recover(service *jobs, failure *why) {
     jobs_running(reader, &running);
     int in_slurm = submissions_count(reader);
     bool worked = store_done(jobs->rows, reader, why);
-    if (worked && in_slurm > 0 && !jobs->runs->on_cluster)
+    if (worked && in_slurm > 0 && !jobs->executor->on_cluster)
         worked = failure_set(why, FAILURE_BAD_REQUEST,
                              "Slurm holds %d of this store's jobs. Start with --executor slurm, "
                              "and let them end or cancel them.",
                              in_slurm);
     for (int i = 0; worked && i < running.count; i++)
-        worked = ledger_crash(jobs, running.ids[i], "the daemon died") ||
+        worked = transition_crash(jobs, running.ids[i], "the daemon died") ||
                  failure_set(why, FAILURE_STORAGE, "Cannot queue the interrupted jobs again.");
     free(running.ids);
     return worked;
@@ -111,9 +100,10 @@ static void keep_small_blocks(void) {
 
 static bool start(service *jobs, failure *why) {
     service_settings *settings = &jobs->settings;
+    executor_settings *execution = &settings->execution;
     int cores = machine_cores();
-    settings->workers = settings->workers > 0 ? settings->workers : cores;
-    settings->threads = settings->threads > 0 ? settings->threads : cores;
+    execution->workers = execution->workers > 0 ? execution->workers : cores;
+    execution->threads = execution->threads > 0 ? execution->threads : cores;
     keep_small_blocks();
     if (!choose_executor(jobs, why))
         return false;
@@ -121,10 +111,12 @@ static bool start(service *jobs, failure *why) {
     if (!jobs->rows || !prepare_frames(jobs, why))
         return false;
     (void)folder_visit(settings->data_folder, remove_scratch_file, (void *)settings->data_folder);
+    jobs->host = service_as_host(jobs);
     pthread_mutex_lock(&jobs->lock);
-    bool started = recover(jobs, why) && jobs->runs->open(jobs, why) &&
-                   service_thread(&jobs->janitor, janitor_run, jobs, why);
-    jobs->janitor_started = started;
+    bool started = recover(jobs, why) &&
+                   jobs->executor->open(&jobs->host, &jobs->executor_state, why) &&
+                   thread_start(&jobs->housekeeping, housekeeping_run, jobs, why);
+    jobs->housekeeping_started = started;
     jobs->stopping = !started;
     pthread_mutex_unlock(&jobs->lock);
     return started;
@@ -134,13 +126,13 @@ service *service_open(const service_settings *settings, failure *why) {
     service *jobs = malloc(sizeof *jobs);
     if (jobs)
         *jobs = (service){.settings = *settings,
-                          .news = board_create(),
+                          .progress = progress_table_create(),
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .parse_lock = PTHREAD_MUTEX_INITIALIZER,
                           .counter_lock = PTHREAD_MUTEX_INITIALIZER,
                           .untidy = true};
-    if (!jobs || !jobs->news || !alarm_init(&jobs->janitor_alarm)) {
-        board_destroy(jobs ? jobs->news : NULL);
+    if (!jobs || !jobs->progress || !condition_init(&jobs->housekeeping_wakeup)) {
+        progress_table_destroy(jobs ? jobs->progress : NULL);
         free(jobs);
         failure_no_memory(why);
         return NULL;
@@ -156,7 +148,7 @@ service *service_open(const service_settings *settings, failure *why) {
 /* Running jobs poll the flag. Idle threads are woken later, since that takes the lock. */
 void service_stop(service *jobs) {
     jobs->stopping = true;
-    board_wake(jobs->news, NULL, true);
+    progress_notify(jobs->progress, NULL, true);
 }
 
 void service_close(service *jobs) {
@@ -164,27 +156,21 @@ void service_close(service *jobs) {
         return;
     service_stop(jobs);
     pthread_mutex_lock(&jobs->lock);
-    pthread_cond_signal(&jobs->janitor_alarm);
+    pthread_cond_signal(&jobs->housekeeping_wakeup);
     if (jobs->executor_state)
-        jobs->runs->wake(jobs->executor_state);
+        jobs->executor->wake(jobs->executor_state);
     pthread_mutex_unlock(&jobs->lock);
-    if (jobs->janitor_started)
-        pthread_join(jobs->janitor, NULL);
+    if (jobs->housekeeping_started)
+        pthread_join(jobs->housekeeping, NULL);
     if (jobs->executor_state)
-        jobs->runs->close(jobs->executor_state);
+        jobs->executor->close(jobs->executor_state);
     store_close(jobs->rows);
-    board_destroy(jobs->news);
-    pthread_cond_destroy(&jobs->janitor_alarm);
+    progress_table_destroy(jobs->progress);
+    pthread_cond_destroy(&jobs->housekeeping_wakeup);
     free(jobs);
 }
 
-/* ---- Health ---- */
-
-bool service_ready(service *jobs, failure *why) {
-    if (jobs->stopping)
-        return failure_set(why, FAILURE_STOPPING, "The daemon is shutting down.");
-    return store_has_room(jobs->rows, why);
-}
+/* ---- Counting ---- */
 
 void service_count(service *jobs, service_counters *counters) {
     pthread_mutex_lock(&jobs->counter_lock);
@@ -198,6 +184,6 @@ void service_count(service *jobs, service_counters *counters) {
     memcpy(counters->jobs, totals.jobs, sizeof counters->jobs);
     counters->disk_bytes = totals.bytes;
     counters->memory_bytes = jobs->memory_bytes;
-    counters->workers = jobs->settings.workers;
-    counters->threads = jobs->settings.threads;
+    counters->workers = jobs->settings.execution.workers;
+    counters->threads = jobs->settings.execution.threads;
 }

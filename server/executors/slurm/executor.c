@@ -4,11 +4,12 @@
  * in Slurm holds its id. So after a crash, or an sbatch that gave no clear answer, the next listing
  * tells whether Slurm has it. Nothing is decided without a listing, which is why a controller that
  * is away fails nothing. A live job of ours that no submission accounts for is cancelled. */
-#include "server/slurm/cluster.h"
+#include "server/executors/slurm/cluster.h"
 #include "server/store/run_files.h"
 #include "server/store/submissions.h"
 #include "server/support/clock.h"
 #include "server/support/log.h"
+#include "server/support/threads.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -24,7 +25,7 @@ static const double BURST_SECONDS = 0.3, SHORTEST_POLL = 0.05;
 static bool track(void *context, const char *job_id, int64_t slurm_id) {
     cluster *self = context;
     submission *item = calloc(1, sizeof *item);
-    if (!item || !board_hold(self->jobs->news, job_id)) {
+    if (!item || !self->host->hold(self->host, job_id)) {
         free(item);
         return false;
     }
@@ -46,7 +47,7 @@ static void untrack(cluster *self, submission **link) {
 }
 
 static void set_away(cluster *self, bool away, const text_buffer *reason) {
-    if (away && !self->away && !self->jobs->stopping)
+    if (away && !self->away && !*self->host->stopping)
         log_warning("Slurm is not answering; jobs will wait: %s", text_string(reason));
     if (!away && self->away)
         log_info("Slurm is answering again");
@@ -56,25 +57,25 @@ static void set_away(cluster *self, bool away, const text_buffer *reason) {
 /* ---- Submitting ---- */
 
 static submission *take_next(cluster *self, job_ticket *ticket) {
-    service *jobs = self->jobs;
+    const executor_host *host = self->host;
     failure why = {0};
-    pthread_mutex_lock(&jobs->lock);
-    db *reader = store_read(jobs->rows);
+    pthread_mutex_lock(host->lock);
+    db *reader = store_read(host->rows);
     bool found = jobs_oldest_queued(reader, ticket);
-    bool taken = store_done(jobs->rows, reader, &why) && found &&
-                 store_has_room(jobs->rows, NULL) && track(self, ticket->id, 0);
-    if (taken && !submissions_add(jobs->rows, ticket->id, &why)) {
-        board_release(jobs->news, ticket->id);
+    bool taken = store_done(host->rows, reader, &why) && found &&
+                 store_has_room(host->rows, NULL) && track(self, ticket->id, 0);
+    if (taken && !submissions_add(host->rows, ticket->id, &why)) {
+        host->release(host, ticket->id);
         untrack(self, &self->submissions);
         taken = false;
     }
-    pthread_mutex_unlock(&jobs->lock);
+    pthread_mutex_unlock(host->lock);
     if (why.kind != FAILURE_NONE)
         log_error("%s", why.message);
     return taken ? self->submissions : NULL;
 }
 
-static int stock_folder(const char *folder, const spec *job_spec, const run_report *report) {
+static int prepare_folder(const char *folder, const spec *job_spec, const run_report *report) {
     file_path spec_file = path_join(folder, SPEC_FILE), old_report = path_join(folder, REPORT_FILE);
     int error = folder_create(folder, 0777);
     if (!error)
@@ -89,7 +90,7 @@ static int stock_folder(const char *folder, const spec *job_spec, const run_repo
 static slurm_answer call_sbatch(cluster *self, submission *item, const job_ticket *ticket,
                                 const spec *job_spec, const char *folder) {
     slurm_request request =
-        slurm_size_job(&self->jobs->settings, job_spec->ranks,
+        slurm_size_job(self->host->settings, job_spec->ranks,
                        report_work_done(&(run_report){.steps = 1}, &job_spec->problem),
                        ticket->work, (double)ticket->memory);
     slurm_job seen = item->seen;
@@ -101,7 +102,7 @@ static slurm_answer call_sbatch(cluster *self, submission *item, const job_ticke
         submission_note(self, item, &seen);
     } else if (answer == SUBMIT_REFUSED) {
         item->refusal = text_take(&reason);
-    } else if (!self->jobs->stopping) {
+    } else if (!*self->host->stopping) {
         log_warning("job %s waits to be submitted again: %s", ticket->id, text_string(&reason));
     }
     text_free(&reason);
@@ -110,11 +111,11 @@ static slurm_answer call_sbatch(cluster *self, submission *item, const job_ticke
 
 /* Whether it is worth going on to the next job. */
 static bool submit(cluster *self, submission *item, const job_ticket *ticket) {
-    service *jobs = self->jobs;
-    file_path folder = ledger_folder(jobs, ticket->id);
+    const executor_host *host = self->host;
+    file_path folder = host->folder(host, ticket->id);
     run_report report;
-    spec *job_spec = ledger_load(jobs, ticket->id, &report);
-    int error = job_spec ? stock_folder(folder.text, job_spec, &report) : 0;
+    spec *job_spec = host->load(host, ticket->id, &report);
+    int error = job_spec ? prepare_folder(folder.text, job_spec, &report) : 0;
     if (error) {
         failure why;
         failure_errno(&why, error, "Cannot write the job to the shared folder");
@@ -124,9 +125,9 @@ static bool submit(cluster *self, submission *item, const job_ticket *ticket) {
     if (job_spec && !error) {
         sure = call_sbatch(self, item, ticket, job_spec, folder.text) != SUBMIT_UNSURE;
     } else {
-        pthread_mutex_lock(&jobs->lock);
-        ledger_record(jobs, ticket->id, &report, job_spec);
-        pthread_mutex_unlock(&jobs->lock);
+        pthread_mutex_lock(host->lock);
+        host->record(host, ticket->id, &report, job_spec);
+        pthread_mutex_unlock(host->lock);
     }
     report_free(&report);
     spec_destroy(job_spec);
@@ -136,9 +137,9 @@ static bool submit(cluster *self, submission *item, const job_ticket *ticket) {
 typedef enum { BURST_DONE, BURST_BROKEN_OFF, BURST_STUCK } burst_end;
 
 static burst_end submit_burst(cluster *self) {
-    int most = self->jobs->settings.slurm.max_jobs;
+    int most = self->host->settings->slurm.max_jobs;
     double deadline = clock_seconds() + BURST_SECONDS;
-    while (!self->jobs->stopping && (most <= 0 || self->count < most)) {
+    while (!*self->host->stopping && (most <= 0 || self->count < most)) {
         if (clock_seconds() > deadline)
             return BURST_BROKEN_OFF;
         job_ticket ticket;
@@ -155,7 +156,7 @@ static burst_end submit_burst(cluster *self) {
 
 static bool is_unwanted(cluster *self, const submission *item) {
     job_status status;
-    return ledger_status(self->jobs, item->seen.job_id, &status, NULL) &&
+    return self->host->status(self->host, item->seen.job_id, &status) &&
            (status == JOB_ANY || status == JOB_CANCELLED ||
             (job_has_ended(status) && item->seen.phase == SLURM_WAITING));
 }
@@ -184,9 +185,9 @@ static void cancel_withdrawn(cluster *self) {
 /* ---- Polling ---- */
 
 static int64_t earlier_id(cluster *self, const char *id) {
-    db *reader = store_read(self->jobs->rows);
+    db *reader = store_read(self->host->rows);
     int64_t slurm_id = submissions_last_id(reader, id);
-    return store_done(self->jobs->rows, reader, NULL) ? slurm_id : INT64_MAX;
+    return store_done(self->host->rows, reader, NULL) ? slurm_id : INT64_MAX;
 }
 
 static int compare_to_listed(const void *id, const void *job) {
@@ -212,14 +213,14 @@ static slurm_job *find_listed(cluster *self, const slurm_listing *listing, const
 }
 
 static bool retire(cluster *self, submission **link) {
-    service *jobs = self->jobs;
+    const executor_host *host = self->host;
     const char *id = (*link)->seen.job_id;
     failure why;
-    pthread_mutex_lock(&jobs->lock);
-    bool removed = submissions_remove(jobs->rows, id, &why);
+    pthread_mutex_lock(host->lock);
+    bool removed = submissions_remove(host->rows, id, &why);
     if (removed)
-        ledger_release(jobs, id);
-    pthread_mutex_unlock(&jobs->lock);
+        host->release(host, id);
+    pthread_mutex_unlock(host->lock);
     if (removed)
         untrack(self, link);
     else
@@ -247,7 +248,7 @@ static void poll_slurm(cluster *self) {
     for (submission *item = self->submissions; item; item = item->next) {
         item->sbatch_alive = false;
         if (item->seen.slurm_id == 0) {
-            file_path folder = ledger_folder(self->jobs, item->seen.job_id);
+            file_path folder = self->host->folder(self->host, item->seen.job_id);
             item->sbatch_alive = slurm_is_submitting(folder.text);
         }
     }
@@ -261,22 +262,22 @@ static void poll_slurm(cluster *self) {
 }
 
 /* Returns whether a job has been withdrawn. */
-static bool rest(cluster *self, double deadline) {
-    service *jobs = self->jobs;
-    pthread_mutex_lock(&jobs->lock);
-    while (!self->woken && !jobs->stopping && alarm_wait(&self->alarm, &jobs->lock, deadline))
+static bool wait_for_work(cluster *self, double deadline) {
+    const executor_host *host = self->host;
+    pthread_mutex_lock(host->lock);
+    while (!self->woken && !*host->stopping && condition_wait(&self->wakeup, host->lock, deadline))
         continue;
     bool withdrawn = self->withdrawn;
     self->woken = self->withdrawn = false;
-    pthread_mutex_unlock(&jobs->lock);
+    pthread_mutex_unlock(host->lock);
     return withdrawn;
 }
 
 static void *manage(void *context) {
     cluster *self = context;
-    double period = fmax(self->jobs->settings.slurm.poll_seconds, SHORTEST_POLL), poll_at = 0;
+    double period = fmax(self->host->settings->slurm.poll_seconds, SHORTEST_POLL), poll_at = 0;
     burst_end burst = BURST_DONE;
-    while (!self->jobs->stopping) {
+    while (!*self->host->stopping) {
         if (clock_seconds() >= poll_at) {
             /* An idle daemon leaves the controller alone. */
             if (poll_at == 0 || self->count > 0 || self->away)
@@ -286,7 +287,7 @@ static void *manage(void *context) {
         }
         if (burst != BURST_STUCK)
             burst = submit_burst(self);
-        if (rest(self, burst == BURST_BROKEN_OFF ? 0 : poll_at) && !self->away)
+        if (wait_for_work(self, burst == BURST_BROKEN_OFF ? 0 : poll_at) && !self->away)
             cancel_withdrawn(self);
     }
     return NULL;
@@ -294,32 +295,32 @@ static void *manage(void *context) {
 
 /* ---- The executor ---- */
 
-static bool open_cluster(service *jobs, failure *why) {
+static bool open_cluster(const executor_host *host, void **state, failure *why) {
     cluster *self = calloc(1, sizeof *self);
-    if (!self || !alarm_init(&self->alarm)) {
+    if (!self || !condition_init(&self->wakeup)) {
         free(self);
         return failure_no_memory(why);
     }
-    self->jobs = jobs;
-    jobs->executor_state = self;
-    if (!slurm_client_start(&self->client, &jobs->settings, store_identity(jobs->rows),
-                            &jobs->stopping, why))
+    self->host = host;
+    *state = self;
+    if (!slurm_client_start(&self->client, host->settings, store_identity(host->rows),
+                            host->stopping, why))
         return false;
-    if (!jobs->settings.slurm.shared_folder)
-        log_warning("without --slurm-shared, every node must see %s", jobs->frames.text);
-    db *reader = store_read(jobs->rows);
+    if (!host->settings->slurm.shared_folder)
+        log_warning("without --slurm-shared, every node must see %s", host->frames);
+    db *reader = store_read(host->rows);
     submissions_visit(reader, track, self);
     int stored = submissions_count(reader);
-    self->started = store_done(jobs->rows, reader, why) &&
+    self->started = store_done(host->rows, reader, why) &&
                     (self->count == stored || failure_no_memory(why)) &&
-                    service_thread(&self->thread, manage, self, why);
+                    thread_start(&self->thread, manage, self, why);
     return self->started;
 }
 
 static void wake_cluster(void *state) {
     cluster *self = state;
     self->woken = true;
-    pthread_cond_signal(&self->alarm);
+    pthread_cond_signal(&self->wakeup);
 }
 
 static void withdraw_job(void *state, const char *id) {
@@ -334,7 +335,7 @@ static void close_cluster(void *state) {
         pthread_join(self->thread, NULL);
     while (self->submissions)
         untrack(self, &self->submissions);
-    pthread_cond_destroy(&self->alarm);
+    pthread_cond_destroy(&self->wakeup);
     free(self);
 }
 

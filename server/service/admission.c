@@ -1,5 +1,5 @@
 /* Taking jobs in: limits, idempotency keys and the durable insert. */
-#include "server/queue/core.h"
+#include "server/service/internal.h"
 #include "server/support/log.h"
 
 #include <inttypes.h>
@@ -7,11 +7,17 @@
 
 enum { MAX_KEY_LENGTH = 255 };
 
+bool service_ready(service *jobs, failure *why) {
+    if (jobs->stopping)
+        return failure_set(why, FAILURE_STOPPING, "The daemon is shutting down.");
+    return store_has_room(jobs->rows, why);
+}
+
 static bool memory_admits(const service *jobs, const spec *job_spec, failure *why) {
-    bool on_cluster = jobs->runs->on_cluster;
+    bool on_cluster = jobs->executor->on_cluster;
     double needed = job_spec->estimate.memory_bytes / job_spec->ranks;
-    int64_t limit =
-        on_cluster ? jobs->settings.slurm.memory_bytes : jobs->settings.max_memory_bytes;
+    int64_t limit = on_cluster ? jobs->settings.execution.slurm.memory_bytes
+                               : jobs->settings.execution.max_memory_bytes;
     if (limit <= 0 || needed <= (double)limit)
         return true;
     size_text wanted = size_format(needed), allowed = size_format((double)limit);
@@ -21,7 +27,7 @@ static bool memory_admits(const service *jobs, const spec *job_spec, failure *wh
 }
 
 bool service_admits(service *jobs, const spec *job_spec, failure *why) {
-    if (job_spec->ranks > 1 && !jobs->runs->on_cluster)
+    if (job_spec->ranks > 1 && !jobs->executor->on_cluster)
         return failure_limit(why, FAILURE_LIMIT, "--executor",
                              "The spec asks for %d ranks, and this daemon runs each job in one "
                              "process. Leave out resources.ranks, use cweno-mpi, or post to a "
@@ -70,7 +76,7 @@ void admission_announce(service *jobs, int count) {
     pthread_mutex_lock(&jobs->counter_lock);
     jobs->counters.submitted += count;
     pthread_mutex_unlock(&jobs->counter_lock);
-    jobs->runs->wake(jobs->executor_state);
+    jobs->executor->wake(jobs->executor_state);
 }
 
 typedef struct {

@@ -1,4 +1,4 @@
-#include "server/slurm/process.h"
+#include "server/executors/slurm/process.h"
 
 #include "server/support/clock.h"
 #include "server/support/files.h"

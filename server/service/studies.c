@@ -1,7 +1,7 @@
 /* The service's calls on studies. */
 #include "server/store/studies.h"
 
-#include "server/queue/core.h"
+#include "server/service/internal.h"
 #include "server/support/clock.h"
 #include "server/support/log.h"
 
@@ -87,12 +87,12 @@ bool service_study_submit(service *jobs, const study_plan *plan, const char *key
 /* ---- Reading ---- */
 
 static void add_live_progress(service *jobs, db *reader, study_member *member) {
-    board_progress live;
+    live_progress live;
     job_row row;
-    if (member->status != JOB_RUNNING || !board_read(jobs->news, member->job_id, &live) ||
+    if (member->status != JOB_RUNNING || !progress_read(jobs->progress, member->job_id, &live) ||
         !jobs_find(reader, member->job_id, false, &row))
         return;
-    service_overlay(&row, &live);
+    progress_apply(&row, &live);
     member->progress = job_progress(row.view.status, row.view.time, row.view.end_time);
 }
 
@@ -121,16 +121,16 @@ static bool find_study(service *jobs, const char *id, job_status *status, bool a
 bool service_study_wait(service *jobs, const char *id, double seconds, job_status *status,
                         failure *why) {
     double deadline = clock_seconds() + seconds;
-    board_waiter waiter;
-    if (!board_enlist(jobs->news, &waiter, NULL))
+    progress_waiter waiter;
+    if (!progress_subscribe(jobs->progress, &waiter, NULL))
         return failure_no_memory(why);
     job_status now = JOB_ANY;
     bool found;
     do
         found = find_study(jobs, id, &now, false, NULL, why);
     while (found && !job_has_ended(now) && !jobs->stopping && clock_seconds() < deadline &&
-           board_sleep(jobs->news, &waiter, deadline));
-    board_dismiss(jobs->news, &waiter);
+           progress_wait(jobs->progress, &waiter, deadline));
+    progress_unsubscribe(jobs->progress, &waiter);
     if (found && status)
         *status = now;
     return found;
@@ -163,7 +163,7 @@ bool service_study_cancel(service *jobs, const char *id, failure *why) {
     job_status status = JOB_ANY;
     pthread_mutex_lock(&jobs->lock);
     bool done = find_study(jobs, id, &status, true, &active, why) &&
-                (job_has_ended(status) || ledger_cancel(jobs, &active, id, why));
+                (job_has_ended(status) || transition_cancel(jobs, &active, id, why));
     pthread_mutex_unlock(&jobs->lock);
     free(active.ids);
     return done;
@@ -174,10 +174,10 @@ bool study_remove(service *jobs, const char *id, const char *verb, failure *why)
     job_status status;
     pthread_mutex_lock(&jobs->lock);
     bool done = find_study(jobs, id, &status, false, &members, why) &&
-                ledger_delete(jobs, &members, id, verb, why);
+                transition_delete(jobs, &members, id, verb, why);
     pthread_mutex_unlock(&jobs->lock);
     if (done)
-        ledger_remove_folders(jobs, &members);
+        job_remove_folders(jobs, &members);
     free(members.ids);
     return done;
 }

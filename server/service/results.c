@@ -1,5 +1,5 @@
 /* A job's frames and history, for encoders. */
-#include "server/queue/core.h"
+#include "server/service/internal.h"
 #include "server/store/folder.h"
 
 #include <stdio.h>
@@ -17,7 +17,7 @@ static bool is_stopping(void *context) { return ((service_result *)context)->job
 
 service_result *service_result_open(service *jobs, const char *id, failure *why) {
     job_state state;
-    spec *job_spec = service_job(jobs, id, &state, NULL, why) ? ledger_spec(jobs, id, why) : NULL;
+    spec *job_spec = service_job(jobs, id, &state, NULL, why) ? lookup_spec(jobs, id, why) : NULL;
     if (!job_spec)
         return NULL;
     service_result *result = calloc(1, sizeof *result);
@@ -29,7 +29,7 @@ service_result *service_result_open(service *jobs, const char *id, failure *why)
     result->jobs = jobs;
     result->job_spec = job_spec;
     snprintf(result->id, sizeof result->id, "%s", id);
-    file_path folder = ledger_folder(jobs, id);
+    file_path folder = job_folder(jobs, id);
     int frames =
         state.frame_count < job_spec->frame_count ? state.frame_count : job_spec->frame_count;
     folder_reader_start(&result->reader, folder.text, job_spec, frames,
@@ -69,7 +69,7 @@ const double *service_result_history(service_result *result, int *rows, failure 
     int width = cweno_history_width(&result->job_spec->problem);
     size_t count;
     free(result->history);
-    result->history = board_history(result->jobs->news, result->id, &count);
+    result->history = progress_history(result->jobs->progress, result->id, &count);
     *rows = (int)(count / width);
     if (result->history && result->reader.source.frame_count < result->job_spec->frame_count)
         return result->history;

@@ -1,5 +1,5 @@
-#include "server/slurm/process.h"
-#include "server/slurm/slurm.h"
+#include "server/executors/slurm/client.h"
+#include "server/executors/slurm/process.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -18,7 +18,7 @@ static const double SLOW_UPDATES_PER_SECOND = 1e6, SPARE_SECONDS = 600,
                     LONGEST_SECONDS = 365 * 86400;
 static const double MEMORY_MARGIN = 1.25, SPARE_BYTES = 256 << 20, CELLS_PER_CPU = 20000;
 
-bool slurm_client_start(slurm_client *client, const service_settings *settings,
+bool slurm_client_start(slurm_client *client, const executor_settings *settings,
                         const char *identity, const atomic_bool *stop, failure *why) {
     static const char *const commands[] = {"sbatch", "squeue", "scancel"};
     for (size_t i = 0; i < sizeof commands / sizeof *commands; i++)
@@ -37,7 +37,7 @@ bool slurm_client_start(slurm_client *client, const service_settings *settings,
     return true;
 }
 
-slurm_request slurm_size_job(const service_settings *settings, int ranks, double cells,
+slurm_request slurm_size_job(const executor_settings *settings, int ranks, double cells,
                              double cell_updates, double memory_bytes) {
     const slurm_settings *slurm = &settings->slurm;
     int cpus = (int)fmax(1, fmin(slurm->cpus, cells / ranks / CELLS_PER_CPU));
@@ -71,7 +71,7 @@ static void add_quoted(text_buffer *script, const char *word) {
  * srun does not take --cpus-per-task over from sbatch. */
 static int write_script(const slurm_client *client, const char *folder,
                         const slurm_request *request, const char *path) {
-    const service_settings *settings = client->settings;
+    const executor_settings *settings = client->settings;
     const char *launcher = settings->slurm.launcher;
     text_buffer script = {0};
     text_printf(&script, "#!/bin/sh\nexport SRUN_CPUS_PER_TASK=%d\nexec", request->cpus);

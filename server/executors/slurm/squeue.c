@@ -1,5 +1,5 @@
-#include "server/slurm/process.h"
-#include "server/slurm/slurm.h"
+#include "server/executors/slurm/client.h"
+#include "server/executors/slurm/process.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,12 +1,12 @@
 /* The Slurm executor's state. One thread owns it; `woken` and `withdrawn` alone are shared, under
- * the service's lock. */
-#ifndef CWENO_SLURM_CLUSTER_H
-#define CWENO_SLURM_CLUSTER_H
+ * the host's lock. */
+#ifndef CWENO_EXECUTORS_SLURM_CLUSTER_H
+#define CWENO_EXECUTORS_SLURM_CLUSTER_H
 
-#include "server/queue/core.h"
-#include "server/slurm/slurm.h"
+#include "server/executors/executor.h"
+#include "server/executors/slurm/client.h"
 
-/* A job that Slurm has, or may have. It has a row in `submissions`, and is held on the board. */
+/* A job that Slurm has, or may have. It has a row in `submissions`, and is held at the host. */
 typedef struct submission {
     slurm_job seen;    /* as last recorded; `slurm_id` is 0 until it is known */
     char *refusal;     /* sbatch's words, until squeue has shown that the controller was there */
@@ -18,17 +18,17 @@ typedef struct submission {
 } submission;
 
 typedef struct {
-    service *jobs;
+    const executor_host *host;
     slurm_client client;
     pthread_t thread;
-    pthread_cond_t alarm;
+    pthread_cond_t wakeup;
     bool started, woken, withdrawn;
     submission *submissions;
     int count;
     bool away; /* the controller did not answer */
 } cluster;
 
-/* These take the service's lock themselves. */
+/* These take the host's lock themselves. */
 
 /* Stores what Slurm says of the job, if that is news. */
 void submission_note(cluster *self, submission *item, const slurm_job *seen);

@@ -1,9 +1,11 @@
 /* Slurm's side of the executor: sbatch, squeue and scancel, and what their answers mean. Nothing
  * from a spec gets here but numbers. */
-#ifndef CWENO_SLURM_H
-#define CWENO_SLURM_H
+#ifndef CWENO_EXECUTORS_SLURM_CLIENT_H
+#define CWENO_EXECUTORS_SLURM_CLIENT_H
 
-#include "server/queue/service.h"
+#include "server/executors/settings.h"
+#include "server/store/job.h"
+#include "server/support/failure.h"
 #include "server/support/files.h"
 
 #include <stdatomic.h>
@@ -11,13 +13,13 @@
 #define SLURM_LOG_FILE "slurm.log"
 
 typedef struct {
-    const service_settings *settings;
+    const executor_settings *settings;
     file_path program, mpi_program;
     char prefix[32]; /* of the names of this store's jobs; the job's id follows it */
     const atomic_bool *stop;
 } slurm_client;
 
-bool slurm_client_start(slurm_client *client, const service_settings *settings,
+bool slurm_client_start(slurm_client *client, const executor_settings *settings,
                         const char *identity, const atomic_bool *stop, failure *why);
 
 /* ---- Submitting ---- */
@@ -27,7 +29,7 @@ typedef struct {
     int64_t megabytes_per_cpu, minutes;
 } slurm_request;
 
-slurm_request slurm_size_job(const service_settings *settings, int ranks, double cells,
+slurm_request slurm_size_job(const executor_settings *settings, int ranks, double cells,
                              double cell_updates, double memory_bytes);
 
 typedef enum {

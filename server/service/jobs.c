@@ -1,5 +1,5 @@
 /* The service's calls on single jobs and their list. */
-#include "server/queue/core.h"
+#include "server/service/internal.h"
 #include "server/support/clock.h"
 
 #include <inttypes.h>
@@ -10,23 +10,7 @@
 /* A page ends once it is this long, so that its memory is bounded whatever the specs hold. */
 enum { MAX_PAGE_BYTES = 8 << 20 };
 
-static bool not_found(failure *why, const char *id) {
-    return failure_set(why, FAILURE_NOT_FOUND, "There is no job \"%.64s\".", id);
-}
-
-/* A job leaves the board only after its row is written. So if the board is read first, what the two
- * give together never goes back in time. */
-void service_overlay(job_row *row, const board_progress *live) {
-    if (row->view.status != JOB_RUNNING || live->ticks == 0)
-        return;
-    row->view.eta_seconds = live->eta_seconds;
-    if (live->steps >= row->view.steps) {
-        row->view.time = live->time;
-        row->view.steps = live->steps;
-    }
-}
-
-static job_state state_of(const job_row *row, const board_progress *live) {
+static job_state state_of(const job_row *row, const live_progress *live) {
     const job_view *view = &row->view;
     return (job_state){.status = view->status,
                        .version = (uint64_t)row->revision << 32 |
@@ -40,13 +24,13 @@ static job_state state_of(const job_row *row, const board_progress *live) {
 
 bool service_job(service *jobs, const char *id, job_state *state, text_buffer *document,
                  failure *why) {
-    board_progress live;
-    board_read(jobs->news, id, &live);
+    live_progress live;
+    progress_read(jobs->progress, id, &live);
     job_row row;
     db *reader = store_read(jobs->rows);
     bool found = jobs_find(reader, id, document != NULL, &row);
     if (found)
-        service_overlay(&row, &live);
+        progress_apply(&row, &live);
     if (found && state)
         *state = state_of(&row, &live);
     if (found && document)
@@ -54,23 +38,23 @@ bool service_job(service *jobs, const char *id, job_state *state, text_buffer *d
     if (!store_done(jobs->rows, reader, why))
         return false;
     if (!found)
-        return not_found(why, id);
+        return lookup_not_found(why, id);
     return !document || !document->failed || failure_no_memory(why);
 }
 
 bool service_wait(service *jobs, const char *id, uint64_t version, double seconds, job_state *state,
                   failure *why) {
     double deadline = clock_seconds() + seconds;
-    board_waiter waiter;
-    if (!board_enlist(jobs->news, &waiter, id))
+    progress_waiter waiter;
+    if (!progress_subscribe(jobs->progress, &waiter, id))
         return failure_no_memory(why);
     job_state now = {0};
     bool found;
     do
         found = service_job(jobs, id, &now, NULL, why);
     while (found && now.version == version && !job_has_ended(now.status) && !jobs->stopping &&
-           board_sleep(jobs->news, &waiter, deadline));
-    board_dismiss(jobs->news, &waiter);
+           progress_wait(jobs->progress, &waiter, deadline));
+    progress_unsubscribe(jobs->progress, &waiter);
     if (found && state)
         *state = now;
     return found;
@@ -101,10 +85,10 @@ bool service_list(service *jobs, const service_page *page, text_buffer *out, fai
     job_row row;
     bool more = jobs_next(reader, rows, &row);
     for (int count = 0; more && count < page->limit && out->length < MAX_PAGE_BYTES; count++) {
-        board_progress live = {0};
+        live_progress live = {0};
         if (row.view.status == JOB_RUNNING)
-            board_read(jobs->news, row.view.id, &live);
-        service_overlay(&row, &live);
+            progress_read(jobs->progress, row.view.id, &live);
+        progress_apply(&row, &live);
         job_write_document(&json, &row.view);
         last = row.seq;
         more = jobs_next(reader, rows, &row);
@@ -118,7 +102,8 @@ bool service_list(service *jobs, const service_page *page, text_buffer *out, fai
 }
 
 static bool find_status(service *jobs, const char *id, job_status *status, failure *why) {
-    return ledger_status(jobs, id, status, why) && (*status != JOB_ANY || not_found(why, id));
+    return lookup_status(jobs, id, status, why) &&
+           (*status != JOB_ANY || lookup_not_found(why, id));
 }
 
 static id_list list_of_one(char (*room)[JOB_ID_SIZE], const char *id) {
@@ -132,7 +117,7 @@ bool service_cancel(service *jobs, const char *id, failure *why) {
     job_status status;
     pthread_mutex_lock(&jobs->lock);
     bool done = find_status(jobs, id, &status, why) &&
-                (job_has_ended(status) || ledger_cancel(jobs, &list, NULL, why));
+                (job_has_ended(status) || transition_cancel(jobs, &list, NULL, why));
     pthread_mutex_unlock(&jobs->lock);
     return done;
 }
@@ -143,18 +128,9 @@ bool service_delete(service *jobs, const char *id, failure *why) {
     job_status status;
     pthread_mutex_lock(&jobs->lock);
     bool done =
-        find_status(jobs, id, &status, why) && ledger_delete(jobs, &list, NULL, "deleted", why);
+        find_status(jobs, id, &status, why) && transition_delete(jobs, &list, NULL, "deleted", why);
     pthread_mutex_unlock(&jobs->lock);
     if (done)
-        ledger_remove_folders(jobs, &list);
+        job_remove_folders(jobs, &list);
     return done;
-}
-
-char *service_spec(service *jobs, const char *id, failure *why) {
-    db *reader = store_read(jobs->rows);
-    char *text = jobs_spec(reader, id);
-    if (store_done(jobs->rows, reader, why) && (text || not_found(why, id)))
-        return text;
-    free(text);
-    return NULL;
 }

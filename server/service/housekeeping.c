@@ -1,10 +1,11 @@
-/* Housework, on a thread of its own so that neither start-up nor a request waits for it: the sweep
- * for orphans at start, the folders of jobs that ended early, and expiry. */
-#include "server/queue/core.h"
+/* Housekeeping, on a thread of its own so that neither start-up nor a request waits for it: the
+ * sweep for orphans at start, the folders of jobs that ended early, and expiry. */
+#include "server/service/internal.h"
 #include "server/store/folder.h"
 #include "server/store/studies.h"
 #include "server/support/clock.h"
 #include "server/support/log.h"
+#include "server/support/threads.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,10 +24,10 @@ typedef struct {
 static bool sweep_entry(void *context, const char *name) {
     sweep *work = context;
     job_status status = JOB_QUEUED;
-    board_progress live;
+    live_progress live;
     if (path_ends_with(name, ".tmp") ||
-        (job_id_is_valid(name) && ledger_status(work->jobs, name, &status, NULL) &&
-         status == JOB_ANY && !board_read(work->jobs->news, name, &live))) {
+        (job_id_is_valid(name) && lookup_status(work->jobs, name, &status, NULL) &&
+         status == JOB_ANY && !progress_read(work->jobs->progress, name, &live))) {
         file_path path = path_join(work->root, name);
         work->removed += folder_remove(path.text) == 0;
     }
@@ -45,11 +46,11 @@ static void sweep_orphans(service *jobs, const char *root) {
 /* ---- Jobs that ended early ---- */
 
 static void tidy_job(service *jobs, const char *id) {
-    board_progress live;
+    live_progress live;
     job_state state;
-    if (board_read(jobs->news, id, &live) || !service_job(jobs, id, &state, NULL, NULL))
+    if (progress_read(jobs->progress, id, &live) || !service_job(jobs, id, &state, NULL, NULL))
         return;
-    file_path folder = ledger_folder(jobs, id);
+    file_path folder = job_folder(jobs, id);
     int64_t bytes = folder_tidy(folder.text, state.frame_count);
     failure why;
     pthread_mutex_lock(&jobs->lock);
@@ -58,7 +59,7 @@ static void tidy_job(service *jobs, const char *id) {
     if (changed < 0)
         log_error("job %s: %s", id, why.message);
     if (changed == 0)
-        ledger_remove_folder(jobs, id);
+        job_remove_folder(jobs, id);
 }
 
 static bool read_worked(service *jobs, db *reader) {
@@ -91,11 +92,12 @@ static bool expire_batch(service *jobs) {
     db *reader = store_read(jobs->rows);
     jobs_ended_before(reader, cutoff, &old_jobs);
     studies_ended_before(reader, cutoff, &old_studies);
-    bool worked = store_done(jobs->rows, reader, &why) &&
-                  (old_jobs.count == 0 || ledger_delete(jobs, &old_jobs, NULL, "expired", &why));
+    bool worked =
+        store_done(jobs->rows, reader, &why) &&
+        (old_jobs.count == 0 || transition_delete(jobs, &old_jobs, NULL, "expired", &why));
     pthread_mutex_unlock(&jobs->lock);
     if (worked)
-        ledger_remove_folders(jobs, &old_jobs);
+        job_remove_folders(jobs, &old_jobs);
     for (int i = 0; worked && i < old_studies.count && !jobs->stopping; i++)
         worked = study_remove(jobs, old_studies.ids[i], "expired", &why) ||
                  why.kind == FAILURE_NOT_FOUND;
@@ -106,10 +108,10 @@ static bool expire_batch(service *jobs) {
     return worked && old_jobs.count + old_studies.count > 0;
 }
 
-void *janitor_run(void *context) {
+void *housekeeping_run(void *context) {
     service *jobs = context;
     sweep_orphans(jobs, jobs->local_frames.text);
-    if (jobs->settings.slurm.shared_folder)
+    if (jobs->settings.execution.slurm.shared_folder)
         sweep_orphans(jobs, jobs->frames.text);
 
     double life = jobs->settings.expire_seconds;
@@ -119,7 +121,7 @@ void *janitor_run(void *context) {
             continue;
         pthread_mutex_lock(&jobs->lock);
         if (!jobs->untidy && !jobs->stopping)
-            alarm_wait(&jobs->janitor_alarm, &jobs->lock, clock_seconds() + period);
+            condition_wait(&jobs->housekeeping_wakeup, &jobs->lock, clock_seconds() + period);
         bool untidy = jobs->untidy;
         jobs->untidy = false;
         pthread_mutex_unlock(&jobs->lock);

@@ -5,12 +5,13 @@
  * is checkpointed and queued again, and the worker gives an express turn to the smallest jobs. The
  * turn after that goes to the oldest job again, so neither kind starves.
  *
- * All but the atomics is guarded by the service's lock. */
-#include "server/queue/core.h"
+ * All but the atomics is guarded by the host's lock. */
+#include "server/executors/executor.h"
 #include "server/runner/runner.h"
 #include "server/support/clock.h"
 #include "server/support/log.h"
 #include "server/support/machine.h"
+#include "server/support/threads.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -45,8 +46,8 @@ typedef struct {
 } worker;
 
 struct pool {
-    service *jobs;
-    pthread_cond_t alarm;
+    const executor_host *host;
+    pthread_cond_t wakeup;
     int cores, count, running;
     worker workers[];
 };
@@ -55,7 +56,7 @@ struct pool {
 
 /* `leaving` is a worker whose job would make way, or NULL. */
 static bool can_start(const pool *all, const job_ticket *ticket, const worker *leaving) {
-    int64_t memory = ticket->memory, limit = all->jobs->settings.max_memory_bytes;
+    int64_t memory = ticket->memory, limit = all->host->settings->max_memory_bytes;
     for (const worker *other = all->workers; other < all->workers + all->count; other++) {
         if (!other->busy || other == leaving)
             continue;
@@ -72,14 +73,14 @@ typedef struct {
     job_ticket oldest, smallest; /* a job that must run alone counts as the oldest */
 } queue_head;
 
-static bool look_at_queue(service *jobs, queue_head *head) {
+static bool look_at_queue(const executor_host *host, queue_head *head) {
     failure why;
-    db *reader = store_read(jobs->rows);
+    db *reader = store_read(host->rows);
     head->any = jobs_crashed_queued(reader, CRASHES_TO_RUN_ALONE, &head->oldest) ||
                 jobs_oldest_queued(reader, &head->oldest);
     head->any_small =
         head->any && jobs_smallest_queued(reader, CRASHES_TO_RUN_ALONE, &head->smallest);
-    if (store_done(jobs->rows, reader, &why))
+    if (store_done(host->rows, reader, &why))
         return true;
     log_error("%s", why.message);
     return false;
@@ -91,7 +92,7 @@ static bool small_job_waits(const worker *self, const queue_head *head, double w
 }
 
 static void begin_turn(worker *self, bool express) {
-    double slice = self->all->jobs->settings.slice_seconds;
+    double slice = self->all->host->settings->slice_seconds;
     self->express = express;
     self->turn_ends = slice > 0 ? clock_seconds() + slice : INFINITY;
 }
@@ -109,7 +110,7 @@ static const job_ticket *choose(worker *self, const queue_head *head) {
 
 /* The cores are split evenly among the jobs that run. */
 static void share_resources(pool *all) {
-    int place = 0, most = all->jobs->settings.threads;
+    int place = 0, most = all->host->settings->threads;
     int cores = all->cores > most ? all->cores : most;
     int64_t memory = 0;
     for (worker *each = all->workers; each < all->workers + all->count; each++) {
@@ -119,15 +120,15 @@ static void share_resources(pool *all) {
         each->threads = share < 1 ? 1 : share > most ? most : share;
         memory += each->job.memory;
     }
-    all->jobs->memory_bytes = memory;
+    all->host->show_memory(all->host, memory);
 }
 
 static bool claim(worker *self, const job_ticket *ticket) {
-    service *jobs = self->all->jobs;
-    if (!board_hold(jobs->news, ticket->id))
+    const executor_host *host = self->all->host;
+    if (!host->hold(host, ticket->id))
         return false;
-    if (!ledger_start(jobs, ticket->id)) {
-        board_release(jobs->news, ticket->id);
+    if (!host->start(host, ticket->id)) {
+        host->release(host, ticket->id);
         return false;
     }
     self->job = *ticket;
@@ -141,18 +142,18 @@ static bool claim(worker *self, const job_ticket *ticket) {
 /* While the disk is full the queue is held, since every job that started would fail. */
 static bool wait_for_job(worker *self) {
     pool *all = self->all;
-    service *jobs = all->jobs;
-    while (!jobs->stopping) {
+    const executor_host *host = all->host;
+    while (!*host->stopping) {
         queue_head head;
-        bool stuck = !look_at_queue(jobs, &head) || (head.any && !store_has_room(jobs->rows, NULL));
+        bool stuck = !look_at_queue(host, &head) || (head.any && !store_has_room(host->rows, NULL));
         const job_ticket *ticket = !stuck && head.any ? choose(self, &head) : NULL;
         if (ticket && claim(self, ticket)) {
-            pthread_cond_signal(&all->alarm); /* there may be one for the next worker too */
+            pthread_cond_signal(&all->wakeup); /* there may be one for the next worker too */
             return true;
         }
         share_resources(all);
-        alarm_wait(&all->alarm, &jobs->lock,
-                   stuck || ticket ? clock_seconds() + RETRY_SECONDS : INFINITY);
+        condition_wait(&all->wakeup, host->lock,
+                       stuck || ticket ? clock_seconds() + RETRY_SECONDS : INFINITY);
         begin_turn(self, false);
     }
     return false;
@@ -163,7 +164,7 @@ static bool wait_for_job(worker *self) {
 static bool should_make_way(worker *self, const run_report *report) {
     pool *all = self->all;
     queue_head head;
-    if (!look_at_queue(all->jobs, &head) || !head.any)
+    if (!look_at_queue(all->host, &head) || !head.any)
         return false;
     if (all->running < all->count && can_start(all, &head.oldest, NULL))
         return false;
@@ -185,45 +186,45 @@ static bool turn_is_over(worker *self, const run_report *report) {
 
 /* Others that must run alone get their turn now, or they would block the queue until this one ends.
  */
-static void acquit(worker *self) {
+static void clear_crashes(worker *self) {
     queue_head head;
     self->job.crashes = 0;
-    if (self->order == RUN_ON && look_at_queue(self->all->jobs, &head) && head.any &&
+    if (self->order == RUN_ON && look_at_queue(self->all->host, &head) && head.any &&
         head.oldest.crashes >= CRASHES_TO_RUN_ALONE)
         self->order = RUN_PAUSE;
-    pthread_cond_signal(&self->all->alarm);
+    pthread_cond_signal(&self->all->wakeup);
 }
 
 static void take_news(void *context, const run_news *news) {
     worker *self = context;
-    service *jobs = self->all->jobs;
+    const executor_host *host = self->all->host;
     size_t width = cweno_history_width(&self->job_spec->problem);
-    board_post_history(jobs->news, self->job.id, news->history, news->history_rows * width);
-    board_post(jobs->news, self->job.id, news->report);
+    host->show_history(host, self->job.id, news->history, news->history_rows * width);
+    host->show_progress(host, self->job.id, news->report);
     bool over = turn_is_over(self, news->report);
     if (!news->saved && !over)
         return;
-    pthread_mutex_lock(&jobs->lock);
+    pthread_mutex_lock(host->lock);
     /* If this fails, the next record makes up for it. */
-    if (news->saved && ledger_record(jobs, self->job.id, news->report, self->job_spec) &&
+    if (news->saved && host->record(host, self->job.id, news->report, self->job_spec) &&
         self->job.crashes > 0 && news->report->saved_steps > self->job.saved_steps)
-        acquit(self);
+        clear_crashes(self);
     if (over && self->order == RUN_ON && should_make_way(self, news->report))
         self->order = RUN_PAUSE;
-    pthread_mutex_unlock(&jobs->lock);
+    pthread_mutex_unlock(host->lock);
 }
 
 static run_order current_order(void *context) {
     worker *self = context;
     run_order order = (run_order)self->order;
-    return order == RUN_ON && self->all->jobs->stopping ? RUN_PAUSE : order;
+    return order == RUN_ON && *self->all->host->stopping ? RUN_PAUSE : order;
 }
 
 static int current_threads(void *context) { return ((worker *)context)->threads; }
 
 static void run_job(worker *self, const spec *job_spec, run_report *report) {
-    const service *jobs = self->all->jobs;
-    int64_t limit = jobs->settings.max_memory_bytes;
+    const executor_host *host = self->all->host;
+    int64_t limit = host->settings->max_memory_bytes;
     if (limit > 0 && self->job.memory > limit) {
         failure why;
         failure_limit(&why, FAILURE_LIMIT, "--max-memory",
@@ -231,15 +232,15 @@ static void run_job(worker *self, const spec *job_spec, run_report *report) {
         report_failure(report, &why);
         return;
     }
-    file_path folder = ledger_folder(jobs, self->job.id);
+    file_path folder = host->folder(host, self->job.id);
     self->job_spec = job_spec;
     self->job_began = clock_seconds();
     self->earlier_seconds = report->solver_seconds;
     self->pause_cost = -1;
     job_run(&(run_plan){.job_spec = job_spec,
                         .folder = folder.text,
-                        .checkpoint_seconds = jobs->settings.checkpoint_seconds,
-                        .max_run_seconds = jobs->settings.max_run_seconds,
+                        .checkpoint_seconds = host->settings->checkpoint_seconds,
+                        .max_run_seconds = host->settings->max_run_seconds,
                         .order = current_order,
                         .threads = current_threads,
                         .notify = take_news,
@@ -249,59 +250,59 @@ static void run_job(worker *self, const spec *job_spec, run_report *report) {
 
 /* An outcome that cannot be stored is held until it can. If the daemon stops first, the job runs
  * again after the restart. */
-static void hand_in(worker *self, const run_report *report, const spec *job_spec) {
-    service *jobs = self->all->jobs;
-    while (self->order != RUN_ABANDON && !ledger_record(jobs, self->job.id, report, job_spec) &&
-           !jobs->stopping) {
-        pthread_mutex_unlock(&jobs->lock);
+static void store_outcome(worker *self, const run_report *report, const spec *job_spec) {
+    const executor_host *host = self->all->host;
+    while (self->order != RUN_ABANDON && !host->record(host, self->job.id, report, job_spec) &&
+           !*host->stopping) {
+        pthread_mutex_unlock(host->lock);
         sleep((unsigned)RETRY_SECONDS);
-        pthread_mutex_lock(&jobs->lock);
+        pthread_mutex_lock(host->lock);
     }
-    ledger_release(jobs, self->job.id);
+    host->release(host, self->job.id);
     self->busy = false;
     self->all->running--;
 }
 
 static void *work(void *context) {
     worker *self = context;
-    service *jobs = self->all->jobs;
+    const executor_host *host = self->all->host;
 #ifdef __linux__
     /* On Linux this applies to one thread and to those that it starts. */
     (void)setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
 #endif
-    pthread_mutex_lock(&jobs->lock);
+    pthread_mutex_lock(host->lock);
     begin_turn(self, false);
     while (wait_for_job(self)) {
-        pthread_mutex_unlock(&jobs->lock);
+        pthread_mutex_unlock(host->lock);
         run_report report;
-        spec *job_spec = ledger_load(jobs, self->job.id, &report);
+        spec *job_spec = host->load(host, self->job.id, &report);
         if (job_spec)
             run_job(self, job_spec, &report);
-        pthread_mutex_lock(&jobs->lock);
-        hand_in(self, &report, job_spec);
+        pthread_mutex_lock(host->lock);
+        store_outcome(self, &report, job_spec);
         report_free(&report);
         spec_destroy(job_spec);
     }
-    pthread_mutex_unlock(&jobs->lock);
+    pthread_mutex_unlock(host->lock);
     return NULL;
 }
 
 /* ---- The executor ---- */
 
-static bool open_pool(service *jobs, failure *why) {
-    int wanted = jobs->settings.workers;
+static bool open_pool(const executor_host *host, void **state, failure *why) {
+    int wanted = host->settings->workers;
     pool *all = calloc(1, sizeof *all + wanted * sizeof(worker));
-    if (!all || !alarm_init(&all->alarm)) {
+    if (!all || !condition_init(&all->wakeup)) {
         free(all);
         return failure_no_memory(why);
     }
-    all->jobs = jobs;
+    all->host = host;
     all->cores = machine_cores();
-    jobs->executor_state = all;
+    *state = all;
     for (; all->count < wanted; all->count++) {
         worker *next = &all->workers[all->count];
         next->all = all;
-        if (!service_thread(&next->thread, work, next, why))
+        if (!thread_start(&next->thread, work, next, why))
             return false;
     }
     return true;
@@ -309,10 +310,10 @@ static bool open_pool(service *jobs, failure *why) {
 
 static void wake_pool(void *state) {
     pool *all = state;
-    if (all->jobs->stopping)
-        pthread_cond_broadcast(&all->alarm);
+    if (*all->host->stopping)
+        pthread_cond_broadcast(&all->wakeup);
     else
-        pthread_cond_signal(&all->alarm);
+        pthread_cond_signal(&all->wakeup);
 }
 
 static void withdraw_job(void *state, const char *id) {
@@ -326,7 +327,7 @@ static void close_pool(void *state) {
     pool *all = state;
     for (int i = 0; i < all->count; i++)
         pthread_join(all->workers[i].thread, NULL);
-    pthread_cond_destroy(&all->alarm);
+    pthread_cond_destroy(&all->wakeup);
     free(all);
 }
 
