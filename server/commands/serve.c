@@ -9,7 +9,6 @@
 #include "server/commands/settings.h"
 #include "server/http/secrets.h"
 #include "server/routes/routes.h"
-#include "server/studies/routes.h"
 #include "server/support/clock.h"
 #include "server/support/files.h"
 #include "server/support/log.h"
@@ -112,15 +111,14 @@ static bool serve(settings *values, const sigset_t *stop_signals, failure *why) 
     http_server *server =
         read_given_token(values, &token, why) ? http_server_open(&values->http, why) : NULL;
     service *jobs = server ? service_open(&values->service, why) : NULL;
-    const services shared = {
+    const route_context shared = {
         .jobs = jobs,
-        .studies = study_service_create(values->max_study_jobs),
         .spec = {.limits = values->limits, .stored_spec = stored_spec, .context = jobs},
+        .max_study_jobs = values->max_study_jobs,
         .heartbeat_seconds = values->heartbeat_seconds,
         .started_ms = clock_wall_ms()};
 
-    bool served = jobs && (shared.studies || failure_no_memory(why)) &&
-                  ensure_token(values, server, &token, why);
+    bool served = jobs && ensure_token(values, server, &token, why);
     values->http.token = token;
     served = served && http_server_start(server, routes, &shared, why);
     if (served) {
@@ -129,7 +127,6 @@ static bool serve(settings *values, const sigset_t *stop_signals, failure *why) 
         service_stop(jobs);
     }
     http_server_close(server);
-    study_service_destroy(shared.studies);
     if (jobs)
         service_close(jobs);
     free(token);

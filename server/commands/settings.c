@@ -7,7 +7,6 @@
 #include <strings.h>
 
 #include "api/text/suggest.h"
-#include "server/studies/routes.h"
 #include "server/support/quantity.h"
 
 typedef enum { TEXT, LIST, SWITCH, INT, INT64, SIZE, BYTES, SECONDS } setting_type;
@@ -112,7 +111,7 @@ static settings defaults(void) {
                                .max_wait_seconds = 3600},
                       .service = service_default_settings(),
                       .limits = spec_default_limits(),
-                      .max_study_jobs = STUDY_DEFAULT_MAX_JOBS,
+                      .max_study_jobs = 1000,
                       .heartbeat_seconds = 10};
 }
 

@@ -77,7 +77,7 @@ static enum MHD_Result answer(http_request *request) {
         return MHD_NO;
     if (!request->reply.status) {
         body_await_turn(request);
-        request->route->handler(request, request->server->services);
+        request->route->handler(request, request->server->context);
         body_release(request);
     }
     if (!request->reply.status)

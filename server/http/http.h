@@ -109,8 +109,8 @@ void http_write_metrics(const http_request *request, text_buffer *out);
 
 /* ---- Routes ---- */
 
-struct services;
-typedef void http_handler(http_request *request, const struct services *services);
+struct route_context;
+typedef void http_handler(http_request *request, const struct route_context *context);
 
 /* A table ends with a route whose method is NULL. */
 typedef struct {

@@ -14,7 +14,7 @@
 struct http_server {
     const http_settings *settings;
     const http_route *routes;
-    const struct services *services;
+    const struct route_context *context;
     listener listener;
     char *tls_cert, *tls_key; /* the files' contents */
     struct MHD_Daemon *daemon;

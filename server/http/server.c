@@ -89,9 +89,9 @@ static struct MHD_Daemon *start_daemon(http_server *server) {
 }
 
 bool http_server_start(http_server *server, const http_route *table,
-                       const struct services *services, failure *why) {
+                       const struct route_context *context, failure *why) {
     server->routes = table;
-    server->services = services;
+    server->context = context;
     server->metrics = http_metrics_create(table);
     server->connections =
         connection_pool_create(server->settings->max_connections, server->tls_cert != NULL);

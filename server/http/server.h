@@ -30,7 +30,7 @@ http_server *http_server_open(const http_settings *settings, failure *why);
 bool http_server_is_local(const http_server *server);
 /* Starts to answer. The settings' token may change until then. */
 bool http_server_start(http_server *server, const http_route *table,
-                       const struct services *services, failure *why);
+                       const struct route_context *context, failure *why);
 /* Returns at once. Long polls and event streams begin to end. */
 void http_server_stop(http_server *server);
 /* Stops, gives replies under way a moment to finish, and frees everything. Accepts NULL. */

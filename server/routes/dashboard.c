@@ -35,12 +35,12 @@ static void serve_file(http_request *request, const char *name) {
     http_reply_static(request, media_type(name), file->data, file->size);
 }
 
-void route_dashboard(http_request *request, const services *shared) {
+void route_dashboard(http_request *request, const route_context *shared) {
     (void)shared;
     serve_file(request, "index.html");
 }
 
-void route_asset(http_request *request, const services *shared) {
+void route_asset(http_request *request, const route_context *shared) {
     (void)shared;
     serve_file(request, http_argument(request));
 }

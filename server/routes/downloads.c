@@ -22,7 +22,7 @@ static void download_close(void *context) {
 }
 
 /* NULL once it has replied. */
-static download *download_open(http_request *request, const services *shared, bool tables) {
+static download *download_open(http_request *request, const route_context *shared, bool tables) {
     const encode_format *format = http_choose_format(request, tables);
     if (!format)
         return NULL;
@@ -138,7 +138,8 @@ static encoder *open_encoder(download *item, const encode_selection *chosen, enc
     return encoder_open(&watched, chosen, error);
 }
 
-static void serve_frames(http_request *request, const services *shared, encode_subject subject) {
+static void serve_frames(http_request *request, const route_context *shared,
+                         encode_subject subject) {
     download *item = download_open(request, shared, false);
     if (!item)
         return;
@@ -163,15 +164,15 @@ static void serve_frames(http_request *request, const services *shared, encode_s
     reply_download(request, item, &error);
 }
 
-void route_result(http_request *request, const services *shared) {
+void route_result(http_request *request, const route_context *shared) {
     serve_frames(request, shared, ENCODE_RESULT);
 }
 
-void route_weights(http_request *request, const services *shared) {
+void route_weights(http_request *request, const route_context *shared) {
     serve_frames(request, shared, ENCODE_WEIGHTS);
 }
 
-void route_history(http_request *request, const services *shared) {
+void route_history(http_request *request, const route_context *shared) {
     download *item = download_open(request, shared, true);
     if (!item)
         return;

@@ -14,7 +14,7 @@
 
 typedef struct {
     http_request *request;
-    const services *shared;
+    const route_context *shared;
     const char *id;
     bool begun, finished;
     uint64_t version; /* last told */
@@ -147,7 +147,7 @@ static long first_frame(const char *last_event_id) {
     return end != last_event_id && !*end && last >= 0 && last < INT32_MAX ? last + 1 : 0;
 }
 
-void route_events(http_request *request, const services *shared) {
+void route_events(http_request *request, const route_context *shared) {
     const char *id = http_argument(request), *last = http_header(request, "Last-Event-ID");
     job_state state;
     failure why;

@@ -6,6 +6,9 @@
 /* jobs.c */
 http_handler route_submit, route_validate, route_list, route_job, route_spec, route_cancel,
     route_delete;
+/* studies.c */
+http_handler route_study_submit, route_study_list, route_study, route_study_cancel,
+    route_study_delete;
 /* events.c */
 http_handler route_events;
 /* downloads.c */
@@ -14,7 +17,7 @@ http_handler route_result, route_weights, route_history;
 http_handler route_presets, route_preset, route_equations, route_openapi;
 /* dashboard.c */
 http_handler route_dashboard, route_asset;
-/* operations.c */
+/* monitoring.c */
 http_handler route_health, route_ready, route_metrics;
 
 #endif

@@ -4,7 +4,7 @@
 #include "server/routes/handlers.h"
 
 /* NULL once it has replied. */
-static spec *read_spec(http_request *request, const services *shared) {
+static spec *read_spec(http_request *request, const route_context *shared) {
     size_t size;
     const char *body = http_body(request, &size);
     fault_list faults = {0};
@@ -55,7 +55,7 @@ static void reply_job(http_request *request, service *jobs, const char *id, int 
                   &document, &why);
 }
 
-void route_submit(http_request *request, const services *shared) {
+void route_submit(http_request *request, const route_context *shared) {
     double wait;
     const char *key;
     if (!http_option_wait(request, &wait) || !route_idempotency_key(request, &key))
@@ -78,7 +78,7 @@ void route_submit(http_request *request, const services *shared) {
     reply_job(request, shared->jobs, receipt.id, http_option(request, "wait") ? 200 : 202, 202);
 }
 
-void route_validate(http_request *request, const services *shared) {
+void route_validate(http_request *request, const route_context *shared) {
     spec *job_spec = read_spec(request, shared);
     if (!job_spec)
         return;
@@ -91,7 +91,7 @@ void route_validate(http_request *request, const services *shared) {
     reply_outcome(request, admitted, 200, &document, &why);
 }
 
-void route_list(http_request *request, const services *shared) {
+void route_list(http_request *request, const route_context *shared) {
     service_page page;
     if (!route_page(request, &page))
         return;
@@ -101,7 +101,7 @@ void route_list(http_request *request, const services *shared) {
     reply_outcome(request, listed, 200, &document, &why);
 }
 
-void route_job(http_request *request, const services *shared) {
+void route_job(http_request *request, const route_context *shared) {
     double wait;
     if (!http_option_wait(request, &wait))
         return;
@@ -109,7 +109,7 @@ void route_job(http_request *request, const services *shared) {
     reply_job(request, shared->jobs, http_argument(request), 200, 200);
 }
 
-void route_spec(http_request *request, const services *shared) {
+void route_spec(http_request *request, const route_context *shared) {
     failure why;
     char *resolved = service_spec(shared->jobs, http_argument(request), &why);
     if (!resolved) {
@@ -123,7 +123,7 @@ void route_spec(http_request *request, const services *shared) {
     http_reply_json(request, 200, &document);
 }
 
-void route_cancel(http_request *request, const services *shared) {
+void route_cancel(http_request *request, const route_context *shared) {
     failure why;
     if (service_cancel(shared->jobs, http_argument(request), &why))
         reply_job(request, shared->jobs, http_argument(request), 200, 200);
@@ -131,7 +131,7 @@ void route_cancel(http_request *request, const services *shared) {
         route_fail(request, &why);
 }
 
-void route_delete(http_request *request, const services *shared) {
+void route_delete(http_request *request, const route_context *shared) {
     failure why;
     if (service_delete(shared->jobs, http_argument(request), &why))
         http_reply_empty(request, 204);

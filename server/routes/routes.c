@@ -1,4 +1,3 @@
-#include "server/studies/routes.h"
 #include "server/routes/handlers.h"
 
 #define PAGING "status, limit, cursor"
@@ -18,11 +17,11 @@ const http_route routes[] = {
     {"GET", "/v1/jobs/{id}/history", route_history, .endings = true},
     {"POST", "/v1/validate", route_validate, .options = ""},
 
-    {"POST", "/v1/studies", studies_submit, .options = "wait"},
-    {"GET", "/v1/studies", studies_list, .options = PAGING},
-    {"GET", "/v1/studies/{id}", studies_get, .options = "wait", .endings = true},
-    {"DELETE", "/v1/studies/{id}", studies_delete, .options = ""},
-    {"POST", "/v1/studies/{id}/cancel", studies_cancel, .options = ""},
+    {"POST", "/v1/studies", route_study_submit, .options = "wait"},
+    {"GET", "/v1/studies", route_study_list, .options = PAGING},
+    {"GET", "/v1/studies/{id}", route_study, .options = "wait", .endings = true},
+    {"DELETE", "/v1/studies/{id}", route_study_delete, .options = ""},
+    {"POST", "/v1/studies/{id}/cancel", route_study_cancel, .options = ""},
 
     {"GET", "/v1/presets", route_presets, .options = ""},
     {"GET", "/v1/presets/{name}", route_preset, .options = ""},

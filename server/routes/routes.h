@@ -6,13 +6,13 @@
 #include "server/http/http.h"
 #include "server/service/service.h"
 
-typedef struct services {
+typedef struct route_context {
     service *jobs;
-    struct study_service *studies;
     spec_options spec;
+    int max_study_jobs;       /* 0 for no limit */
     double heartbeat_seconds; /* of event streams */
     int64_t started_ms;       /* since 1970 */
-} services;
+} route_context;
 
 extern const http_route routes[];
 

@@ -14,10 +14,13 @@
 
 #include <stdatomic.h>
 
+typedef struct comparison_cache comparison_cache;
+
 struct service {
     service_settings settings; /* with the numbers of workers and threads filled in */
     store *rows;
     progress_table *progress;
+    comparison_cache *comparisons;
     file_path frames, local_frames; /* differ if there is a shared folder */
     const executor *executor;
     executor_host host;
@@ -75,6 +78,11 @@ void admission_check_queue(service *jobs, db *writer);
 void admission_check_disk(const service *jobs, db *writer);
 /* With the lock held, once `count` jobs have been added. */
 void admission_announce(service *jobs, int count);
+
+/* ---- study_comparison.c ---- */
+
+comparison_cache *comparison_cache_create(void);
+void comparison_cache_destroy(comparison_cache *cache);
 
 /* ---- jobs.c, studies.c, housekeeping.c, executor_host.c ---- */
 

@@ -127,12 +127,15 @@ service *service_open(const service_settings *settings, failure *why) {
     if (jobs)
         *jobs = (service){.settings = *settings,
                           .progress = progress_table_create(),
+                          .comparisons = comparison_cache_create(),
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .parse_lock = PTHREAD_MUTEX_INITIALIZER,
                           .counter_lock = PTHREAD_MUTEX_INITIALIZER,
                           .untidy = true};
-    if (!jobs || !jobs->progress || !condition_init(&jobs->housekeeping_wakeup)) {
+    if (!jobs || !jobs->progress || !jobs->comparisons ||
+        !condition_init(&jobs->housekeeping_wakeup)) {
         progress_table_destroy(jobs ? jobs->progress : NULL);
+        comparison_cache_destroy(jobs ? jobs->comparisons : NULL);
         free(jobs);
         failure_no_memory(why);
         return NULL;
@@ -166,6 +169,7 @@ void service_close(service *jobs) {
         jobs->executor->close(jobs->executor_state);
     store_close(jobs->rows);
     progress_table_destroy(jobs->progress);
+    comparison_cache_destroy(jobs->comparisons);
     pthread_cond_destroy(&jobs->housekeeping_wakeup);
     free(jobs);
 }

@@ -8,6 +8,8 @@
 
 #include "api/encode/encode.h"
 #include "api/spec/spec.h"
+#include "api/study/compare.h"
+#include "api/study/request.h"
 #include "api/text/buffer.h"
 #include "server/executors/settings.h"
 #include "server/store/job.h"
@@ -138,8 +140,19 @@ typedef struct {
 
 /* Writes the study and all its jobs, or nothing. It is accepted whole while the queue has room for
  * one more job. Members must pass service_admits(). */
-bool service_study_submit(service *jobs, const study_plan *plan, const char *key,
+bool service_study_store(service *jobs, const study_plan *plan, const char *key,
+                         service_receipt *receipt, failure *why);
+
+/* Writes. The same for the members that a request asks for. In a sweep, a combination that is
+ * refused becomes a failed row. */
+bool service_study_submit(service *jobs, const study_request *study, const char *key,
                           service_receipt *receipt, failure *why);
+
+/* study_compare() for two jobs. Their frames never change, so recent answers are remembered, and
+ * polling a study does not read its grids again and again. */
+bool service_study_compare(service *jobs, const char *coarse_job, const char *fine_job,
+                           const char *field, const char *values, study_norms *difference,
+                           encode_error *error);
 
 /* Release `study` with study_record_free(). */
 bool service_study(service *jobs, const char *id, bool with_members, study_record *study,

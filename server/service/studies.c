@@ -22,9 +22,9 @@ typedef struct {
     const char *key;
     service_receipt *receipt;
     id_list added;
-} study_request;
+} study_addition;
 
-static void add_member(db *writer, const study_request *request, int64_t study, int position) {
+static void add_member(db *writer, const study_addition *request, int64_t study, int position) {
     study_member_plan member = {0};
     char id[JOB_ID_SIZE];
     failure why = {FAILURE_STORAGE, NULL, "A member of the study could not be made."};
@@ -43,7 +43,7 @@ static void add_member(db *writer, const study_request *request, int64_t study, 
 }
 
 static void add_study(db *writer, void *context) {
-    study_request *request = context;
+    study_addition *request = context;
     const study_plan *plan = request->plan;
     service_receipt *receipt = request->receipt;
     bool same = false;
@@ -67,11 +67,11 @@ static void add_study(db *writer, void *context) {
     studies_jobs(writer, receipt->id, false, &request->added);
 }
 
-bool service_study_submit(service *jobs, const study_plan *plan, const char *key,
-                          service_receipt *receipt, failure *why) {
+bool service_study_store(service *jobs, const study_plan *plan, const char *key,
+                         service_receipt *receipt, failure *why) {
     if (!admission_check_key(key, why))
         return false;
-    study_request request = {jobs, plan, key, receipt, {0}};
+    study_addition request = {jobs, plan, key, receipt, {0}};
     pthread_mutex_lock(&jobs->lock);
     bool stored = store_add(jobs->rows, add_study, &request, why);
     if (stored && !receipt->repeated) {

@@ -121,17 +121,17 @@ static void a_study_with_no_job_has_failed_and_a_stopping_service_refuses(void *
     service_receipt first, again;
     job_status status;
     failure why;
-    assert_true(service_study_submit(jobs, &plan, "k", &first, NULL));
+    assert_true(service_study_store(jobs, &plan, "k", &first, NULL));
     assert_true(service_study_wait(jobs, first.id, 60, &status, NULL));
     assert_int_equal(status, JOB_FAILED);
 
     service_stop(jobs);
-    assert_true(service_study_submit(jobs, &plan, "k", &again, NULL));
+    assert_true(service_study_store(jobs, &plan, "k", &again, NULL));
     assert_string_equal(again.id, first.id);
-    assert_false(service_study_submit(jobs, &plan, NULL, &again, &why));
+    assert_false(service_study_store(jobs, &plan, NULL, &again, &why));
     assert_int_equal(why.kind, FAILURE_STOPPING);
     plan.request = "[]";
-    assert_false(service_study_submit(jobs, &plan, "k", &again, &why));
+    assert_false(service_study_store(jobs, &plan, "k", &again, &why));
     assert_int_equal(why.kind, FAILURE_KEY_REUSED);
     service_close(jobs);
 }

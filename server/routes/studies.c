@@ -1,11 +1,10 @@
-#include "server/studies/routes.h"
-
+/* The routes under /v1/studies. */
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "server/routes/routes.h"
+#include "api/study/report.h"
+#include "server/routes/handlers.h"
 #include "server/store/document.h"
-#include "server/studies/service.h"
 
 /* ---- The document ---- */
 
@@ -65,9 +64,8 @@ static study_row row_of(const study_member *member) {
 
 static bool compare(void *context, const char *coarse_job, const char *fine_job, const char *field,
                     const char *values, study_norms *difference, encode_error *error) {
-    const services *all = context;
-    return study_service_compare(all->studies, all->jobs, coarse_job, fine_job, field, values,
-                                 difference, error);
+    const route_context *all = context;
+    return service_study_compare(all->jobs, coarse_job, fine_job, field, values, difference, error);
 }
 
 static void reply_json(http_request *request, int status, const study_record *study,
@@ -98,7 +96,7 @@ static void reply_csv(http_request *request, int status, const study_record *stu
 }
 
 /* The two statuses are those of HTTP. */
-static void reply_study(http_request *request, const services *all, const char *id,
+static void reply_study(http_request *request, const route_context *all, const char *id,
                         const encode_format *format, int unfinished_status, int ended_status) {
     study_record study = {0};
     failure why;
@@ -142,7 +140,7 @@ static void await_end(http_request *request, service *jobs, const char *id, doub
 
 /* ---- Handlers ---- */
 
-void studies_submit(http_request *request, const services *all) {
+void route_study_submit(http_request *request, const route_context *all) {
     double wait;
     const char *key;
     if (!http_option_wait(request, &wait) || !route_idempotency_key(request, &key))
@@ -153,15 +151,14 @@ void studies_submit(http_request *request, const services *all) {
     size_t size;
     const char *body = http_body(request, &size);
     fault_list faults = {0};
-    study_request *study =
-        study_parse(body, size, &all->spec, study_service_max_jobs(all->studies), &faults);
+    study_request *study = study_parse(body, size, &all->spec, all->max_study_jobs, &faults);
     if (!study) {
         http_reply_faults(request, &faults);
         return;
     }
     service_receipt receipt;
     failure why;
-    bool stored = study_service_submit(all->jobs, study, key, &receipt, &why);
+    bool stored = service_study_submit(all->jobs, study, key, &receipt, &why);
     study_request_destroy(study);
     if (!stored) {
         route_fail(request, &why);
@@ -174,7 +171,7 @@ void studies_submit(http_request *request, const services *all) {
     reply_study(request, all, receipt.id, format, 202, http_option(request, "wait") ? 200 : 202);
 }
 
-void studies_get(http_request *request, const services *all) {
+void route_study(http_request *request, const route_context *all) {
     double wait;
     const encode_format *format = http_choose_format(request, true);
     if (!format || !http_option_wait(request, &wait))
@@ -188,7 +185,7 @@ static void list_one(void *context, const study_record *study) {
     json_end_object(context);
 }
 
-void studies_list(http_request *request, const services *all) {
+void route_study_list(http_request *request, const route_context *all) {
     service_page page;
     if (!route_page(request, &page))
         return;
@@ -209,7 +206,7 @@ void studies_list(http_request *request, const services *all) {
     http_reply_json(request, 200, &out);
 }
 
-void studies_cancel(http_request *request, const services *all) {
+void route_study_cancel(http_request *request, const route_context *all) {
     failure why;
     if (service_study_cancel(all->jobs, http_argument(request), &why))
         reply_study(request, all, http_argument(request), encode_format_get(ENCODE_JSON), 200, 200);
@@ -217,7 +214,7 @@ void studies_cancel(http_request *request, const services *all) {
         route_fail(request, &why);
 }
 
-void studies_delete(http_request *request, const services *all) {
+void route_study_delete(http_request *request, const route_context *all) {
     failure why;
     if (service_study_delete(all->jobs, http_argument(request), &why))
         http_reply_empty(request, 204);

@@ -18,12 +18,12 @@ static void reply_status(http_request *request, const char *status) {
     http_reply_json(request, 200, &document);
 }
 
-void route_health(http_request *request, const services *shared) {
+void route_health(http_request *request, const route_context *shared) {
     (void)shared;
     reply_status(request, "ok");
 }
 
-void route_ready(http_request *request, const services *shared) {
+void route_ready(http_request *request, const route_context *shared) {
     failure why;
     if (service_ready(shared->jobs, &why))
         reply_status(request, "ready");
@@ -72,7 +72,7 @@ static void write_resident_memory(text_buffer *out) {
     text_free(&pages);
 }
 
-static void write_process_metrics(text_buffer *out, const services *shared) {
+static void write_process_metrics(text_buffer *out, const route_context *shared) {
     metric_family(out, "cweno_build_info", "gauge", "The version and the instruction set in use.");
     text_printf(out, "cweno_build_info{version=\"%s\",instruction_set=\"%s\"} 1\n", cweno_version(),
                 cweno_isa_name(CWENO_ISA_BEST));
@@ -85,7 +85,7 @@ static void write_process_metrics(text_buffer *out, const services *shared) {
     write_resident_memory(out);
 }
 
-void route_metrics(http_request *request, const services *shared) {
+void route_metrics(http_request *request, const route_context *shared) {
     text_buffer out = {0};
     write_job_metrics(&out, shared->jobs);
     http_write_metrics(request, &out);
