@@ -1,5 +1,4 @@
-# Compiles the dashboard into the program as the table `dashboard_files`, with the system's
-# Chart.js under the name chart.js.
+# Copies the system's Chart.js to ${chart_copy}, for the dashboard. Without one, that file is a stub.
 foreach(folder /usr/share/javascript/chart.js ${PROJECT_SOURCE_DIR}/node_modules/chart.js/dist)
   find_file(CWENO_CHART_JS NAMES chart.umd.min.js chart.umd.js chart.min.js
             PATHS ${folder} NO_DEFAULT_PATH DOC "The browser (UMD) build of Chart.js 3.7 or later")
@@ -24,8 +23,3 @@ else()
     "dist/chart.umd.js of npm's chart.js.")
   file(CONFIGURE OUTPUT ${chart_copy} CONTENT "// Chart.js was not found at build time.\n")
 endif()
-
-file(GLOB_RECURSE dashboard_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/web/*)
-list(FILTER dashboard_sources INCLUDE REGEX "\\.(html|css|js|svg)$")
-cweno_embed(cweno_server dashboard_files
-  BASE ${CMAKE_CURRENT_LIST_DIR}/web FILES ${dashboard_sources} ${chart_copy})

@@ -1,2 +1,0 @@
-pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd)
-target_link_libraries(cweno_server PUBLIC PkgConfig::MICROHTTPD)
