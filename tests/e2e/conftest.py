@@ -40,3 +40,30 @@ def start_daemon(tmp_path):
             return stack.enter_context(Daemon(folder, *flags, **options))
 
         yield start
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    from browser import Browser  # Only the dashboard's tests need Selenium.
+
+    chromium = Browser(tmp_path_factory.mktemp("browser"))
+    yield chromium
+    chromium.quit()
+
+
+@pytest.fixture
+def page(browser, daemon, start_daemon):
+    """The dashboard in Chromium. An error in the browser's console fails the test.
+
+    It depends on start_daemon so that the page is left before any daemon stops.
+    """
+    browser.expected = None
+    yield browser
+    if browser.driver.current_url.startswith(f"{daemon.url}/") and not browser.all("dialog"):
+        # Quicker than loading the page anew for the next test.
+        browser.script("location.hash = '/between-tests'; performance.clearResourceTimings()")
+        browser.see("no page at this address")
+    else:
+        browser.leave()
+    browser.emulate()
+    assert browser.console(browser.expected) == []

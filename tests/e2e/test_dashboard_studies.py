@@ -1,0 +1,46 @@
+"""The pages of studies."""
+
+import numpy
+import pytest
+
+from dashboard_helpers import number
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_study_plots_its_errors_beside_a_third_order_line(page, daemon):
+    page.open(daemon, "studies/new")
+    page.type('[name="cells"]', "40, 80, 160, 320")
+    page.click("Start", "main")
+    page.see("Succeeded", ".page-header")
+    chart = page.chart("Error of u")
+    assert chart["scales"] == ["logarithmic", "logarithmic"]
+    guide, l1 = chart["series"]["third order"], chart["series"]["L1"]
+    assert numpy.polyfit(*numpy.log(guide).T, 1)[0] == pytest.approx(-3)
+    # Table 1 of the paper.
+    assert l1[:, 1] == pytest.approx([1.308e-2, 7.054e-4, 7.517e-5, 9.391e-6], rel=0.08)
+    rows = page.rows('[aria-label="Table"]')
+    assert [row[0] for row in rows] == ["40", "80", "160", "320"]
+    assert [number(row[1]) for row in rows] == pytest.approx(l1[:, 1], rel=0.01)
+    assert len(page.download("CSV").read_text().splitlines()) == 5
+    page.click("320")
+    page.see("320 cells", ".page-header")
+    page.click("part of a study")
+    page.chart("Error of u")
+
+
+def test_a_sweep_tabulates_each_combination(page, daemon):
+    page.expected = r"v1/studies.* status of 422"
+    page.open(daemon, "studies/new?preset=sod")
+    page.click("Sweep of values")
+    page.click("Start", "main")
+    page.see("sweep", ".notice.error")
+    page.type('[name="pointer"]', "/equation/gamma")
+    page.type('[name="swept"]', "1.4, max(1, 5/3), 0.5")
+    page.click("Start", "main")
+    page.see("Succeeded", ".page-header")
+    assert page.texts("tbody td:nth-child(2)") == ["1.4", "max(1, 5/3)", "0.5"]
+    assert page.texts("tbody .badge") == ["Failed"]
+    page.see("but got 0.5", "tbody tr:last-child")
+    first = daemon.job(daemon.get(f"/v1/{page.view}").json()["jobs"][0])["summary"]["errors"]
+    assert number(page.rows("main")[0][2]) == pytest.approx(first["rho"]["l1"], rel=0.01)
