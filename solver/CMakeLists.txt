@@ -2,9 +2,29 @@
 # that is installed, with only the public header's symbols visible.
 find_package(OpenMP COMPONENTS C)
 
-file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS *.c)
-file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS *.simd.c)
-list(FILTER plain_sources EXCLUDE REGEX "\\.simd\\.c$")
+set(plain_sources
+    base/error.c base/isa.c base/rows.c base/version.c
+    expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/graph.c
+    expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c expr/parser.c
+    expr/run.c expr/schedule.c
+    law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
+    grid/axis.c grid/domain.c grid/inflow.c grid/jump_speeds.c grid/measure.c grid/partition.c
+    grid/quadrature.c grid/sampler.c grid/threads.c
+    methods/methods.c
+    methods/staggered/pipeline.c methods/staggered/scales.c methods/staggered/staggered.c
+    methods/staggered/sweep.c methods/staggered/weight_names.c
+    exact/characteristics.c exact/exact.c exact/riemann.c
+    run/cost.c run/diagnose.c run/history.c run/hyperbolicity.c run/solver.c run/step.c
+    run/step_limits.c run/warnings.c
+    view/errors.c view/field_reader.c view/view.c)
+
+# These are compiled once for each instruction set.
+set(simd_sources
+    expr/rows.simd.c
+    law/built_in.simd.c law/spectrum.simd.c
+    grid/differences.simd.c
+    methods/staggered/advance.simd.c methods/staggered/built_in.simd.c
+    methods/staggered/general.simd.c methods/staggered/measure.simd.c)
 
 # Checks on every inlined local and pointer sum make the kernels take minutes to compile. Their
 # loads and stores are still checked.
@@ -30,7 +50,7 @@ endfunction()
 add_solver_objects(solver_baseline ${plain_sources} ${simd_sources})
 include(CheckSymbolExists)
 check_symbol_exists(__x86_64__ "" CWENO_X86_64)
-if(CWENO_X86_64 AND simd_sources)
+if(CWENO_X86_64)
   add_solver_objects(solver_avx2 ${simd_sources})
   target_compile_options(solver_avx2 PRIVATE -DCWENO_BUILD_AVX2 -mavx2 -mfma)
   add_solver_objects(solver_avx512 ${simd_sources})
@@ -40,8 +60,9 @@ endif()
 
 add_library(cweno_solver STATIC ${solver_objects})
 add_library(cweno_shared SHARED ${solver_objects})
+# The soname counts changes of layout in cweno.h, which tests/solver/test_layout.c watches.
 set_target_properties(cweno_shared PROPERTIES OUTPUT_NAME cweno EXPORT_NAME cweno
-                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+                      VERSION 2.${PROJECT_VERSION} SOVERSION 2)
 foreach(library cweno_solver cweno_shared)
   target_include_directories(${library} PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)

@@ -151,7 +151,8 @@ bool spec_write_preset(text_buffer *out, const char *name) {
 
 /* ---- Equations ---- */
 
-static void write_name_sets(json_writer *json, const char *key, const char *const sets[2][5]) {
+static void write_name_sets(json_writer *json, const char *key,
+                            const char *const sets[][CWENO_MAX_VARIABLES + 1]) {
     json_begin_object(json, key);
     write_names(json, "1d", sets[0]);
     write_names(json, "2d", sets[1]);

@@ -21,7 +21,7 @@ typedef struct {
 enum { FRACTION_BITS = 52, EXPONENT_BIAS = 1075, LOWEST_POWER = -292, MAX_DIGITS = 17 };
 
 static const wide powers_of_ten[] = {
-#include "powers_of_ten.inc"
+#include "api/text/powers_of_ten.inc"
 };
 
 static wide multiply(uint64_t a, uint64_t b) {

@@ -1,5 +1,5 @@
 /* A scalar law before it forms a shock: u is constant along x = foot + f'(u) t. */
-#include "error.h"
+#include "base/error.h"
 #include "exact/exact.h"
 
 #include <math.h>

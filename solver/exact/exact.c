@@ -1,6 +1,6 @@
 #include "exact/exact.h"
 
-#include "error.h"
+#include "base/error.h"
 
 static bool from_initial_data(exact_solution *exact, const model *m, double time,
                               cweno_error *error) {

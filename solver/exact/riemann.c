@@ -1,5 +1,5 @@
 /* The exact solution of the Riemann problem for an ideal gas, vacuum included. */
-#include "error.h"
+#include "base/error.h"
 #include "exact/exact.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "error.h"
+#include "base/error.h"
 #include "expr/parser.h"
 
 cweno_status cweno_name_check(const char *name, cweno_error *error) {

@@ -2,9 +2,9 @@
  * values live. A result goes straight to its output row, and later users read it there. */
 #include <stdlib.h>
 
+#include "base/isa.h"
 #include "expr/program.h"
 #include "expr/schedule.h"
-#include "kernel/isa.h"
 
 ISA_DECLARE(extern const expr_evaluator, expr_evaluator);
 

@@ -40,7 +40,7 @@ static expr_node lower_division(expr_graph *graph, expr_node a, expr_node b, boo
     return expr_multiply(graph, a, expr_binary(graph, OP_DIVIDE, expr_constant(graph, 1), b));
 }
 
-static void survey(const expr_graph *graph, const int *uses, note *notes) {
+static void note_uses(const expr_graph *graph, const int *uses, note *notes) {
     for (expr_node node = graph->count - 1; node >= 0; node--) {
         const expr_vertex *vertex = &graph->nodes[node];
         if (!uses[node])
@@ -77,7 +77,7 @@ expr_graph *expr_lower(const expr_graph *graph, const expr_node *roots, int root
     note *notes = uses ? calloc((size_t)graph->count, sizeof *notes) : NULL;
     expr_graph *target = notes ? expr_graph_create() : NULL;
     if (target) {
-        survey(graph, uses, notes);
+        note_uses(graph, uses, notes);
         for (expr_node node = 0; node < graph->count; node++)
             if (uses[node])
                 notes[node].lowered =

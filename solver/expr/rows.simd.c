@@ -1,13 +1,13 @@
 /* The accumulator machine of program.h. Everything is inlined into one copy of execute() for each
  * block length, where the loops unroll and the accumulator lives in registers. Each vector
  * operation gives the same bits as its twin in operation.c. */
+#include "base/simd.h"
 #include "expr/program.h"
-#include "kernel/simd.h"
 
 /* Half of AVX-512's 32 registers, and half of the 16 that the other sets have. */
 enum { WIDEST = LANES == 8 ? 16 : 8 };
 
-#define EACH_VECTOR(k, n) _Pragma("GCC unroll 16") for (size_t k = 0; (k) < (n); (k)++)
+#define EACH_REGISTER(k, n) _Pragma("GCC unroll 16") for (size_t k = 0; (k) < (n); (k)++)
 
 typedef struct {
     const expr_program *program;
@@ -30,11 +30,11 @@ INLINE const double *readable(const machine *m, expr_place place) {
 INLINE void fetch(const machine *m, expr_place place, vec *block, size_t n) {
     if (place.kind == PLACE_SCALAR) {
         vec value = splat(m->workspace[place.index]);
-        EACH_VECTOR (k, n)
+        EACH_REGISTER (k, n)
             block[k] = value;
     } else {
         const double *row = readable(m, place);
-        EACH_VECTOR (k, n)
+        EACH_REGISTER (k, n)
             block[k] = load(row + k * LANES);
     }
 }
@@ -90,18 +90,18 @@ INLINE vec operate(int op, vec a, vec b) {
 }
 
 INLINE void unary(int op, vec *acc, size_t n) {
-    EACH_VECTOR (k, n)
+    EACH_REGISTER (k, n)
         acc[k] = operate(op, acc[k], acc[k]);
 }
 
 INLINE void binary(const machine *m, int op, bool reversed, expr_place place, vec *acc, size_t n) {
     if (place.kind == PLACE_SCALAR) {
         vec value = splat(m->workspace[place.index]);
-        EACH_VECTOR (k, n)
+        EACH_REGISTER (k, n)
             acc[k] = reversed ? operate(op, value, acc[k]) : operate(op, acc[k], value);
     } else {
         const double *row = readable(m, place);
-        EACH_VECTOR (k, n) {
+        EACH_REGISTER (k, n) {
             vec value = load(row + k * LANES);
             acc[k] = reversed ? operate(op, value, acc[k]) : operate(op, acc[k], value);
         }
@@ -118,7 +118,7 @@ INLINE void either_way(const machine *m, int op, const expr_instruction *in, vec
 INLINE void with_product(const machine *m, int op, bool reversed, const expr_instruction *in,
                          vec *acc, size_t n) {
     const double *a = readable(m, in->operands[0]), *b = readable(m, in->operands[1]);
-    EACH_VECTOR (k, n) {
+    EACH_REGISTER (k, n) {
         vec product = load(a + k * LANES) * load(b + k * LANES);
         acc[k] = reversed ? operate(op, product, acc[k]) : operate(op, acc[k], product);
     }
@@ -196,10 +196,10 @@ __attribute__((noinline)) static void execute_rare(const machine *m, const expr_
 INLINE void through_memory(const machine *m, const expr_instruction *in, vec *acc, size_t n) {
     vec block[WIDEST];
     machine copy = *m; /* so that the original stays in registers */
-    EACH_VECTOR (k, n)
+    EACH_REGISTER (k, n)
         block[k] = acc[k];
     execute_rare(&copy, in, block, n);
-    EACH_VECTOR (k, n)
+    EACH_REGISTER (k, n)
         acc[k] = block[k];
 }
 
@@ -254,7 +254,7 @@ INLINE void compute(const machine *m, const expr_instruction *in, vec *acc, size
 /* Runs the whole program on one block of n vectors. */
 INLINE void execute(const machine *m, size_t n) {
     vec acc[WIDEST];
-    EACH_VECTOR (k, n)
+    EACH_REGISTER (k, n)
         acc[k] = splat(0);
     const expr_instruction *in = m->program->instructions;
     for (const expr_instruction *end = in + m->program->instruction_count; in < end; in++) {
@@ -263,7 +263,7 @@ INLINE void execute(const machine *m, size_t n) {
         compute(m, in, acc, n);
         if (in->target.kind != PLACE_NONE) {
             double *row = writable(m, in->target);
-            EACH_VECTOR (k, n)
+            EACH_REGISTER (k, n)
                 store(row + k * LANES, acc[k]);
         }
     }

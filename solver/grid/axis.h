@@ -3,7 +3,7 @@
 #ifndef CWENO_AXIS_H
 #define CWENO_AXIS_H
 
-#include "problem/evaluate.h"
+#include "law/evaluate.h"
 
 static inline int centre_of(int cell) { return 2 * cell + 1; }
 

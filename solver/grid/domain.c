@@ -20,7 +20,9 @@ static int fold_cell(const model *m, int direction, int cell, bool *mirrored) {
     return (folded - 1) / 2;
 }
 
-static size_t halo_size(const model *m) { return (size_t)GHOST * m->variables * m->cells[0]; }
+static size_t halo_size(const domain *d) {
+    return (size_t)d->ghost * d->model->variables * d->own.columns;
+}
 
 static void find_neighbours(domain *d) {
     const cweno_team *team = d->team;
@@ -30,27 +32,29 @@ static void find_neighbours(domain *d) {
     d->neighbour[1] = team->rank < team->size - 1 ? team->rank + 1 : ring ? 0 : -1;
 }
 
-void domain_init(domain *d, const model *m, const cweno_team *team, inflow *inflows,
+void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, inflow *inflows,
                  const double *state, arena *memory) {
     *d = (domain){.model = m,
                   .team = team,
                   .inflows = inflows,
                   .own = {.columns = m->cells[0], .rows = m->cells[1]},
+                  .ghost = ghost,
                   .state = state,
                   .neighbour = {-1, -1}};
     if (team) {
         find_neighbours(d);
-        d->outgoing = arena_doubles(memory, halo_size(m));
+        d->outgoing = arena_doubles(memory, halo_size(d));
     }
     for (int high = 0; high < 2; high++) {
         if (d->neighbour[high] >= 0 || is_inflow(m, CWENO_BOTTOM + high))
-            d->halo[high] = arena_doubles(memory, halo_size(m));
+            d->halo[high] = arena_doubles(memory, halo_size(d));
         if (is_inflow(m, CWENO_LEFT + high))
-            d->margin[high] =
-                arena_doubles(memory, ((size_t)d->own.rows + GHOST + GHOST) * m->variables * GHOST);
-        for (int k = 0; k < GHOST; k++) {
-            struct ghost_column *ghost = &d->ghosts[high][k];
-            ghost->column = fold_cell(m, 0, high ? m->cells[0] + k : k - GHOST, &ghost->mirrored);
+            d->margin[high] = arena_doubles(memory, ((size_t)d->own.rows + d->ghost + d->ghost) *
+                                                        m->variables * d->ghost);
+        for (int k = 0; k < d->ghost; k++) {
+            struct ghost_column *image = &d->ghosts[high][k];
+            image->column =
+                fold_cell(m, 0, high ? m->cells[0] + k : k - d->ghost, &image->mirrored);
         }
     }
 }
@@ -64,7 +68,7 @@ static ptrdiff_t state_offset(const domain *d, int row, ptrdiff_t variable) {
 }
 
 static int halo_first_row(const domain *d, int high) {
-    return d->own.first_row + (high ? d->own.rows : -GHOST);
+    return d->own.first_row + (high ? d->own.rows : -d->ghost);
 }
 
 static double *halo_row(const domain *d, int row, int variable) {
@@ -75,7 +79,7 @@ static double *halo_row(const domain *d, int row, int variable) {
 
 static double *margin_row(const domain *d, int high, int row, int variable) {
     ptrdiff_t index = row - halo_first_row(d, 0);
-    return d->margin[high] + (index * d->model->variables + variable) * GHOST;
+    return d->margin[high] + (index * d->model->variables + variable) * d->ghost;
 }
 
 static bool owns_row(const domain *d, int row) {
@@ -103,7 +107,7 @@ const double *domain_row(const domain *d, int row, int variable) {
 static double ghost_value(const domain *d, const double *values, int row, int variable,
                           const struct ghost_column *ghost) {
     int i = ghost->column, columns = d->own.columns;
-    double value = i < 0          ? margin_row(d, 0, row, variable)[i + GHOST]
+    double value = i < 0          ? margin_row(d, 0, row, variable)[i + d->ghost]
                    : i >= columns ? margin_row(d, 1, row, variable)[i - columns]
                                   : values[i];
     return ghost->mirrored && d->model->odd[0][variable] ? 0 - value : value;
@@ -117,7 +121,7 @@ void domain_load(const domain *d, int row, int first, int count, double *block) 
     for (int c = 0; c < d->model->variables; c++, block += ROW) {
         const double *values = stored_values(d, row, c);
         for (int i = first; i < min_int(end, 0); i++)
-            block[i - first] = ghost_value(d, values, row, c, &d->ghosts[0][i + GHOST]);
+            block[i - first] = ghost_value(d, values, row, c, &d->ghosts[0][i + d->ghost]);
         if (inside < inside_end)
             memcpy(block + (inside - first), values + inside,
                    (size_t)(inside_end - inside) * sizeof *block);
@@ -163,20 +167,20 @@ tile domain_inflow_cells(const domain *d, cweno_side side) {
     if (!is_inflow(d->model, side) || (side >= CWENO_BOTTOM && d->neighbour[high] >= 0))
         return (tile){0};
     if (side >= CWENO_BOTTOM)
-        return (tile){0, d->own.columns, halo_first_row(d, high), GHOST};
-    return (tile){high ? d->own.columns : -GHOST, GHOST, d->own.first_row, d->own.rows};
+        return (tile){0, d->own.columns, halo_first_row(d, high), d->ghost};
+    return (tile){high ? d->own.columns : -d->ghost, d->ghost, d->own.first_row, d->own.rows};
 }
 
 /* Passes this strip's lowest or highest rows to the neighbour on that side. */
 static void pass_rows(domain *d, int high) {
     const model *m = d->model;
-    const int first = d->own.first_row + (high ? d->own.rows - GHOST : 0);
+    const int first = d->own.first_row + (high ? d->own.rows - d->ghost : 0);
     double *out = d->outgoing;
-    for (int row = first; row < first + GHOST; row++)
+    for (int row = first; row < first + d->ghost; row++)
         for (int c = 0; c < m->variables; c++, out += d->own.columns)
             memcpy(out, stored_values(d, row, c), (size_t)d->own.columns * sizeof *out);
     d->team->exchange(d->team->context, d->neighbour[high], d->outgoing, d->neighbour[!high],
-                      d->halo[!high], halo_size(m));
+                      d->halo[!high], halo_size(d));
 }
 
 static const double *sample_inflow(const domain *d, int side, int row, int first, int count) {
@@ -200,18 +204,18 @@ static void fill_halo(domain *d, cweno_side side) {
  */
 static void fill_margin(domain *d, int high) {
     const model *m = d->model;
-    const int first = high ? d->own.columns : -GHOST, reach = m->dims == 2 ? GHOST : 0;
+    const int first = high ? d->own.columns : -d->ghost, reach = m->dims == 2 ? d->ghost : 0;
     for (int row = d->own.first_row - reach; row < halo_first_row(d, 1) + reach; row++) {
         bool mirrored = false;
         if (stored_row(d, row, &mirrored) != row)
             continue;
         int at = fold_cell(m, 1, row, &mirrored);
-        const double *own = sample_inflow(d, CWENO_LEFT + high, at, first, GHOST);
+        const double *own = sample_inflow(d, CWENO_LEFT + high, at, first, d->ghost);
         const double *other = at < 0 || at >= m->cells[1]
-                                  ? sample_inflow(d, CWENO_BOTTOM + (at > 0), at, first, GHOST)
+                                  ? sample_inflow(d, CWENO_BOTTOM + (at > 0), at, first, d->ghost)
                                   : own;
         for (int c = 0; c < m->variables; c++, own += ROW, other += ROW)
-            for (int i = 0; i < GHOST; i++)
+            for (int i = 0; i < d->ghost; i++)
                 margin_row(d, high, row, c)[i] = (own[i] + other[i]) / 2;
     }
 }

@@ -1,5 +1,5 @@
 /* A state and all that lies around it. This is the one place that knows about boundaries and
- * neighbouring ranks: the rest of the solver loads rows that reach GHOST cells past any side.
+ * neighbouring ranks: the rest of the solver loads rows that reach `ghost` cells past any side.
  * Ghost cells are made as a row is loaded; only those that are not copies of the state's own, from
  * an inflow or a neighbour, are stored. */
 #ifndef CWENO_DOMAIN_H
@@ -17,21 +17,22 @@ typedef struct {
     const cweno_team *team; /* NULL for a lone process */
     inflow *inflows;        /* by side */
     tile own;
+    int ghost;
     const double *state;
     double time;
 
     int neighbour[2];  /* the ranks below and above, or -1 */
     double *halo[2];   /* the rows below and above: [row][variable][column] */
-    double *margin[2]; /* left and right, beside halo rows too: [row][variable][GHOST] */
+    double *margin[2]; /* left and right, beside halo rows too: [row][variable][ghost] */
     double *outgoing;
     bool inflow_filled;
     struct ghost_column {
         int column;
         bool mirrored;
-    } ghosts[2][GHOST];
+    } ghosts[2][MAX_GHOST];
 } domain;
 
-void domain_init(domain *d, const model *m, const cweno_team *team, inflow *inflows,
+void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, inflow *inflows,
                  const double *state, arena *memory);
 
 /* Brings the stored ghost cells up to date with the state, at its time. Collective in a team. */

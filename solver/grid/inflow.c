@@ -4,7 +4,7 @@
  * third order. */
 #include "grid/inflow.h"
 
-#include "error.h"
+#include "base/error.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* From a list of named expressions to a program that samples them. */
 #include "grid/sampler.h"
 
-#include "error.h"
+#include "base/error.h"
 
 #include <stdio.h>
 #include <string.h>

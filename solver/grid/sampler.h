@@ -3,7 +3,7 @@
 #ifndef CWENO_SAMPLER_H
 #define CWENO_SAMPLER_H
 
-#include "problem/evaluate.h"
+#include "law/evaluate.h"
 
 /* Rows of coordinates, padded. */
 typedef struct {

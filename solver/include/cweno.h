@@ -5,7 +5,10 @@
  * outlive the solvers and views made from it. A handle serves one thread at a time; different
  * handles are independent. Every cweno_error argument may be NULL.
  *
- * A state is a dense array of cell averages, [variable][row][column], with one row in 1D. */
+ * A state is a dense array of cell averages, [variable][row][column], with one row in 1D.
+ *
+ * Structs keep their size and layout from release to release. Arrays have room for three
+ * dimensions, and a new member takes the place of `reserved` words, which must be left at zero. */
 #ifndef CWENO_H
 #define CWENO_H
 
@@ -21,6 +24,7 @@ extern "C" {
 #endif
 
 enum {
+    CWENO_MAX_DIMENSIONS = 3, /* that structs have room for; a grid has 1 or 2 */
     CWENO_MAX_VARIABLES = 16,
     CWENO_MAX_DEFINITIONS = 64,
     CWENO_MAX_FIELDS = CWENO_MAX_VARIABLES + CWENO_MAX_DEFINITIONS,
@@ -77,8 +81,9 @@ typedef struct {
     int column;   /* in characters from 1, for a fault in an expression; else 0 */
     bool located; /* whether time and position are set */
     double time;
-    double position[2];
+    double position[CWENO_MAX_DIMENSIONS];
     char message[512];
+    uint64_t reserved[4];
 } cweno_error;
 
 /* A stable lower-case word, such as "not_finite". */
@@ -128,9 +133,10 @@ typedef struct {
     const char *constant_name; /* "gamma", "gravity" or NULL */
     double constant_default;
     double constant_above; /* the constant must exceed this */
-    const char *conserved[2][5];
-    const char *primitive[2][5]; /* the other set in which a state may be given */
-    const char *derived[2][5];
+    /* A state may be given in the conserved or in the primitive set. */
+    const char *conserved[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES + 1];
+    const char *primitive[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES + 1];
+    const char *derived[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES + 1];
 } cweno_equation_info;
 
 /* NULL if there is no such type. */
@@ -158,30 +164,33 @@ typedef struct {
  * derived ones of a built-in equation, and the definitions. */
 typedef struct {
     cweno_equation_type type;
-    double constant;                         /* gamma or gravity; 0 for the default */
-    const char *velocity[2];                 /* advection; may not use u */
-    const char *source[CWENO_MAX_VARIABLES]; /* any type; NULL is 0 */
+    double constant;                            /* gamma or gravity; 0 for the default */
+    const char *velocity[CWENO_MAX_DIMENSIONS]; /* advection; may not use u */
+    const char *source[CWENO_MAX_VARIABLES];    /* any type; NULL is 0 */
 
     /* The rest is for CWENO_CUSTOM. */
     int variable_count;
     const char *variables[CWENO_MAX_VARIABLES];
     const cweno_definition *definitions; /* in any order, without cycles */
     int definition_count;
-    const char *flux[2][CWENO_MAX_VARIABLES]; /* [direction][variable] */
-    cweno_flux_function *flux_function[2];    /* in place of `flux` */
-    void *context;                            /* for flux_function */
-    const char *max_speed[2];                 /* NULL: derived from the flux's Jacobian */
-    const char *const *positive;              /* expressions that must not fall below 0 */
+    const char *flux[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES]; /* [direction][variable] */
+    cweno_flux_function *flux_function[CWENO_MAX_DIMENSIONS];    /* in place of `flux` */
+    void *context;                                               /* for flux_function */
+    const char *max_speed[CWENO_MAX_DIMENSIONS]; /* NULL: derived from the flux's Jacobian */
+    const char *const *positive;                 /* expressions that must not fall below 0 */
     int positive_count;
-    bool odd[2][CWENO_MAX_VARIABLES]; /* [direction][variable]: changes sign at such a wall */
+    /* [direction][variable]: changes sign at such a wall */
+    bool odd[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
+
+    uint64_t reserved[64];
 } cweno_equation;
 
 /* ---- Problems ---- */
 
 typedef struct {
     int dimensions;
-    int cells[2];
-    double low[2], high[2];
+    int cells[CWENO_MAX_DIMENSIONS];
+    double low[CWENO_MAX_DIMENSIONS], high[CWENO_MAX_DIMENSIONS];
 } cweno_grid;
 
 /* One field, as an expression in x, y and t or, in initial data only, as cell averages. */
@@ -242,12 +251,13 @@ typedef struct {
     cweno_equation equation;
     cweno_grid grid;
     cweno_field_list initial;
-    cweno_boundary boundary[4]; /* by cweno_side */
+    cweno_boundary boundary[2 * CWENO_MAX_DIMENSIONS]; /* by cweno_side */
     cweno_time time;
     cweno_scheme scheme;
     cweno_exact exact;
-    double probes[CWENO_MAX_PROBES][2];
+    double probes[CWENO_MAX_PROBES][CWENO_MAX_DIMENSIONS];
     int probe_count;
+    uint64_t reserved[64];
 } cweno_problem;
 
 /* Fields are the conserved variables, then the derived ones or the definitions. These five need
@@ -267,6 +277,7 @@ typedef struct {
     double state_bytes;  /* one state */
     double memory_bytes; /* a solver at work on one thread */
     char warning[256];   /* empty if there is none */
+    uint64_t reserved[8];
 } cweno_estimate;
 
 /* Checks the whole problem and samples its initial data on a coarse grid, so it is quick at any
@@ -325,6 +336,7 @@ typedef struct {
     /* Polled every few milliseconds of work, from any of the solver's threads. */
     bool (*interrupted)(void *context);
     void *context;
+    uint64_t reserved[8];
 } cweno_options;
 
 typedef struct cweno_solver cweno_solver;

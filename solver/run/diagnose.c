@@ -1,7 +1,7 @@
 #include "run/diagnose.h"
 
-#include "error.h"
-#include "run/assess.h"
+#include "base/error.h"
+#include "grid/measure.h"
 
 #include <math.h>
 
@@ -11,25 +11,25 @@ typedef enum { BAD_STATE, OUT_OF_BOUNDS, BAD_FLUX, BAD_SOURCE, BAD_SPEED, COMPLE
  * itself and 1 + side for an inflow. */
 enum { ORDER, REGION, COLUMN, ROW_INDEX, CAUSE, DETAIL, FINDING_SIZE };
 
-/* Looks for the maximum of an item or, if that is negative, for what makes a survey unsound. */
+/* Looks for the maximum of an item or, if that is negative, for what makes a state unsound. */
 typedef struct {
-    engine *engine;
+    partition *partition;
     const domain *domain;
-    const survey *whole;
+    const extremes *whole;
     int item;
-} hunt;
+} search;
 
-static bool matches(const hunt *h, int row, int first, int count) {
-    survey part;
-    assess_part(h->engine, h->domain, row, first, count, &part);
+static bool matches(const search *h, int row, int first, int count) {
+    extremes part;
+    measure_part(h->partition, h->domain, row, first, count, &part);
     if (h->item >= 0)
         return part.item[h->item] >= h->whole->item[h->item];
-    if (survey_is_broken(h->whole, h->engine->model.variables))
-        return survey_is_broken(&part, h->engine->model.variables);
-    return survey_is_complex(&part, h->whole->item[SURVEY_SPEED]);
+    if (extremes_are_broken(h->whole, h->partition->model.variables))
+        return extremes_are_broken(&part, h->partition->model.variables);
+    return extremes_are_complex(&part, h->whole->item[EXTREME_SPEED]);
 }
 
-static bool find_in(const hunt *h, tile cells, int *column, int *row) {
+static bool find_in(const search *h, tile cells, int *column, int *row) {
     const int end = cells.first_column + cells.columns;
     for (*row = cells.first_row; *row < cells.first_row + cells.rows; ++*row)
         for (int first = cells.first_column; first < end; first += TILE) {
@@ -50,10 +50,10 @@ static int first_not_finite(const double *block, int rows) {
     return -1;
 }
 
-/* Why the cell that was last surveyed is bad, and which variable or bound it is. */
-static cause cause_at(const hunt *h, int column, int row, int *detail) {
-    const model *m = &h->engine->model;
-    worker *w = h->engine->crew.workers[0];
+/* Why the cell that was last measured is bad, and which variable or bound it is. */
+static cause cause_at(const search *h, int column, int row, int *detail) {
+    const model *m = &h->partition->model;
+    worker *w = h->partition->threads.workers[0];
     evaluator *e = &w->evaluator;
     const double *state = w->blocks[0];
     place where = place_columns(m, w->columns[0], centre_of(column), 1, h->domain->time);
@@ -76,12 +76,12 @@ static cause cause_at(const hunt *h, int column, int row, int *detail) {
         if (*detail >= 0)
             return r == SOURCE ? BAD_SOURCE : BAD_FLUX;
     }
-    return survey_is_broken(h->whole, m->variables) ? BAD_SPEED : COMPLEX_SPEEDS;
+    return extremes_are_broken(h->whole, m->variables) ? BAD_SPEED : COMPLEX_SPEEDS;
 }
 
 /* Every member ends with the finding that a lone process would have made. */
-static bool find(const hunt *h, double finding[FINDING_SIZE]) {
-    const double rows = h->engine->model.cells[1] + 2.0 * GHOST;
+static bool find(const search *h, double finding[FINDING_SIZE]) {
+    const double rows = h->partition->model.cells[1] + 2.0 * MAX_GHOST;
     double first = -INFINITY;
     for (int region = 0; region <= 4 && first == -INFINITY; region++) {
         int column = 0, row = 0, detail = 0;
@@ -96,11 +96,11 @@ static bool find(const hunt *h, double finding[FINDING_SIZE]) {
         finding[DETAIL] = detail;
     }
     bool found = first > -INFINITY;
-    engine_max(h->engine, &first, 1);
+    partition_max(h->partition, &first, 1);
     if (!found || finding[ORDER] != first)
         for (int k = 0; k < FINDING_SIZE; k++)
             finding[k] = 0;
-    engine_sum(h->engine, finding, FINDING_SIZE);
+    partition_sum(h->partition, finding, FINDING_SIZE);
     return first > -INFINITY;
 }
 
@@ -110,18 +110,19 @@ static void position_of(const model *m, const double *finding, double position[2
         position[d] = cweno_grid_centre(&m->problem->grid, d, (int)finding[COLUMN + d]);
 }
 
-void locate_maximum(engine *e, const domain *d, const survey *s, int item, cweno_error *error) {
+void locate_maximum(partition *part, const domain *d, const extremes *s, int item,
+                    cweno_error *error) {
     double finding[FINDING_SIZE] = {0}, position[2];
     /* The maximum may lie between cells; then the fastest cell stands in for it. */
-    survey cells = *s;
-    if (e->model.speed_varies && item < SURVEY_RATES) {
-        assess_begin(e);
-        assess_cells(e, d);
-        assess_gather(e, &cells, NULL);
+    extremes cells = *s;
+    if (part->model.speed_varies && item == EXTREME_COURANT) {
+        measure_begin(part);
+        measure_cells(part, d);
+        measure_gather(part, &cells, NULL);
     }
-    find(&(hunt){e, d, &cells, item}, finding);
-    position_of(&e->model, finding, position);
-    error_locate(error, d->time, position, e->model.dims);
+    find(&(search){part, d, &cells, item}, finding);
+    position_of(&part->model, finding, position);
+    error_locate(error, d->time, position, part->model.dims);
 }
 
 cweno_status report_not_hyperbolic(const model *m, double time, const double *position,
@@ -157,17 +158,17 @@ static cweno_status describe(const model *m, cause why, int detail, const char *
             error, CWENO_NOT_FINITE,
             "in %s, %s is not finite: an expression has overflowed or left its domain%s", state,
             name,
-            stepped && !m->law && !m->positive
+            stepped && !m->built_in && !m->positive
                 ? "; if a variable must not undershoot zero, list it under `positive`"
                 : "");
     }
 }
 
-cweno_status diagnose(engine *e, const domain *d, const survey *s, bool initial,
+cweno_status diagnose(partition *part, const domain *d, const extremes *s, bool initial,
                       cweno_error *error) {
-    const model *m = &e->model;
+    const model *m = &part->model;
     double finding[FINDING_SIZE] = {0}, position[2];
-    if (!find(&(hunt){e, d, s, -1}, finding))
+    if (!find(&(search){part, d, s, -1}, finding))
         finding[CAUSE] = BAD_SPEED;
     position_of(m, finding, position);
     if (finding[CAUSE] == COMPLEX_SPEEDS)

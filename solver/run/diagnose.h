@@ -1,16 +1,17 @@
-/* Turning a survey that is not sound into a message that says what, where and when. */
+/* Turning a state that is not sound into a message that says what, where and when. */
 #ifndef CWENO_DIAGNOSE_H
 #define CWENO_DIAGNOSE_H
 
-#include "run/engine.h"
+#include "grid/partition.h"
 
 /* Reports the first bad cell. `initial` says that no step has been taken. Collective in a team. */
-cweno_status diagnose(engine *e, const domain *d, const survey *s, bool initial,
+cweno_status diagnose(partition *part, const domain *d, const extremes *s, bool initial,
                       cweno_error *error);
 
-/* Gives an error that is already set the position of the first cell at which a survey item
+/* Gives an error that is already set the position of the first cell at which an item
  * reaches its maximum. Collective in a team. */
-void locate_maximum(engine *e, const domain *d, const survey *s, int item, cweno_error *error);
+void locate_maximum(partition *part, const domain *d, const extremes *s, int item,
+                    cweno_error *error);
 
 cweno_status report_not_hyperbolic(const model *m, double time, const double *position,
                                    cweno_error *error);

@@ -1,7 +1,6 @@
 /* Totals, extrema, total variation and probes over time. A row is due whenever the run enters a new
  * one of a fixed number of intervals, which bounds the history however many steps there are. */
-#include "kernel/scan.h"
-#include "run/assess.h"
+#include "grid/measure.h"
 #include "run/solver.h"
 
 #include <math.h>
@@ -36,7 +35,8 @@ static void tally_rows(worker *w, tile cells, const void *context) {
             const double *here = domain_row(task->domain, row, c);
             double *sums = task->sums + 2 * ((ptrdiff_t)row * m->variables + c);
             const double *above = domain_row(task->domain, row + has_above, c);
-            row_tally part = m->scan->tally(here, above, cells.columns, c, w->lanes);
+            row_tally part =
+                w->threads->differences->tally(here, above, cells.columns, c, w->lanes);
             if (sides[CWENO_LEFT].type == CWENO_PERIODIC)
                 part.variation[0] += fabs(here[0] - here[cells.columns - 1]);
             sums[0] = part.total;
@@ -45,18 +45,18 @@ static void tally_rows(worker *w, tile cells, const void *context) {
     }
 }
 
-static void record_variables(engine *e, const domain *d, double *out) {
-    const model *m = &e->model;
+static void record_variables(partition *part, const domain *d, double *out) {
+    const model *m = &part->model;
     double totals[2 * CWENO_MAX_VARIABLES];
-    survey extrema;
-    memset(e->row_sums, 0, sizeof(double) * 2 * m->variables * m->cells[1]);
-    assess_begin(e);
-    crew_run(&e->crew, d->own,
-             (crew_task){tally_rows, &(tally){d, e->row_sums}, d->own.columns, false});
-    assess_gather(e, &extrema, NULL);
-    engine_sum_rows(e, e->row_sums, 2 * m->variables, totals);
+    extremes extrema;
+    memset(part->row_sums, 0, sizeof(double) * 2 * m->variables * m->cells[1]);
+    measure_begin(part);
+    threads_run(&part->threads, d->own,
+                (tile_task){tally_rows, &(tally){d, part->row_sums}, d->own.columns, false});
+    measure_gather(part, &extrema, NULL);
+    partition_sum_rows(part, part->row_sums, 2 * m->variables, totals);
     for (ptrdiff_t c = 0; c < m->variables; c++, out += CWENO_HISTORY_PER_VARIABLE) {
-        const double *range = &extrema.item[survey_range((int)c, 0)];
+        const double *range = &extrema.item[extremes_range((int)c, 0)];
         out[TOTAL] = totals[2 * c] * m->length[0] * m->length[1];
         out[MINIMUM] = 0 - range[1];
         out[MAXIMUM] = 0 + range[0];
@@ -75,9 +75,9 @@ static double bracket(const model *m, int direction, double coordinate, int cell
 }
 
 /* Interpolates the averages linearly, then derives the other fields. */
-static void record_probe(engine *e, const domain *d, const double *position, double *out) {
-    const model *m = &e->model;
-    worker *w = e->crew.workers[0];
+static void record_probe(partition *part, const domain *d, const double *position, double *out) {
+    const model *m = &part->model;
+    worker *w = part->threads.workers[0];
     int column[2], row[2];
     const double across = bracket(m, 0, position[0], column), up = bracket(m, 1, position[1], row);
     double lines[2 * CWENO_MAX_VARIABLES] = {0};
@@ -86,7 +86,7 @@ static void record_probe(engine *e, const domain *d, const double *position, dou
             const double *values = domain_row(d, row[k % 2], k / 2);
             lines[k] = values[column[0]] + across * (values[column[1]] - values[column[0]]);
         }
-    engine_sum(e, lines, 2 * (size_t)m->variables);
+    partition_sum(part, lines, 2 * (size_t)m->variables);
 
     double *fields = w->blocks[0];
     for (ptrdiff_t c = 0; c < m->variables; c++)
@@ -109,8 +109,8 @@ static bool is_due(const model *m, const cweno_progress *progress, double last_t
 }
 
 void history_record(cweno_solver *solver) {
-    engine *e = &solver->engine;
-    const model *m = &e->model;
+    partition *part = &solver->partition;
+    const model *m = &part->model;
     const ptrdiff_t width = cweno_history_width(m->problem);
     double *row = solver->history + solver->history_rows * width;
     if (solver->history_rows == CWENO_MAX_HISTORY_ROWS ||
@@ -119,9 +119,9 @@ void history_record(cweno_solver *solver) {
     row[0] = solver->progress.time;
     row[1] = solver->progress.step;
     row += CWENO_HISTORY_HEAD;
-    record_variables(e, &solver->now->domain, row);
+    record_variables(part, &solver->now->domain, row);
     row += (ptrdiff_t)CWENO_HISTORY_PER_VARIABLE * m->variables;
     for (int k = 0; k < m->problem->probe_count; k++, row += m->fields)
-        record_probe(e, &solver->now->domain, m->problem->probes[k], row);
+        record_probe(part, &solver->now->domain, m->problem->probes[k], row);
     solver->history_rows++;
 }

@@ -1,12 +1,12 @@
 /* Creating a solver and reading it. */
 #include "run/solver.h"
 
-#include "error.h"
+#include "base/error.h"
 #include "exact/exact.h"
-#include "run/assess.h"
-#include "run/audit.h"
-#include "run/control.h"
+#include "grid/measure.h"
 #include "run/diagnose.h"
+#include "run/hyperbolicity.h"
+#include "run/warnings.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,7 +26,7 @@ static void fill_tile(worker *w, tile cells, const void *context) {
     s.quick = task->solver->is_sketch;
     worker_watch(w, &s);
     if (memory.failed)
-        atomic_store(&w->crew->trouble, CWENO_NO_MEMORY);
+        atomic_store(&w->threads->trouble, CWENO_NO_MEMORY);
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int first = cells.first_column; first < end; first += TILE) {
             int count = min_int(TILE, end - first);
@@ -34,19 +34,20 @@ static void fill_tile(worker *w, tile cells, const void *context) {
                 break;
             sample_averages(&s, row, first, count, 0, w->blocks[0]);
             /* Both copies, so that memory which the system cannot supply is missed at the start. */
-            for (const level *l = task->solver->levels; l < task->solver->levels + 2; l++)
+            for (const time_level *l = task->solver->levels; l < task->solver->levels + 2; l++)
                 domain_store(&l->domain, l->state, row, first, count, w->blocks[0]);
         }
     arena_release(&memory);
 }
 
 static bool load_initial_data(cweno_solver *solver, cweno_error *error) {
-    engine *e = &solver->engine;
+    partition *part = &solver->partition;
     sampler initial;
-    if (!sampler_create(&initial, &e->model, &e->model.problem->initial, CWENO_PART_INITIAL, error))
+    if (!sampler_create(&initial, &part->model, &part->model.problem->initial, CWENO_PART_INITIAL,
+                        error))
         return false;
-    crew_run(&e->crew, solver->now->domain.own,
-             (crew_task){fill_tile, &(filling){&initial, solver}, 64 * TILE, false});
+    threads_run(&part->threads, solver->now->domain.own,
+                (tile_task){fill_tile, &(filling){&initial, solver}, 64 * TILE, false});
     sampler_release(&initial);
     return true;
 }
@@ -54,7 +55,7 @@ static bool load_initial_data(cweno_solver *solver, cweno_error *error) {
 static bool load_checkpoint(cweno_solver *solver, const cweno_checkpoint *saved,
                             cweno_error *error) {
     const tile own = solver->now->domain.own;
-    const size_t width = (size_t)cweno_history_width(solver->engine.model.problem);
+    const size_t width = (size_t)cweno_history_width(solver->partition.model.problem);
     if (!saved->read_state || !(saved->progress.time >= 0 && isfinite(saved->progress.time)) ||
         saved->history_rows < 0 || saved->history_rows > CWENO_MAX_HISTORY_ROWS ||
         (saved->history_rows && !saved->history))
@@ -69,25 +70,28 @@ static bool load_checkpoint(cweno_solver *solver, const cweno_checkpoint *saved,
 }
 
 static bool allocate(cweno_solver *solver, cweno_error *error) {
-    engine *e = &solver->engine;
+    partition *part = &solver->partition;
     for (int k = 0; k < 2; k++) {
-        level *l = &solver->levels[k];
-        domain_init(&l->domain, &e->model, e->team, e->inflows, NULL, &e->memory);
-        l->domain.state = l->state = arena_large(&e->memory, domain_state_size(&l->domain) + ROW);
+        time_level *l = &solver->levels[k];
+        domain_init(&l->domain, &part->model, solver->method->needs.ghost, part->team,
+                    part->inflows, NULL, &part->memory);
+        l->domain.state = l->state =
+            arena_large(&part->memory, domain_state_size(&l->domain) + ROW);
     }
     solver->now = &solver->levels[0];
     solver->next = &solver->levels[1];
-    solver->history = arena_doubles(&e->memory, (size_t)CWENO_MAX_HISTORY_ROWS *
-                                                    cweno_history_width(e->model.problem));
-    return !e->memory.failed || error_no_memory(error);
+    solver->history = arena_doubles(&part->memory, (size_t)CWENO_MAX_HISTORY_ROWS *
+                                                       cweno_history_width(part->model.problem));
+    return !part->memory.failed || error_no_memory(error);
 }
 
 /* Everything that a member of a team does alone. */
 static bool prepare(cweno_solver *solver, const cweno_problem *problem,
                     const cweno_options *options, cweno_error *error) {
-    const model *m = &solver->engine.model;
-    if (!engine_create(&solver->engine, problem, options, error) || !exact_check(m, error) ||
-        !allocate(solver, error))
+    const model *m = &solver->partition.model;
+    solver->method = method_of(problem);
+    if (!partition_create(&solver->partition, problem, &solver->method->needs, options, error) ||
+        !exact_check(m, error) || !allocate(solver, error))
         return false;
     solver->skip_repeats = !options->step_constant_regions && !m->uses_position && !m->mirrors;
     cweno_solver_set_threads(solver, options->threads);
@@ -112,16 +116,17 @@ static bool all_prepared(const cweno_team *team, bool prepared, cweno_error *err
 }
 
 static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
-    engine *e = &solver->engine;
-    level *now = solver->now;
-    if (assess(e, &now->domain, solver->progress.time, &now->survey, error) != CWENO_OK)
+    partition *part = &solver->partition;
+    time_level *now = solver->now;
+    if (measure_state(part, &now->domain, solver->progress.time, &now->extremes, error) != CWENO_OK)
         return false;
-    if (!survey_is_sound(&now->survey, e->model.variables)) {
-        diagnose(e, &now->domain, &now->survey, !resumed, error);
+    if (!extremes_are_sound(&now->extremes, part->model.variables)) {
+        diagnose(part, &now->domain, &now->extremes, !resumed, error);
         return false;
     }
-    if (!resumed && audit(e, &now->domain, &now->survey, 0,
-                          &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK)
+    if (!resumed &&
+        check_hyperbolicity(part, &now->domain, &now->extremes, 0,
+                            &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK)
         return false;
     history_record(solver);
     return true;
@@ -152,13 +157,13 @@ cweno_solver *cweno_solver_create(const cweno_problem *problem, const cweno_opti
 
 void cweno_solver_destroy(cweno_solver *solver) {
     if (solver)
-        engine_release(&solver->engine);
+        partition_release(&solver->partition);
     free(solver);
 }
 
 void cweno_solver_set_threads(cweno_solver *solver, int threads) {
     const tile own = solver->now->domain.own;
-    crew_resize(&solver->engine.crew, threads, (double)own.columns * own.rows);
+    threads_resize(&solver->partition.threads, threads, (double)own.columns * own.rows);
 }
 
 const cweno_progress *cweno_solver_progress(const cweno_solver *solver) {
@@ -173,8 +178,8 @@ const double *cweno_solver_history(const cweno_solver *solver, int *rows) {
 }
 
 const char *cweno_solver_warning(cweno_solver *solver, int index) {
-    return control_warning(&solver->engine.model, &solver->progress, index, solver->warning,
-                           sizeof solver->warning)
+    return run_warning(&solver->partition.model, &solver->progress, index, solver->warning,
+                       sizeof solver->warning)
                ? solver->warning
                : NULL;
 }

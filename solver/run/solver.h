@@ -2,18 +2,13 @@
 #ifndef CWENO_SOLVER_H
 #define CWENO_SOLVER_H
 
-#include "run/engine.h"
-
-typedef struct {
-    double *state;
-    domain domain;
-    survey survey;
-} level;
+#include "methods/method.h"
 
 struct cweno_solver {
-    engine engine;
-    /* A pair reads `now` and writes `next`, so one that fails can be tried again. */
-    level levels[2], *now, *next;
+    partition partition;
+    const method *method;
+    /* An attempt reads `now` and writes `next`, so one that fails can be tried again. */
+    time_level levels[2], *now, *next;
     cweno_progress progress;
     bool skip_repeats, is_sketch;
     double *history;

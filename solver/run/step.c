@@ -3,13 +3,12 @@
  * A pair first runs without the limiter. Only if that leaves a cell inadmissible does it run
  * guarded, and pairs then stay guarded for as long as cells are being limited. A smooth supersonic
  * flow has inadmissible pieces and admissible cells, and so keeps its third order. */
-#include "error.h"
-#include "run/assess.h"
-#include "run/audit.h"
-#include "run/control.h"
+#include "base/error.h"
+#include "grid/measure.h"
 #include "run/diagnose.h"
+#include "run/hyperbolicity.h"
 #include "run/solver.h"
-#include "run/sweep.h"
+#include "run/warnings.h"
 
 #include <math.h>
 
@@ -32,44 +31,38 @@ typedef struct {
 /* Cuts the time left into equal pairs: a short step smears as much as a long one. */
 static void schedule(const cweno_solver *solver, double until, attempt *a) {
     const double now = solver->progress.time, left = until - now;
-    a->limits = control_limits(&solver->engine.model, &solver->now->survey, a->guarded);
+    const int steps = solver->method->steps_per_attempt;
+    a->limits = step_limits_of(&solver->partition.model, &solver->now->extremes, a->guarded);
     const double longest = a->limits.step * a->shrink;
-    const double pairs = fmax(1, ceil(left / (2 * longest) - 1e-7));
-    a->is_sliver = left < sliver * 2 * longest;
-    a->dt = a->is_sliver ? longest : left / (2 * pairs);
-    a->end_time = pairs == 1 && !a->is_sliver ? until : now + 2 * a->dt;
+    const double pairs = fmax(1, ceil(left / (steps * longest) - 1e-7));
+    a->is_sliver = left < sliver * steps * longest;
+    a->dt = a->is_sliver ? longest : left / (steps * pairs);
+    a->end_time = pairs == 1 && !a->is_sliver ? until : now + steps * a->dt;
 }
 
-static cweno_status run_pair(cweno_solver *solver, const scales *scale, attempt *a,
-                             cweno_error *error) {
-    engine *e = &solver->engine;
-    const model *m = &e->model;
-    const pair p = {
-        .from = &solver->now->domain,
-        .to = solver->next->state,
-        .plan = {.dt = a->dt,
-                 .ratio = {a->dt / m->length[0], a->dt / m->length[1]},
-                 .scale = *scale,
-                 .guarded = a->guarded,
-                 .top_speed = solver->now->survey.item[SURVEY_SPEED]},
-        .end_time = a->end_time,
-        .skip_repeats = solver->skip_repeats,
-    };
-    assess_begin(e);
-    a->limited_cells = (double)sweep(&e->crew, &p);
+static cweno_status run_attempt(cweno_solver *solver, attempt *a, cweno_error *error) {
+    partition *part = &solver->partition;
+    measure_begin(part);
+    solver->method->attempt(part, &(step_request){.from = solver->now,
+                                                  .to = solver->next,
+                                                  .dt = a->dt,
+                                                  .end_time = a->end_time,
+                                                  .guarded = a->guarded,
+                                                  .skip_repeats = solver->skip_repeats});
+    a->limited_cells = (double)threads_take_limited(&part->threads);
     if (a->guarded)
-        engine_sum(e, &a->limited_cells, 1);
+        partition_sum(part, &a->limited_cells, 1);
     domain_refresh(&solver->next->domain, a->end_time);
-    return assess_finish(e, &solver->next->domain, &solver->next->survey, error);
+    return measure_finish(part, &solver->next->domain, &solver->next->extremes, error);
 }
 
 typedef enum { ACCEPT, RETRY, GIVE_UP } verdict;
 
 static verdict judge(const cweno_solver *solver, attempt *a) {
-    const model *m = &solver->engine.model;
-    const survey *after = &solver->next->survey;
-    const bool sound = survey_is_sound(after, m->variables);
-    const double overshoot = sound ? control_overshoot(m, after, a->dt) : 0.5;
+    const model *m = &solver->partition.model;
+    const extremes *after = &solver->next->extremes;
+    const bool sound = extremes_are_sound(after, m->variables);
+    const double overshoot = sound ? step_overshoot(m, after, a->dt) : 0.5;
     if (overshoot == 1)
         return ACCEPT;
     /* A speed that jumps is a cell close to vacuum. */
@@ -81,36 +74,34 @@ static verdict judge(const cweno_solver *solver, attempt *a) {
     return !sound && ++a->halvings > MAX_HALVINGS ? GIVE_UP : RETRY;
 }
 
-static cweno_status check_step(cweno_solver *solver, const level *at, const attempt *a,
+static cweno_status check_step(cweno_solver *solver, const time_level *at, const attempt *a,
                                cweno_error *error) {
     int item = 0;
-    cweno_status status = control_check(&solver->engine.model, &at->survey, a->limits, a->dt,
-                                        at->domain.time, &item, error);
+    cweno_status status = step_check(&solver->partition.model, &at->extremes, a->limits, a->dt,
+                                     at->domain.time, &item, error);
     if (status != CWENO_OK)
-        locate_maximum(&solver->engine, &at->domain, &at->survey, item, error);
+        locate_maximum(&solver->partition, &at->domain, &at->extremes, item, error);
     return status;
 }
 
 static cweno_status give_up(cweno_solver *solver, const attempt *a, cweno_error *error) {
-    engine *e = &solver->engine;
-    const level *next = solver->next;
-    if (!survey_is_sound(&next->survey, e->model.variables))
-        return diagnose(e, &next->domain, &next->survey, false, error);
+    partition *part = &solver->partition;
+    const time_level *next = solver->next;
+    if (!extremes_are_sound(&next->extremes, part->model.variables))
+        return diagnose(part, &next->domain, &next->extremes, false, error);
     error_set(error, CWENO_STEP_COLLAPSED,
               "the wave speed or the source grows without bound, even over a step of %.3g", a->dt);
-    locate_maximum(e, &next->domain, &next->survey, SURVEY_COURANT, error);
+    locate_maximum(part, &next->domain, &next->extremes, EXTREME_COURANT, error);
     return CWENO_STEP_COLLAPSED;
 }
 
 /* Leaves an acceptable state in the next level. */
 static cweno_status find_pair(cweno_solver *solver, double until, attempt *a, cweno_error *error) {
-    scales scale;
-    assess_scales(&solver->engine, &solver->now->domain, &solver->now->survey, &scale);
     for (int attempts = 1;; attempts++) {
         schedule(solver, until, a);
         cweno_status status = check_step(solver, solver->now, a, error);
         if (status == CWENO_OK)
-            status = run_pair(solver, &scale, a, error);
+            status = run_attempt(solver, a, error);
         if (status != CWENO_OK)
             return status;
         verdict outcome = judge(solver, a);
@@ -125,32 +116,35 @@ static cweno_status find_pair(cweno_solver *solver, double until, attempt *a, cw
  * one and the one a whole pair on. That conserves, and stays admissible. */
 static cweno_status interpolate(cweno_solver *solver, double until, attempt *a,
                                 cweno_error *error) {
-    const double part = (until - solver->progress.time) / (2 * a->dt), *before = solver->now->state;
-    level *next = solver->next;
+    const double share = (until - solver->progress.time) / (2 * a->dt),
+                 *before = solver->now->state;
+    time_level *next = solver->next;
     const size_t size = domain_state_size(&next->domain);
     for (size_t k = 0; k < size; k++)
-        next->state[k] = before[k] + part * (next->state[k] - before[k]);
+        next->state[k] = before[k] + share * (next->state[k] - before[k]);
     a->end_time = until;
-    cweno_status status = assess(&solver->engine, &next->domain, until, &next->survey, error);
-    if (status == CWENO_OK && !survey_is_sound(&next->survey, solver->engine.model.variables))
+    cweno_status status =
+        measure_state(&solver->partition, &next->domain, until, &next->extremes, error);
+    if (status == CWENO_OK &&
+        !extremes_are_sound(&next->extremes, solver->partition.model.variables))
         return give_up(solver, a, error);
     return status;
 }
 
 static void accept(cweno_solver *solver, const attempt *a) {
-    const model *m = &solver->engine.model;
+    const model *m = &solver->partition.model;
     cweno_progress *progress = &solver->progress;
-    control_note(m, &solver->now->survey, a->limits, a->dt, progress->carry);
+    note_step(m, &solver->now->extremes, a->limits, a->dt, progress->carry);
     progress->carry[CARRY_GUARDED] = a->limited_cells > 0;
     progress->carry[CARRY_SHORT_PAIRS] +=
         a->shrink == 1 && (a->is_sliver || a->dt < a->limits.step / 2);
     progress->carry[CARRY_RETRIED_PAIRS] += a->shrink < 1 && m->problem->time.lambda > 0;
     progress->time = a->end_time;
     progress->step = a->dt;
-    progress->steps += 2;
+    progress->steps += solver->method->steps_per_attempt;
     progress->limited_cells += (int64_t)a->limited_cells;
 
-    level *spent = solver->now;
+    time_level *spent = solver->now;
     solver->now = solver->next;
     solver->next = spent;
 }
@@ -162,8 +156,10 @@ static cweno_status take_pair(cweno_solver *solver, double until, cweno_error *e
     if (status == CWENO_OK && a.is_sliver)
         status = interpolate(solver, until, &a, error);
     if (status == CWENO_OK)
-        status = audit(&solver->engine, &solver->next->domain, &solver->next->survey,
-                       progress->steps + 2, &progress->carry[CARRY_TRUE_SPEED], error);
+        status =
+            check_hyperbolicity(&solver->partition, &solver->next->domain, &solver->next->extremes,
+                                progress->steps + solver->method->steps_per_attempt,
+                                &progress->carry[CARRY_TRUE_SPEED], error);
     if (status == CWENO_OK)
         accept(solver, &a);
     return status;
@@ -176,7 +172,7 @@ cweno_status cweno_solver_step(cweno_solver *solver, double until, cweno_error *
     if (until == solver->progress.time)
         return CWENO_OK;
     cweno_status status = CWENO_OK;
-    if (control_is_still(&solver->engine.model, &solver->now->survey))
+    if (state_is_still(&solver->partition.model, &solver->now->extremes))
         solver->progress.time = solver->now->domain.time = until;
     else
         status = take_pair(solver, until, error);

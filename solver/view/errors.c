@@ -1,8 +1,8 @@
 /* Norms of the difference from the exact solution. */
-#include "error.h"
-#include "run/assess.h"
+#include "base/error.h"
+#include "grid/measure.h"
 #include "run/solver.h"
-#include "view/lens.h"
+#include "view/field_reader.h"
 
 #include <math.h>
 #include <string.h>
@@ -11,19 +11,19 @@
 enum { KINDS = 2, SUMS = 2 };
 
 typedef struct {
-    lens lens;
+    field_reader reader;
     double *computed;
     double *row_sums; /* [row][field][kind][sum] */
     double largest[CWENO_MAX_FIELDS * KINDS];
 } comparison;
 
 static void compare_part(comparison *c, int kind, int row, int first, int count) {
-    const ptrdiff_t fields = c->lens.engine->model.fields;
+    const ptrdiff_t fields = c->reader.partition->model.fields;
     memcpy(c->computed,
-           lens_look(&c->lens, kind ? CWENO_POINTS : CWENO_AVERAGES, row, first, count),
+           field_reader_block(&c->reader, kind ? CWENO_POINTS : CWENO_AVERAGES, row, first, count),
            ((size_t)(fields - 1) * ROW + count) * sizeof(double));
-    const double *exact =
-        lens_look(&c->lens, kind ? CWENO_EXACT_POINTS : CWENO_EXACT_AVERAGES, row, first, count);
+    const double *exact = field_reader_block(
+        &c->reader, kind ? CWENO_EXACT_POINTS : CWENO_EXACT_AVERAGES, row, first, count);
     for (ptrdiff_t field = 0; field < fields; field++) {
         double *sums = c->row_sums + ((row * fields + field) * KINDS + kind) * SUMS;
         double l1 = 0, l2 = 0, largest = c->largest[field * KINDS + kind];
@@ -40,8 +40,8 @@ static void compare_part(comparison *c, int kind, int row, int first, int count)
 }
 
 static void compare(comparison *c, tile cells) {
-    worker *w = c->lens.engine->crew.workers[0];
-    worker_watch(w, &c->lens.sampling);
+    worker *w = c->reader.partition->threads.workers[0];
+    worker_watch(w, &c->reader.sampling);
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int first = 0; first < cells.columns; first += TILE) {
             int count = min_int(TILE, cells.columns - first);
@@ -53,12 +53,12 @@ static void compare(comparison *c, tile cells) {
 }
 
 static cweno_status summarise(comparison *c, cweno_field_errors *errors, cweno_error *error) {
-    const engine *e = c->lens.engine;
-    const model *m = &e->model;
+    const partition *part = c->reader.partition;
+    const model *m = &part->model;
     const double volume = m->length[0] * m->length[1];
     double totals[CWENO_MAX_FIELDS * KINDS * SUMS];
-    engine_sum_rows(e, c->row_sums, m->fields * KINDS * SUMS, totals);
-    engine_max(e, c->largest, (size_t)m->fields * KINDS);
+    partition_sum_rows(part, c->row_sums, m->fields * KINDS * SUMS, totals);
+    partition_max(part, c->largest, (size_t)m->fields * KINDS);
     for (int field = 0; field < m->fields; field++) {
         cweno_norms norms[KINDS];
         bool finite = true;
@@ -69,12 +69,12 @@ static cweno_status summarise(comparison *c, cweno_field_errors *errors, cweno_e
             finite &= isfinite(norms[kind].l2) != 0;
         }
         /* A derived field may have no value in a vacuum; a conserved one always has. */
-        if (!finite && lens_has_exact(&c->lens, field) &&
-            (field < m->variables || !c->lens.exact.sampler.is_state))
+        if (!finite && field_reader_has_exact(&c->reader, field) &&
+            (field < m->variables || !c->reader.exact.sampler.is_state))
             return error_set(error, CWENO_INVALID,
                              "the exact %s is not finite everywhere at t = %g",
-                             cweno_field_name(m->problem, field), c->lens.domain->time);
-        if (finite && lens_has_exact(&c->lens, field))
+                             cweno_field_name(m->problem, field), c->reader.state.domain->time);
+        if (finite && field_reader_has_exact(&c->reader, field))
             errors[field] = (cweno_field_errors){true, norms[0], norms[1]};
     }
     return CWENO_OK;
@@ -82,28 +82,28 @@ static cweno_status summarise(comparison *c, cweno_field_errors *errors, cweno_e
 
 cweno_status cweno_solver_errors(cweno_solver *solver, cweno_field_errors *errors,
                                  cweno_error *error) {
-    engine *e = &solver->engine;
-    const model *m = &e->model;
-    const level *now = solver->now;
+    partition *part = &solver->partition;
+    const model *m = &part->model;
+    const time_level *now = solver->now;
     memset(errors, 0, (size_t)m->fields * sizeof *errors);
     if (m->problem->exact.type == CWENO_EXACT_NONE)
         return CWENO_OK;
 
     comparison c = {0};
-    bool ready = lens_create(&c.lens, e, &now->domain, NULL);
-    c.computed = arena_block(&c.lens.memory, m->fields);
-    c.row_sums = arena_doubles(&c.lens.memory, (size_t)m->cells[1] * m->fields * KINDS * SUMS);
-    assess_scales(e, &now->domain, &now->survey, &c.lens.scale);
-    if (!ready || c.lens.memory.failed)
-        atomic_store(&e->crew.trouble, CWENO_NO_MEMORY);
-    else if (c.lens.no_exact.status == CWENO_OK)
+    bool ready = field_reader_create(&c.reader, part, &now->domain, NULL);
+    c.computed = arena_block(&c.reader.memory, m->fields);
+    c.row_sums = arena_doubles(&c.reader.memory, (size_t)m->cells[1] * m->fields * KINDS * SUMS);
+    solver->method->find_scales(part, &now->domain, &now->extremes, &c.reader.state.scale);
+    if (!ready || c.reader.memory.failed)
+        atomic_store(&part->threads.trouble, CWENO_NO_MEMORY);
+    else if (c.reader.no_exact.status == CWENO_OK)
         compare(&c, now->domain.own);
 
-    cweno_status status = engine_trouble(e, error);
-    if (status == CWENO_OK && c.lens.no_exact.status != CWENO_OK)
-        status = error_set(error, CWENO_INVALID, "%s", c.lens.no_exact.message);
+    cweno_status status = partition_trouble(part, error);
+    if (status == CWENO_OK && c.reader.no_exact.status != CWENO_OK)
+        status = error_set(error, CWENO_INVALID, "%s", c.reader.no_exact.message);
     if (status == CWENO_OK)
         status = summarise(&c, errors, error);
-    lens_release(&c.lens);
+    field_reader_release(&c.reader);
     return status;
 }

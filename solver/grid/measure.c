@@ -1,0 +1,62 @@
+#include "grid/measure.h"
+
+#include "grid/jump_speeds.h"
+
+static void measure_tile(worker *w, tile cells, const void *context) {
+    const domain *d = context;
+    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++) {
+        place where = worker_load(w, d, row, cells.first_column, cells.columns);
+        worker_measure(w, w->blocks[0], &where);
+        if (!worker_continues(w, cells.columns))
+            return;
+    }
+}
+
+void measure_begin(partition *part) {
+    for (int k = 0; k < part->threads.active; k++)
+        extreme_lanes_clear(part->threads.workers[k]->lanes, part->model.variables);
+}
+
+void measure_cells(partition *part, const domain *d) {
+    threads_run(&part->threads, d->own, (tile_task){measure_tile, d, TILE, false});
+}
+
+/* The threads' trouble travels with the extremes, which saves a team one exchange per step. */
+cweno_status measure_gather(partition *part, extremes *result, cweno_error *error) {
+    extremes_clear(result);
+    for (int k = 0; k < part->threads.active; k++)
+        extremes_absorb(result, part->threads.workers[k]->lanes, &part->model);
+    result->item[EXTREME_TROUBLE] = atomic_exchange(&part->threads.trouble, CWENO_OK);
+    partition_max(part, result->item, (size_t)extremes_size(part->model.variables));
+    return report_trouble((cweno_status)result->item[EXTREME_TROUBLE], error);
+}
+
+cweno_status measure_finish(partition *part, const domain *d, extremes *result,
+                            cweno_error *error) {
+    for (int side = 0; side < 4; side++)
+        threads_run(&part->threads, domain_inflow_cells(d, side),
+                    (tile_task){measure_tile, d, TILE, false});
+    cweno_status status = measure_gather(part, result, error);
+    if (status != CWENO_OK || !part->model.speed_varies ||
+        !extremes_are_sound(result, part->model.variables))
+        return status;
+    measure_jump_speeds(&part->threads, d, result);
+    return measure_gather(part, result, error);
+}
+
+cweno_status measure_state(partition *part, domain *d, double time, extremes *result,
+                           cweno_error *error) {
+    domain_refresh(d, time);
+    measure_begin(part);
+    measure_cells(part, d);
+    return measure_finish(part, d, result, error);
+}
+
+void measure_part(partition *part, const domain *d, int row, int first, int count,
+                  extremes *result) {
+    worker *w = part->threads.workers[0];
+    extreme_lanes_clear(w->lanes, part->model.variables);
+    measure_tile(w, (tile){first, count, row, 1}, d);
+    extremes_clear(result);
+    extremes_absorb(result, w->lanes, &part->model);
+}

@@ -1,0 +1,80 @@
+#include "grid/partition.h"
+
+#include "base/error.h"
+
+_Static_assert((int)CWENO_MIN_STRIP_ROWS == (int)MAX_GHOST, "a halo comes from one neighbour");
+_Static_assert((int)EXPR_ROW_UNIT == (int)ROW_UNIT, "programs run on blocks");
+
+static bool check_team(const model *m, const cweno_team *team, cweno_error *error) {
+    if (team->rank < 0 || team->rank >= team->size || !team->exchange || !team->max || !team->sum)
+        return error_invalid(error, CWENO_PART_NONE, -1, "the team is incomplete");
+    if (m->dims != 2)
+        return error_invalid(error, CWENO_PART_GRID, -1, "only a 2D grid can be shared by %d ranks",
+                             team->size);
+    if (m->cells[1] / team->size < CWENO_MIN_STRIP_ROWS)
+        return error_invalid(error, CWENO_PART_GRID, 1,
+                             "%d rows are too few for %d ranks: each needs at least %d",
+                             m->cells[1], team->size, CWENO_MIN_STRIP_ROWS);
+    return true;
+}
+
+bool partition_create(partition *part, const cweno_problem *problem, const grid_needs *needs,
+                      const cweno_options *options, cweno_error *error) {
+    model *m = &part->model;
+    if (!model_create(m, problem, options->isa, error))
+        return false;
+    part->team = options->team && options->team->size > 1 ? options->team : NULL;
+    if (part->team && !check_team(m, part->team, error))
+        return false;
+    for (int side = 0; side < 2 * m->dims; side++) {
+        if (problem->boundary[side].type != CWENO_INFLOW)
+            continue;
+        if (!inflow_create(&part->inflows[side], m, side, &part->memory, error))
+            return false;
+        m->uses_time |= inflow_changes(&part->inflows[side]);
+    }
+    part->row_sums = arena_doubles(&part->memory, (size_t)ROW_SUMS * m->variables * m->cells[1]);
+    return (threads_create(&part->threads, m, needs, options) && !part->memory.failed) ||
+           error_no_memory(error);
+}
+
+void partition_release(partition *part) {
+    threads_release(&part->threads);
+    for (int side = 0; side < 4; side++)
+        sampler_release(&part->inflows[side].sampler);
+    arena_release(&part->memory);
+    model_release(&part->model);
+}
+
+void partition_max(const partition *part, double *values, size_t count) {
+    if (part->team)
+        part->team->max(part->team->context, values, count);
+}
+
+void partition_sum(const partition *part, double *values, size_t count) {
+    if (part->team)
+        part->team->sum(part->team->context, values, count);
+}
+
+void partition_sum_rows(const partition *part, double *rows, int width, double *totals) {
+    partition_sum(part, rows, (size_t)width * part->model.cells[1]);
+    for (int k = 0; k < width; k++)
+        totals[k] = 0;
+    for (int row = 0; row < part->model.cells[1]; row++, rows += width)
+        for (int k = 0; k < width; k++)
+            totals[k] += rows[k];
+}
+
+cweno_status report_trouble(cweno_status trouble, cweno_error *error) {
+    if (trouble == CWENO_INTERRUPTED)
+        error_set(error, trouble, "the run was interrupted");
+    else if (trouble == CWENO_NO_MEMORY)
+        error_no_memory(error);
+    return trouble;
+}
+
+cweno_status partition_trouble(partition *part, cweno_error *error) {
+    double trouble = atomic_exchange(&part->threads.trouble, CWENO_OK);
+    partition_max(part, &trouble, 1);
+    return report_trouble((cweno_status)trouble, error);
+}

@@ -1,0 +1,230 @@
+#include "grid/threads.h"
+
+#include "base/isa.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <time.h>
+
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+#endif
+
+ISA_DECLARE(extern const difference_kernel, differences);
+
+static void worker_destroy(worker *w) {
+    if (w)
+        arena_release(&w->memory);
+    free(w);
+}
+
+static worker *worker_create(thread_pool *pool) {
+    worker *w = calloc(1, sizeof *w);
+    if (!w)
+        return NULL;
+    w->threads = pool;
+    evaluator_init(&w->evaluator, pool->model, &w->memory);
+    w->scratch = pool->needs->create_scratch(w);
+    for (int k = 0; k < 3; k++) {
+        w->columns[k] = columns_create(&w->memory);
+        w->blocks[k] = arena_block(&w->memory, pool->model->fields);
+    }
+    w->lanes = arena_object(&w->memory, sizeof *w->lanes);
+    if (!w->memory.failed)
+        return w;
+    worker_destroy(w);
+    return NULL;
+}
+
+static bool add_worker(thread_pool *pool) {
+    worker **more = realloc((void *)pool->workers, (size_t)(pool->created + 1) * sizeof(worker *));
+    if (!more)
+        return false;
+    pool->workers = more;
+    more[pool->created] = worker_create(pool);
+    if (!more[pool->created])
+        return false;
+    pool->created++;
+    return true;
+}
+
+bool threads_create(thread_pool *pool, const model *m, const grid_needs *needs,
+                    const cweno_options *options) {
+    const measure_kernels *measures = needs->measures(m->isa);
+    const cweno_equation_type type =
+        m->built_in && !m->source ? m->problem->equation.type : CWENO_CUSTOM;
+    pool->model = m;
+    pool->needs = needs;
+    pool->measure_cells = measures->cells[type][m->dims - 1];
+    pool->measure_speeds = measures->speeds[m->dims - 1];
+    pool->differences = ISA_SELECT(m->isa, differences);
+    pool->interrupted = options->interrupted;
+    pool->context = options->context;
+    atomic_init(&pool->trouble, CWENO_OK);
+    threads_resize(pool, 1, 0);
+    return pool->active == 1;
+}
+
+void threads_release(thread_pool *pool) {
+    for (int k = 0; k < pool->created; k++)
+        worker_destroy(pool->workers[k]);
+    free((void *)pool->workers);
+    pool->workers = NULL;
+    pool->created = pool->active = 0;
+}
+
+void threads_resize(thread_pool *pool, int threads, double cells) {
+    const double cells_per_thread = 3000;
+    int wanted = (int)fmax(1, fmin(threads, cells / cells_per_thread));
+    while (pool->created < wanted && add_worker(pool))
+        continue;
+    if (min_int(wanted, pool->created) == pool->active)
+        return;
+    pool->active = min_int(wanted, pool->created);
+    for (int k = 0; k < pool->active; k++)
+        pool->workers[k]->share = 1.0 / pool->active;
+}
+
+int64_t threads_take_limited(thread_pool *pool) {
+    int64_t limited = 0;
+    for (int k = 0; k < pool->active; k++) {
+        limited += pool->workers[k]->limited_cells;
+        pool->workers[k]->limited_cells = 0;
+    }
+    return limited;
+}
+
+place worker_load(worker *w, const domain *d, int row, int first, int count) {
+    const model *m = d->model;
+    place where = place_columns(m, w->columns[0], centre_of(first), count, d->time);
+    place_row(m, &where, centre_of(row));
+    domain_load(d, row, first, count, w->blocks[0]);
+    block_pad(w->blocks[0], m->variables, count);
+    return where;
+}
+
+bool worker_continues(worker *w, int cells) {
+    thread_pool *pool = w->threads;
+    w->unpolled_cells += cells;
+    if (w->unpolled_cells >= 2048) {
+        w->unpolled_cells = 0;
+        if (pool->interrupted && pool->interrupted(pool->context))
+            atomic_store(&pool->trouble, CWENO_INTERRUPTED);
+    }
+    return atomic_load_explicit(&pool->trouble, memory_order_relaxed) == CWENO_OK;
+}
+
+static bool sampling_continues(void *context, int count) {
+    return worker_continues(context, count);
+}
+
+void worker_watch(worker *w, sampling *s) {
+    s->continues = sampling_continues;
+    s->context = w;
+}
+
+/* The foot of a front decays through the denormal numbers, on which arithmetic can be a hundred
+ * times slower. They count as zero while a task runs. */
+#if defined(__x86_64__)
+static unsigned flush_denormals(void) {
+    unsigned before = _mm_getcsr();
+    _mm_setcsr(before | 0x8040U);
+    return before;
+}
+static void restore_denormals(unsigned before) { _mm_setcsr(before); }
+#else
+static unsigned flush_denormals(void) { return 0; }
+static void restore_denormals(unsigned before) { (void)before; }
+#endif
+
+static double seconds_now(void) {
+    struct timespec now;
+    if (clock_gettime(CLOCK_MONOTONIC, &now) != 0)
+        return 0;
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+typedef struct {
+    tile cells;
+    int tile_width, panel_width;
+    int64_t length; /* rows in all the panels together */
+} layout;
+
+static int divided_up(int a, int b) { return (a - 1) / b + 1; }
+
+/* Threads side by side would pull each other's cache lines, so there are only as many panels as it
+ * takes to give each thread a fair number of rows. */
+static layout lay_out(tile cells, int max_columns, int threads) {
+    const int fair_rows = 32, tiles = divided_up(cells.columns, max_columns);
+    const int panels = min_int(tiles, divided_up(threads * fair_rows, cells.rows));
+    layout l = {.cells = cells, .tile_width = padded(divided_up(cells.columns, tiles))};
+    l.panel_width = l.tile_width * divided_up(tiles, panels);
+    l.length = (int64_t)divided_up(cells.columns, l.panel_width) * cells.rows;
+    return l;
+}
+
+/* Where a thread's stretch starts. A stub of a few rows would cost more in ghost rows than it
+ * evens out, so a start near the end of a panel moves there. */
+static int64_t stretch_start(const thread_pool *pool, const layout *l, int thread, bool paced) {
+    if (thread == pool->active)
+        return l->length;
+    double before = 0;
+    for (int k = 0; k < thread; k++)
+        before += paced ? pool->workers[k]->share : 1.0 / pool->active;
+    const int ghost = pool->needs->ghost;
+    int64_t start = llround(fmin(before, 1) * (double)l->length);
+    int64_t nearest = (start + l->cells.rows / 2) / l->cells.rows * l->cells.rows;
+    return l->cells.rows > 8 * ghost && llabs(start - nearest) < ghost ? nearest : start;
+}
+
+static void run_stretch(thread_pool *pool, const layout *l, const tile_task *task, int thread) {
+    worker *w = pool->workers[thread];
+    const int64_t end = stretch_start(pool, l, thread + 1, task->paced);
+    const unsigned mode = flush_denormals();
+    const double began = pool->active > 1 ? seconds_now() : 0;
+    for (int64_t at = stretch_start(pool, l, thread, task->paced); at < end;) {
+        int left = (int)(at / l->cells.rows) * l->panel_width, row = (int)(at % l->cells.rows);
+        int right = min_int(left + l->panel_width, l->cells.columns);
+        int rows = end - at < l->cells.rows - row ? (int)(end - at) : l->cells.rows - row;
+        for (; left < right && worker_continues(w, 0); left += l->tile_width)
+            task->run(w,
+                      (tile){l->cells.first_column + left, min_int(l->tile_width, right - left),
+                             l->cells.first_row + row, rows},
+                      task->context);
+        at += rows;
+    }
+    w->seconds = pool->active > 1 ? seconds_now() - began : 0;
+    restore_denormals(mode);
+}
+
+/* Moves each share part of the way to the one that would have made all finish together. */
+static void rebalance(thread_pool *pool) {
+    double mean = 0, total = 0;
+    for (int k = 0; k < pool->active; k++)
+        mean += pool->workers[k]->seconds / pool->active;
+    for (int k = 0; k < pool->active && mean > 0; k++) {
+        worker *w = pool->workers[k];
+        double lead = fmax(-0.2, fmin(0.2, 1 - w->seconds / mean));
+        w->share = fmax(w->share * (1 + 0.3 * lead), 0.02 / pool->active);
+        total += w->share;
+    }
+    for (int k = 0; k < pool->active && mean > 0; k++)
+        pool->workers[k]->share /= total;
+}
+
+void threads_run(thread_pool *pool, tile cells, tile_task task) {
+    if (cells.columns == 0 || cells.rows == 0)
+        return;
+    const layout l = lay_out(cells, task.max_columns, pool->active);
+    if (pool->active == 1) {
+        run_stretch(pool, &l, &task, 0);
+        return;
+    }
+#if defined(_OPENMP)
+#pragma omp parallel for num_threads(pool->active) schedule(static, 1)
+#endif
+    for (int thread = 0; thread < pool->active; thread++)
+        run_stretch(pool, &l, &task, thread);
+    if (task.paced)
+        rebalance(pool);
+}

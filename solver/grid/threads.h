@@ -1,0 +1,82 @@
+/* The threads of one solver. A pool cuts the grid into upright panels, lays them end to
+ * end and gives each thread one stretch, which it works through tile by tile. A cell's result never
+ * depends on the tile that it falls in, so the stretches can follow the threads' measured pace
+ * without changing a bit. */
+#ifndef CWENO_THREADS_H
+#define CWENO_THREADS_H
+
+#include "grid/axis.h"
+#include "grid/differences.h"
+#include "grid/domain.h"
+#include "law/extremes.h"
+
+#include <stdatomic.h>
+
+typedef struct thread_pool thread_pool;
+
+typedef struct {
+    thread_pool *threads;
+    evaluator evaluator;
+    void *scratch; /* the method's */
+    column_storage columns[3];
+    double *blocks[3]; /* each with a row for every field */
+    extreme_lanes *lanes;
+    int64_t unpolled_cells, limited_cells;
+    double share, seconds; /* of the last paced run */
+    arena memory;
+} worker;
+
+/* What a method asks of the grid and its threads. */
+typedef struct {
+    int ghost;                          /* cells past each side that it reads */
+    void *(*create_scratch)(worker *w); /* in the worker's memory */
+    const measure_kernels *(*measures)(cweno_isa isa);
+} grid_needs;
+
+struct thread_pool {
+    const model *model;
+    const grid_needs *needs;
+    measure_function *measure_cells, *measure_speeds;
+    const difference_kernel *differences;
+    worker **workers;
+    int created, active;
+    bool (*interrupted)(void *context);
+    void *context;
+    atomic_int trouble; /* a cweno_status that makes every thread stop early */
+};
+
+typedef struct {
+    void (*run)(worker *w, tile cells, const void *context);
+    const void *context;
+    int max_columns;
+    bool paced;
+} tile_task;
+
+/* Starts with one thread. */
+bool threads_create(thread_pool *pool, const model *m, const grid_needs *needs,
+                    const cweno_options *options);
+void threads_release(thread_pool *pool);
+
+/* Takes on as many of `threads` as that many cells keep busy, and as memory allows. */
+void threads_resize(thread_pool *pool, int threads, double cells);
+
+void threads_run(thread_pool *pool, tile cells, tile_task task);
+
+/* Counts cells as done, polls for an interrupt now and then, and says whether to go on. */
+bool worker_continues(worker *w, int cells);
+
+/* Makes a sampling stop as soon as the worker has to. */
+void worker_watch(worker *w, sampling *s);
+
+/* The workers' counts of limited cells, which this clears. */
+int64_t threads_take_limited(thread_pool *pool);
+
+/* Loads at most TILE cells of a row into the worker's first block, padded, and says where they are.
+ */
+place worker_load(worker *w, const domain *d, int row, int first, int count);
+
+static inline void worker_measure(worker *w, const double *block, const place *where) {
+    w->threads->measure_cells(&w->evaluator, block, where, w->lanes);
+}
+
+#endif

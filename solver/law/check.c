@@ -1,0 +1,158 @@
+/* The checks on a problem's numbers and counts. */
+#include "base/error.h"
+#include "law/model.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+static const int max_cells = 1 << 29; /* per direction, so that half-cell indices fit an int */
+static const char axis_names[] = "xy";
+
+static bool check_grid(const cweno_grid *grid, cweno_error *error) {
+    if (grid->dimensions != 1 && grid->dimensions != 2)
+        return error_invalid(error, CWENO_PART_GRID, -1, "a grid has 1 or 2 dimensions, not %d",
+                             grid->dimensions);
+    for (int d = 0; d < grid->dimensions; d++) {
+        double low = grid->low[d], high = grid->high[d];
+        if (grid->cells[d] < 1 || grid->cells[d] > max_cells)
+            return error_invalid(error, CWENO_PART_GRID, d,
+                                 "%d cells in %c: there must be from 1 to %d", grid->cells[d],
+                                 axis_names[d], max_cells);
+        if (!(low < high) || !(fmax(fabs(low), fabs(high)) < 1e150))
+            return error_invalid(error, CWENO_PART_GRID, d,
+                                 "%c runs from %g to %g: it must rise, and stay within 1e150",
+                                 axis_names[d], low, high);
+        double length = (high - low) / grid->cells[d];
+        if (length < 1e-150 || length < 64 * DBL_EPSILON * fmax(fabs(low), fabs(high)))
+            return error_invalid(error, CWENO_PART_GRID, d,
+                                 "cells of size %g are too small to tell apart at %c = %g", length,
+                                 axis_names[d], high);
+    }
+    return true;
+}
+
+static bool check_custom(const cweno_equation *law, int dims, cweno_error *error) {
+    if (law->variable_count < 1 || law->variable_count > CWENO_MAX_VARIABLES)
+        return error_invalid(error, CWENO_PART_VARIABLE, -1,
+                             "an equation has from 1 to %d variables, not %d", CWENO_MAX_VARIABLES,
+                             law->variable_count);
+    if (law->definition_count < 0 || law->definition_count > CWENO_MAX_DEFINITIONS ||
+        (law->definition_count && !law->definitions))
+        return error_invalid(error, CWENO_PART_DEFINITION, -1,
+                             "an equation has a list of at most %d definitions",
+                             CWENO_MAX_DEFINITIONS);
+    if (law->positive_count < 0 || law->positive_count > CWENO_MAX_DEFINITIONS ||
+        (law->positive_count && !law->positive))
+        return error_invalid(error, CWENO_PART_POSITIVE, -1,
+                             "an equation has a list of at most %d positive expressions",
+                             CWENO_MAX_DEFINITIONS);
+    if (dims == 2 && !law->flux_function[0] != !law->flux_function[1])
+        return error_invalid(error, CWENO_PART_EQUATION, -1,
+                             "give a flux function for both directions or for neither");
+    if (dims == 2 && !law->max_speed[0] != !law->max_speed[1])
+        return error_invalid(error, CWENO_PART_MAX_SPEED, -1,
+                             "give max_speed for both directions or for neither");
+    return true;
+}
+
+static bool check_equation(const cweno_problem *problem, cweno_error *error) {
+    const cweno_equation *law = &problem->equation;
+    const cweno_equation_info *info = cweno_equation_describe(law->type);
+    if (!info)
+        return error_invalid(error, CWENO_PART_EQUATION, -1, "%d is not an equation type",
+                             (int)law->type);
+    if (info->constant_name && law->constant != 0 &&
+        !(law->constant > info->constant_above && isfinite(law->constant)))
+        return error_invalid(error, CWENO_PART_EQUATION, -1, "%s is %g: it must be above %g",
+                             info->constant_name, law->constant, info->constant_above);
+    if (problem->parameter_count < 0 || (problem->parameter_count && !problem->parameters))
+        return error_invalid(error, CWENO_PART_PARAMETER, -1, "the list of parameters is missing");
+    return law->type != CWENO_CUSTOM || check_custom(law, problem->grid.dimensions, error);
+}
+
+static bool check_boundaries(const cweno_problem *problem, cweno_error *error) {
+    for (int side = 0; side < 2 * problem->grid.dimensions; side++) {
+        cweno_boundary_type type = problem->boundary[side].type;
+        if ((unsigned)type > CWENO_INFLOW)
+            error_invalid(error, CWENO_PART_BOUNDARY, -1, "%d is not a boundary type", (int)type);
+        else if (type == CWENO_PERIODIC && problem->boundary[side ^ 1].type != CWENO_PERIODIC)
+            error_invalid(error, CWENO_PART_BOUNDARY, -1,
+                          "a periodic side needs the opposite side to be periodic too");
+        else
+            continue;
+        if (error)
+            error->side = side;
+        return false;
+    }
+    return true;
+}
+
+static bool check_time(const cweno_time *time, cweno_error *error) {
+    if (!(time->end > 0 && isfinite(time->end)))
+        return error_invalid(error, CWENO_PART_TIME, -1, "the end time is %g: it must be above 0",
+                             time->end);
+    if (!(time->cfl >= 0 && time->lambda >= 0 && isfinite(time->lambda)))
+        return error_invalid(error, CWENO_PART_TIME, -1, "cfl and lambda must be above 0");
+    if (time->cfl > 0 && time->lambda > 0)
+        return error_invalid(error, CWENO_PART_TIME, -1, "give cfl or lambda, not both");
+    if (time->cfl > 0.5) {
+        error_set(error, CWENO_COURANT,
+                  "the Courant number %g is above 1/2, the most that a staggered scheme allows",
+                  time->cfl);
+        return error_blame(error, CWENO_PART_TIME, -1);
+    }
+    return true;
+}
+
+static bool check_scheme(const cweno_problem *problem, cweno_error *error) {
+    const cweno_scheme *scheme = &problem->scheme;
+    if ((unsigned)scheme->weights > CWENO_WEIGHTS_CONSTANT ||
+        (unsigned)scheme->indicators > CWENO_ONE_VARIABLE)
+        return error_invalid(error, CWENO_PART_SCHEME, -1, "no such kind of weights or indicators");
+    if (!(scheme->epsilon == 0 || (scheme->epsilon >= 1e-300 && scheme->epsilon <= 1e300)))
+        return error_invalid(error, CWENO_PART_SCHEME, -1,
+                             "epsilon is %g: it must be from 1e-300 to 1e300", scheme->epsilon);
+    if (!(scheme->power >= 0 && scheme->power <= 16))
+        return error_invalid(error, CWENO_PART_SCHEME, -1,
+                             "the power is %g: it must be above 0 and at most 16", scheme->power);
+    if (scheme->indicator_variable < 0 ||
+        scheme->indicator_variable >= cweno_variable_count(problem))
+        return error_invalid(error, CWENO_PART_SCHEME, -1, "there is no variable %d for indicators",
+                             scheme->indicator_variable);
+    return true;
+}
+
+static bool check_probes(const cweno_problem *problem, cweno_error *error) {
+    const cweno_grid *grid = &problem->grid;
+    if (problem->probe_count < 0 || problem->probe_count > CWENO_MAX_PROBES)
+        return error_invalid(error, CWENO_PART_PROBE, -1, "there may be at most %d probes",
+                             CWENO_MAX_PROBES);
+    for (int k = 0; k < problem->probe_count; k++)
+        for (int d = 0; d < grid->dimensions; d++)
+            if (!(problem->probes[k][d] >= grid->low[d] && problem->probes[k][d] <= grid->high[d]))
+                return error_invalid(
+                    error, CWENO_PART_PROBE, k, "a probe at %c = %g is outside the grid, [%g, %g]",
+                    axis_names[d], problem->probes[k][d], grid->low[d], grid->high[d]);
+    return true;
+}
+
+/* A word that is not zero is a setting of a later release, which must not be ignored. */
+static bool check_reserved(const cweno_problem *problem, cweno_error *error) {
+    static const uint64_t zeros[sizeof(cweno_equation) / sizeof(uint64_t)];
+    bool unused = memcmp(problem->reserved, zeros, sizeof problem->reserved) == 0 &&
+                  memcmp(problem->equation.reserved, zeros, sizeof problem->equation.reserved) == 0;
+    return unused || error_invalid(error, CWENO_PART_NONE, -1,
+                                   "the problem has a setting that cweno %s does not know, or was "
+                                   "not zeroed before it was filled in",
+                                   cweno_version());
+}
+
+bool problem_check(const cweno_problem *problem, cweno_error *error) {
+    if (!problem)
+        return error_invalid(error, CWENO_PART_NONE, -1, "the problem is NULL");
+    return check_reserved(problem, error) && check_grid(&problem->grid, error) &&
+           check_equation(problem, error) && check_boundaries(problem, error) &&
+           check_time(&problem->time, error) && check_scheme(problem, error) &&
+           check_probes(problem, error);
+}

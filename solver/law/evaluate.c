@@ -1,0 +1,228 @@
+#include "law/evaluate.h"
+
+#include <math.h>
+#include <string.h>
+
+void evaluator_init(evaluator *e, const model *m, arena *memory) {
+    int n = m->variables;
+    *e = (evaluator){
+        .model = m,
+        .workspace = arena_doubles(memory, m->workspace_size),
+        .outputs = arena_block(memory, m->positive ? m->problem->equation.positive_count : 0),
+        .matrices = arena_doubles(memory, (size_t)2 * n * n * MATRIX_CELLS),
+        .speeds = arena_block(memory, 2),
+        .flags = arena_block(memory, 1),
+    };
+    for (int r = 0; r < RATES; r++)
+        e->rate[r] = arena_block(memory, n);
+    if (m->built_in)
+        return;
+    e->nudged = arena_block(memory, n);
+    for (int k = 0; k < 4; k++)
+        e->nudged_flux[k / 2][k % 2] = arena_block(memory, n);
+}
+
+static void point_at_rows(double **rows, double *first, int count, ptrdiff_t stride) {
+    for (int k = 0; k < count; k++)
+        rows[k] = first + k * stride;
+}
+
+static void point_at_inputs(const model *m, const double *state, const place *where,
+                            const double **inputs) {
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        inputs[c] = state + c * ROW;
+    inputs[EXPR_X] = where->x;
+    inputs[EXPR_Y] = &where->y;
+    inputs[EXPR_T] = &where->t;
+}
+
+static void run(evaluator *e, const expr_program *program, const double *state, const place *where,
+                double *const *outputs) {
+    const double *inputs[EXPR_SLOTS];
+    point_at_inputs(e->model, state, where, inputs);
+    expr_run(program, inputs, outputs, (size_t)where->count, e->workspace);
+}
+
+void evaluate_program(evaluator *e, const expr_program *program, const double *state,
+                      const place *where, double *block, int rows) {
+    double *outputs[CWENO_MAX_DEFINITIONS];
+    point_at_rows(outputs, block, rows, ROW);
+    run(e, program, state, where, outputs);
+}
+
+void evaluate_fluxes(evaluator *e, const double *state, const place *where, double *const *flux) {
+    const model *m = e->model;
+    if (m->built_in) {
+        m->built_in->fluxes(m->constants, state, where->count, flux);
+        return;
+    }
+    double *outputs[2 * CWENO_MAX_VARIABLES];
+    for (ptrdiff_t d = 0; d < m->dims; d++)
+        point_at_rows(outputs + d * m->variables, flux[d], m->variables, ROW);
+    if (m->flux) {
+        run(e, m->flux, state, where, outputs);
+        return;
+    }
+    const cweno_equation *law = &m->problem->equation;
+    const double *inputs[EXPR_SLOTS];
+    point_at_inputs(m, state, where, inputs);
+    cweno_batch batch = {(size_t)where->count, inputs, where->x, where->y, where->t, law->context};
+    for (ptrdiff_t d = 0; d < m->dims; d++)
+        law->flux_function[d](&batch, outputs + d * m->variables);
+}
+
+void evaluate_source(evaluator *e, const double *state, const place *where, double *source) {
+    evaluate_program(e, e->model->source, state, where, source, e->model->variables);
+}
+
+/* Multiplies by the flips the rows that change sign in a mirror: those of the odd variables or,
+ * for the flux through that mirror, those of the others. A state keeps its value on the wall. */
+static void reflect(const model *m, const place *where, double *block, int flux_direction,
+                    bool is_state) {
+    const double *flip_x = where->flip_x;
+    for (int c = 0; c < m->variables; c++, block += ROW) {
+        if (flip_x && m->odd[0][c] != (flux_direction == 0))
+            for (int i = 0; i < where->count; i++)
+                block[i] *= is_state ? copysign(1, flip_x[i]) : flip_x[i];
+        double flip_y = is_state ? copysign(1, where->flip_y) : where->flip_y;
+        if (flip_y != 1 && m->odd[1][c] != (flux_direction == 1))
+            for (int i = 0; i < where->count; i++)
+                block[i] *= flip_y;
+    }
+}
+
+void evaluate_rates(evaluator *e, double *state, const place *where, double *const *rate) {
+    const model *m = e->model;
+    if (m->mirrors)
+        reflect(m, where, state, -1, true);
+    evaluate_fluxes(e, state, where, rate);
+    if (m->source)
+        evaluate_source(e, state, where, rate[SOURCE]);
+    if (!m->mirrors)
+        return;
+    reflect(m, where, state, -1, true);
+    for (int d = 0; d < m->dims; d++)
+        reflect(m, where, rate[d], d, false);
+    if (m->source)
+        reflect(m, where, rate[SOURCE], -1, false);
+}
+
+static double nudge_for(const model *m, const double *state, ptrdiff_t c, ptrdiff_t i) {
+    double size = fabs(state[c * ROW + i]), others = 0;
+    for (ptrdiff_t k = 0; k < m->variables; k++)
+        others += fabs(state[k * ROW + i]);
+    return 1e-6 * (others > 0 ? size + 1e-3 * others : 1e-3);
+}
+
+/* Differences stand in for derivatives that are missing or are NaN, as that of u |u| can be. */
+static void fill_by_differences(evaluator *e, const double *state, const place *where) {
+    const model *m = e->model;
+    const ptrdiff_t n = m->variables;
+    evaluate_fluxes(e, state, where, e->nudged_flux[0]);
+    for (ptrdiff_t column = 0; column < n; column++) {
+        for (ptrdiff_t c = 0; c < n; c++)
+            memcpy(e->nudged + c * ROW, state + c * ROW, (size_t)where->count * sizeof *state);
+        for (int i = 0; i < where->count; i++)
+            e->nudged[column * ROW + i] += nudge_for(m, state, column, i);
+        evaluate_fluxes(e, e->nudged, where, e->nudged_flux[1]);
+        for (ptrdiff_t k = 0; k < m->dims * n; k++) {
+            const double *before = e->nudged_flux[0][k / n] + k % n * ROW;
+            const double *after = e->nudged_flux[1][k / n] + k % n * ROW;
+            double *entry = e->matrices + (k * n + column) * MATRIX_CELLS;
+            for (int i = 0; i < where->count; i++)
+                if (!m->jacobian || isnan(entry[i]))
+                    entry[i] = (after[i] - before[i]) /
+                               (e->nudged[column * ROW + i] - state[column * ROW + i]);
+        }
+    }
+}
+
+static void run_matrices(evaluator *e, const expr_program *program, int matrices,
+                         const double *state, const place *where) {
+    double *outputs[2 * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES];
+    int n = e->model->variables;
+    point_at_rows(outputs, e->matrices, matrices * n * n, MATRIX_CELLS);
+    run(e, program, state, where, outputs);
+}
+
+void evaluate_jacobians(evaluator *e, const double *state, const place *where) {
+    if (e->model->jacobian)
+        run_matrices(e, e->model->jacobian, e->model->dims, state, where);
+    else
+        fill_by_differences(e, state, where);
+}
+
+static place part_of(const place *where, int first) {
+    place part = *where;
+    part.x += first;
+    part.count = min_int(where->count - first, MATRIX_CELLS);
+    return part;
+}
+
+/* Returns false if a bound is NaN. */
+static bool bound_speeds(const evaluator *e, int count, double *speeds, double *imaginary) {
+    const model *m = e->model;
+    ptrdiff_t matrix = (ptrdiff_t)m->variables * m->variables * MATRIX_CELLS;
+    bool numbers = true;
+    for (ptrdiff_t d = 0; d < m->dims; d++)
+        numbers &= m->spectrum->real_bounds(e->matrices + d * matrix, m->variables, count,
+                                            speeds + d * ROW, imaginary);
+    return numbers;
+}
+
+double evaluate_jacobian_speeds(evaluator *e, const double *state, const place *where,
+                                double *speeds) {
+    double imaginary = 0;
+    for (int first = 0; first < where->count; first += MATRIX_CELLS) {
+        place part = part_of(where, first);
+        evaluate_jacobians(e, state + first, &part);
+        if (bound_speeds(e, part.count, speeds + first, &imaginary) || !e->model->jacobian)
+            continue;
+        fill_by_differences(e, state + first, &part);
+        bound_speeds(e, part.count, speeds + first, &imaginary);
+    }
+    return imaginary;
+}
+
+double evaluate_speeds(evaluator *e, const double *state, const place *where, double *speeds) {
+    const model *m = e->model;
+    if (m->built_in)
+        m->built_in->speeds(m->constants, state, where->count, speeds);
+    else if (m->max_speed)
+        evaluate_program(e, m->max_speed, state, where, speeds, m->dims);
+    else
+        return evaluate_jacobian_speeds(e, state, where, speeds);
+    return 0;
+}
+
+double evaluate_source_rate(evaluator *e, const double *state, const place *where) {
+    const model *m = e->model;
+    double rate = 0;
+    for (int first = 0; first < where->count && m->source_jacobian; first += MATRIX_CELLS) {
+        place part = part_of(where, first);
+        run_matrices(e, m->source_jacobian, 1, state + first, &part);
+        rate = fmax(rate, m->spectrum->radius(e->matrices, m->variables, part.count));
+    }
+    return rate;
+}
+
+void evaluate_flags(evaluator *e, const double *state, const place *where, double top_speed,
+                    double *flags) {
+    const model *m = e->model;
+    if (m->built_in)
+        m->built_in->flag(state, where->count, top_speed, flags);
+    if (!m->positive)
+        return;
+    int rows = m->problem->equation.positive_count;
+    evaluate_program(e, m->positive, state, where, e->outputs, rows);
+    for (const double *row = e->outputs; rows > 0; rows--, row += ROW)
+        for (int i = 0; i < where->count; i++)
+            flags[i] = row[i] >= 0 ? flags[i] : 1;
+}
+
+void evaluate_derived(evaluator *e, double *fields, const place *where) {
+    const model *m = e->model;
+    if (m->derived)
+        evaluate_program(e, m->derived, fields, where, fields + (ptrdiff_t)m->variables * ROW,
+                         m->fields - m->variables);
+}

@@ -1,0 +1,66 @@
+/* A model's physics on blocks of cells, whether it is built in, compiled or a C function. */
+#ifndef CWENO_EVALUATE_H
+#define CWENO_EVALUATE_H
+
+#include "base/rows.h"
+#include "law/model.h"
+
+/* Where and when a block's cells are. Beyond a wall the coordinates are those of the mirror image
+ * inside, and the flip is -1; on a wall it is 0, and elsewhere 1. */
+typedef struct {
+    int count; /* a multiple of ROW_UNIT */
+    const double *x, *flip_x;
+    double y, flip_y, t;
+} place;
+
+/* A bound on speed that excludes nothing. */
+#define ANY_SPEED 1e100
+
+/* The two fluxes, then the source. */
+enum { SOURCE = 2, RATES };
+
+static inline bool has_rate(const model *m, int r) {
+    return r == SOURCE ? m->source != NULL : r < m->dims;
+}
+
+/* One thread's scratch. */
+typedef struct {
+    const model *model;
+    double *workspace, *outputs, *matrices;
+    double *nudged, *nudged_flux[2][2];   /* for differences */
+    double *rate[RATES], *speeds, *flags; /* free for the caller's use */
+} evaluator;
+
+void evaluator_init(evaluator *e, const model *m, arena *memory);
+
+void evaluate_program(evaluator *e, const expr_program *program, const double *state,
+                      const place *where, double *block, int rows);
+
+void evaluate_fluxes(evaluator *e, const double *state, const place *where, double *const *flux);
+void evaluate_source(evaluator *e, const double *state, const place *where, double *source);
+
+/* Both fluxes and the source. Beyond a wall they are the mirror image of those inside, so nothing
+ * crosses it whatever the law. `state` is changed and put back. */
+void evaluate_rates(evaluator *e, double *state, const place *where, double *const *rate);
+
+/* Fills e->matrices, [direction][row][column][MATRIX_CELLS], for at most that many cells. */
+void evaluate_jacobians(evaluator *e, const double *state, const place *where);
+
+/* A row of bounds on the wave speed for each direction. Returns the largest imaginary part that
+ * it came across. */
+double evaluate_speeds(evaluator *e, const double *state, const place *where, double *speeds);
+/* The same from the flux alone, even if the problem states its speeds. */
+double evaluate_jacobian_speeds(evaluator *e, const double *state, const place *where,
+                                double *speeds);
+
+/* A bound on the eigenvalues of the source's Jacobian in the whole block. */
+double evaluate_source_rate(evaluator *e, const double *state, const place *where);
+
+/* Sets flags[i] to 1 where a state is inadmissible, and leaves the rest. */
+void evaluate_flags(evaluator *e, const double *state, const place *where, double top_speed,
+                    double *flags);
+
+/* Fills the rows of the derived fields, which follow the conserved ones in the block. */
+void evaluate_derived(evaluator *e, double *fields, const place *where);
+
+#endif

@@ -1,0 +1,143 @@
+/* Measures blocks of cells. A method includes this once, after it has defined
+ *
+ *     INLINE vec step_rate(int dims, const vec cell_speed[2]);
+ *
+ * which is 1 / its longest stable step for wave speeds in cells per unit of time. It then has
+ * MEASURE_KERNELS, the initialiser of a measure_kernels. */
+#include "law/built_in.h"
+#include "law/ranges.h"
+
+/* A speed that is NaN leaves `most` as it was. */
+INLINE void widen_rates(int dims, const double per_length[2], const vec speed[2], vec *most) {
+    vec cell_speed[2] = {0};
+    EACH_DIRECTION (d, dims) {
+        cell_speed[d] = speed[d] * per_length[d];
+        most[EXTREME_SPEED_X + d] = vmax(speed[d], most[EXTREME_SPEED_X + d]);
+    }
+    most[EXTREME_STEP_RATE] = vmax(step_rate(dims, cell_speed), most[EXTREME_STEP_RATE]);
+    most[EXTREME_SPEED_SUM] = vmax(cell_speed[0] + cell_speed[1], most[EXTREME_SPEED_SUM]);
+}
+
+/* A built-in equation without a source, in one pass. */
+INLINE void measure_built_in(law_id law, const model *m, const double *state, int count,
+                             extreme_lanes *lanes) {
+    const int dims = law.dims;
+    const law_constants k = m->constants;
+    const double per_length[2] = {m->per_length[0], m->per_length[1]};
+    vec most[EXTREME_RATES] = {0};
+    range ranges[3][LAW_MAX_VARIABLES];
+    mask sound = equal(splat(0), splat(0));
+    EACH_VARIABLE (c, law_variables(law))
+        ranges[0][c] = ranges[1][c] = ranges[2][c] = empty_range();
+
+    EACH_VECTOR (i, count) {
+        vec u[LAW_MAX_VARIABLES], flux[2][LAW_MAX_VARIABLES], speed[2] = {0};
+        law_load(law, state, i, u);
+        EACH_VARIABLE (c, law_variables(law))
+            ranges[0][c] = widened(ranges[0][c], u[c]);
+        EACH_DIRECTION (d, dims) {
+            law_flux(law, k, u, d, flux[d]);
+            speed[d] = law_speed(law, k, u, d);
+            EACH_VARIABLE (c, law_variables(law))
+                ranges[1 + d][c] = widened(ranges[1 + d][c], flux[d][c]);
+        }
+        widen_rates(dims, per_length, speed, most);
+        sound &= law_admissible(law, u, ANY_SPEED) & finite_lanes(speed[0] + speed[1]);
+    }
+
+    for (int item = 0; item < EXTREME_RATES; item++)
+        widen_item(lanes, item, most[item]);
+    EACH_VARIABLE (c, law_variables(law)) {
+        record_range(lanes, (int)c, 0, ranges[0][c]);
+        EACH_DIRECTION (d, dims)
+            record_range(lanes, (int)c, 1 + d, ranges[1 + d][c]);
+    }
+    if (!all(sound))
+        widen_item(lanes, EXTREME_BROKEN, splat(1));
+}
+
+/* Returns zero, or NaN in the lanes that met a value that is not finite. */
+static vec measure_ranges(const model *m, const double *block, int count, int quantity,
+                          extreme_lanes *lanes) {
+    vec poison = splat(0);
+    for (int c = 0; c < m->variables; c++, block += ROW) {
+        range r = empty_range();
+        vec own = splat(0);
+        EACH_VECTOR (i, count) {
+            r = widened(r, load(block + i));
+            own += 0 * load(block + i);
+        }
+        poison += own;
+        if (quantity <= m->dims)
+            record_range(lanes, c, quantity, r);
+    }
+    return poison;
+}
+
+/* Widens by the finite ones of the speeds in e->speeds. Returns poison, as measure_ranges does. */
+INLINE vec record_speeds(int dims, const evaluator *e, int count, extreme_lanes *lanes) {
+    vec most[EXTREME_RATES] = {0}, poison = splat(0);
+    EACH_VECTOR (i, count) {
+        vec speed[2] = {0};
+        EACH_DIRECTION (d, dims) {
+            vec own = load(e->speeds + (ptrdiff_t)d * ROW + i);
+            speed[d] = choose(finite_lanes(own), own, splat(0));
+            poison += 0 * own;
+        }
+        widen_rates(dims, e->model->per_length, speed, most);
+    }
+    for (int item = 0; item < EXTREME_RATES; item++)
+        widen_item(lanes, item, most[item]);
+    return poison;
+}
+
+INLINE void measure_any(int dims, evaluator *e, const double *state, const place *where,
+                        extreme_lanes *lanes) {
+    const model *m = e->model;
+    vec poison = measure_ranges(m, state, where->count, 0, lanes);
+    evaluate_fluxes(e, state, where, e->rate);
+    for (int d = 0; d < dims; d++)
+        poison += measure_ranges(m, e->rate[d], where->count, 1 + d, lanes);
+    if (m->source) {
+        evaluate_source(e, state, where, e->rate[SOURCE]);
+        poison += measure_ranges(m, e->rate[SOURCE], where->count, 1 + SOURCE, lanes);
+        widen_item(lanes, EXTREME_SOURCE, splat(evaluate_source_rate(e, state, where)));
+    }
+
+    widen_item(lanes, EXTREME_IMAGINARY, splat(evaluate_speeds(e, state, where, e->speeds)));
+    memset(e->flags, 0, (size_t)where->count * sizeof *e->flags);
+    evaluate_flags(e, state, where, ANY_SPEED, e->flags);
+    poison += record_speeds(dims, e, where->count, lanes);
+    EACH_VECTOR (i, where->count)
+        poison += load(e->flags + i);
+    if (!all(equal(poison, splat(0))))
+        widen_item(lanes, EXTREME_BROKEN, splat(1));
+}
+
+#define DEFINE_BUILT_IN(type, name, dims)                                                          \
+    static void measure_##name##_##dims(evaluator *e, const double *state, const place *where,     \
+                                        extreme_lanes *lanes) {                                    \
+        measure_built_in((law_id){type, dims}, e->model, state, where->count, lanes);              \
+    }
+#define DEFINE_ANY(dims)                                                                           \
+    static void measure_any_##dims(evaluator *e, const double *state, const place *where,          \
+                                   extreme_lanes *lanes) {                                         \
+        measure_any(dims, e, state, where, lanes);                                                 \
+    }                                                                                              \
+    static void measure_speeds_##dims(evaluator *e, const double *state, const place *where,       \
+                                      extreme_lanes *lanes) {                                      \
+        evaluate_speeds(e, state, where, e->speeds);                                               \
+        record_speeds(dims, e, where->count, lanes);                                               \
+    }
+
+EACH_BUILT_IN_KERNEL(DEFINE_BUILT_IN)
+DEFINE_ANY(1)
+DEFINE_ANY(2)
+
+#define MEASURE_ENTRY(type, name, dims) [type][(dims)-1] = measure_##name##_##dims,
+#define MEASURE_KERNELS                                                                            \
+    {                                                                                              \
+        .cells = {[CWENO_CUSTOM] = {measure_any_1, measure_any_2},                                 \
+                  EACH_BUILT_IN_KERNEL(MEASURE_ENTRY)},                                            \
+        .speeds = {measure_speeds_1, measure_speeds_2},                                            \
+    }

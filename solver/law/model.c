@@ -1,0 +1,323 @@
+/* Compiles a problem's expressions. */
+#include "law/model.h"
+
+#include "base/error.h"
+#include "base/isa.h"
+
+#include <math.h>
+#include <string.h>
+
+ISA_DECLARE(extern const law_kernels, built_in_laws);
+ISA_DECLARE(extern const spectrum_kernel, spectrum);
+
+static const uint32_t state_slots = (1U << CWENO_MAX_VARIABLES) - 1;
+static const uint32_t position_slots = 1U << EXPR_X | 1U << EXPR_Y;
+static const uint32_t time_slot = 1U << EXPR_T;
+
+typedef struct {
+    model *m;
+    cweno_error *error;
+    expr_node flux[2 * CWENO_MAX_VARIABLES]; /* by direction, then variable */
+} builder;
+
+static uint32_t slots_used(const model *m, const expr_node *nodes, int count) {
+    uint32_t used = 0;
+    for (int k = 0; k < count; k++)
+        used |= nodes[k] == EXPR_NONE ? 0 : expr_slots_used(m->graph, nodes[k]);
+    return used;
+}
+
+static bool compile_from(builder *b, const expr_graph *graph, const expr_node *nodes, int count,
+                         expr_program **program) {
+    *program = expr_compile(graph, nodes, count, 1U << EXPR_Y | time_slot, b->m->isa);
+    if (!*program)
+        return error_no_memory(b->error);
+    if (expr_workspace_size(*program) > b->m->workspace_size)
+        b->m->workspace_size = expr_workspace_size(*program);
+    return true;
+}
+
+/* Compiles a part of the law itself. */
+static bool compile(builder *b, const expr_node *nodes, int count, expr_program **program) {
+    uint32_t used = slots_used(b->m, nodes, count);
+    b->m->uses_position |= (used & position_slots) != 0;
+    b->m->uses_time |= (used & time_slot) != 0;
+    return compile_from(b, b->m->graph, nodes, count, program);
+}
+
+static bool parse(builder *b, const char *text, cweno_part part, int index, expr_node *node) {
+    if (!text)
+        return error_invalid(b->error, part, index, "an expression is missing");
+    *node = expr_parse(b->m->graph, text, b->error);
+    return *node != EXPR_NONE || error_blame(b->error, part, index);
+}
+
+expr_node model_parse_given(const model *m, const char *text, cweno_error *error) {
+    expr_node node = EXPR_NONE;
+    if (!text)
+        error_set(error, CWENO_INVALID, "an expression is missing");
+    else
+        node = expr_parse(m->graph, text, error);
+    if (slots_used(m, &node, 1) & state_slots) {
+        error_set(error, CWENO_INVALID, "this expression may not depend on the solution");
+        return EXPR_NONE;
+    }
+    return node;
+}
+
+static bool check_new_name(builder *b, const char *name, int parameters, int fields,
+                           cweno_part part, int index) {
+    const cweno_problem *problem = b->m->problem;
+    if (!name)
+        return error_invalid(b->error, part, index, "a name is missing");
+    if (cweno_name_check(name, b->error) != CWENO_OK)
+        return error_blame(b->error, part, index);
+    bool taken = strcmp(name, "constant_") == 0;
+    for (int k = 0; k < parameters; k++)
+        taken |= strcmp(name, problem->parameters[k].name) == 0;
+    for (int k = 0; k < fields; k++)
+        taken |= strcmp(name, cweno_field_name(problem, k)) == 0;
+    return !taken ||
+           error_invalid(b->error, part, index, "the name \"%s\" is already in use", name);
+}
+
+static bool bind_names(builder *b) {
+    model *m = b->m;
+    const cweno_problem *problem = m->problem;
+    for (int k = 0; k < m->fields; k++) {
+        bool conserved = k < m->variables;
+        if (!check_new_name(b, cweno_field_name(problem, k), 0, k,
+                            conserved ? CWENO_PART_VARIABLE : CWENO_PART_DEFINITION,
+                            conserved ? k : k - m->variables))
+            return false;
+    }
+    expr_graph *g = m->graph;
+    bool bound = expr_bind(g, "x", expr_input(g, EXPR_X)) &&
+                 expr_bind(g, "t", expr_input(g, EXPR_T)) &&
+                 (m->dims == 1 || expr_bind(g, "y", expr_input(g, EXPR_Y))) &&
+                 (!m->equation->info.constant_name ||
+                  expr_bind(g, "constant_", expr_constant(g, m->constants.constant)));
+    for (int c = 0; c < m->variables; c++)
+        bound = bound && expr_bind(g, cweno_field_name(problem, c), expr_input(g, c));
+    for (int k = 0; k < problem->parameter_count; k++) {
+        const cweno_parameter *parameter = &problem->parameters[k];
+        if (!check_new_name(b, parameter->name, k, m->fields, CWENO_PART_PARAMETER, k))
+            return false;
+        if (!isfinite(parameter->value))
+            return error_invalid(b->error, CWENO_PART_PARAMETER, k, "\"%s\" is not finite",
+                                 parameter->name);
+        bound = bound && expr_bind(g, parameter->name, expr_constant(g, parameter->value));
+    }
+    return bound || error_no_memory(b->error);
+}
+
+static bool build_derived(builder *b) {
+    model *m = b->m;
+    int count = m->fields - m->variables;
+    if (count == 0)
+        return true;
+    cweno_definition built_in[CWENO_MAX_VARIABLES];
+    const cweno_definition *definitions = m->problem->equation.definitions;
+    if (m->problem->equation.type != CWENO_CUSTOM) {
+        for (int k = 0; k < count; k++)
+            built_in[k] = (cweno_definition){cweno_field_name(m->problem, m->variables + k),
+                                             m->equation->derived[m->dims - 1][k]};
+        definitions = built_in;
+    }
+    for (int k = 0; k < count; k++)
+        if (!definitions[k].expression)
+            return error_invalid(b->error, CWENO_PART_DEFINITION, k, "an expression is missing");
+    expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
+    if (!expr_define(m->graph, definitions, count, nodes, b->error))
+        return error_blame(b->error, CWENO_PART_DEFINITION, b->error ? b->error->index : -1);
+    m->derived_uses_position = (slots_used(m, nodes, count) & position_slots) != 0;
+    return compile_from(b, m->graph, nodes, count, &m->derived);
+}
+
+static bool build_from_primitive(builder *b) {
+    model *m = b->m;
+    const char *const *formulas = m->equation->from_primitive[m->dims - 1];
+    if (!formulas[0])
+        return true;
+    expr_graph *g = expr_graph_create();
+    bool ok = g && expr_bind(g, "constant_", expr_constant(g, m->constants.constant));
+    expr_node nodes[CWENO_MAX_VARIABLES] = {0};
+    for (int c = 0; c < m->variables; c++)
+        ok = ok && expr_bind(g, m->equation->info.primitive[m->dims - 1][c], expr_input(g, c));
+    for (int c = 0; c < m->variables && ok; c++)
+        nodes[c] = expr_parse(g, formulas[c], NULL);
+    ok = ok ? compile_from(b, g, nodes, m->variables, &m->from_primitive)
+            : error_no_memory(b->error);
+    expr_graph_destroy(g);
+    return ok;
+}
+
+/* `program` stays NULL if `optional` and every entry is zero. */
+static bool build_jacobian(builder *b, const expr_node *rows, int count, bool optional,
+                           expr_program **program, uint32_t *used) {
+    model *m = b->m;
+    expr_node entries[2 * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES] = {0};
+    bool all_zero = true;
+    for (int k = 0; k < count * m->variables; k++) {
+        entries[k] = expr_derivative(m->graph, rows[k / m->variables], k % m->variables);
+        double value = 1;
+        if (entries[k] == EXPR_NONE)
+            return error_no_memory(b->error);
+        all_zero &= expr_is_constant(m->graph, entries[k], &value) && value == 0;
+    }
+    *used = slots_used(m, entries, count * m->variables);
+    return (optional && all_zero) || compile(b, entries, count * m->variables, program);
+}
+
+static bool build_flux_programs(builder *b) {
+    model *m = b->m;
+    int count = m->dims * m->variables;
+    uint32_t used = 0;
+    m->flux_varies = (slots_used(m, b->flux, count) & ~state_slots) != 0;
+    if (!compile(b, b->flux, count, &m->flux) ||
+        !build_jacobian(b, b->flux, count, false, &m->jacobian, &used))
+        return false;
+    m->speed_varies = (used & state_slots) != 0;
+    return true;
+}
+
+static bool build_advection(builder *b) {
+    model *m = b->m;
+    bool constant = true;
+    for (int d = 0; d < m->dims; d++) {
+        expr_node velocity = model_parse_given(m, m->problem->equation.velocity[d], b->error);
+        if (velocity == EXPR_NONE)
+            return error_blame(b->error, CWENO_PART_VELOCITY, d);
+        constant &= expr_is_constant(m->graph, velocity, &m->constants.velocity[d]);
+        b->flux[d] = expr_multiply(m->graph, velocity, expr_input(m->graph, 0));
+    }
+    if (!constant)
+        m->built_in = NULL;
+    return build_flux_programs(b);
+}
+
+static bool build_custom(builder *b) {
+    model *m = b->m;
+    const cweno_equation *law = &m->problem->equation;
+    expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
+    if (law->flux_function[0]) {
+        m->flux_varies = m->uses_position = m->uses_time = m->speed_varies = true;
+    } else {
+        for (int k = 0; k < m->dims * m->variables; k++) {
+            int d = k / m->variables, c = k % m->variables;
+            if (!parse(b, law->flux[d][c], d ? CWENO_PART_FLUX_Y : CWENO_PART_FLUX_X, c,
+                       &b->flux[k]))
+                return false;
+        }
+        if (!build_flux_programs(b))
+            return false;
+    }
+    if (law->max_speed[0]) {
+        for (int d = 0; d < m->dims; d++) {
+            if (!parse(b, law->max_speed[d], CWENO_PART_MAX_SPEED, d, &nodes[d]))
+                return false;
+            nodes[d] = expr_absolute(m->graph, nodes[d]);
+        }
+        if (!compile(b, nodes, m->dims, &m->max_speed))
+            return false;
+    }
+    for (int k = 0; k < law->positive_count; k++)
+        if (!parse(b, law->positive[k], CWENO_PART_POSITIVE, k, &nodes[k]))
+            return false;
+    return law->positive_count == 0 || compile(b, nodes, law->positive_count, &m->positive);
+}
+
+static bool build_source(builder *b) {
+    model *m = b->m;
+    expr_node nodes[CWENO_MAX_VARIABLES] = {0};
+    bool all_zero = true;
+    for (int c = 0; c < m->variables; c++) {
+        const char *text = m->problem->equation.source[c];
+        double value = 1;
+        if (!parse(b, text ? text : "0", CWENO_PART_SOURCE, c, &nodes[c]))
+            return false;
+        all_zero &= expr_is_constant(m->graph, nodes[c], &value) && value == 0;
+    }
+    uint32_t used = 0;
+    return all_zero || (compile(b, nodes, m->variables, &m->source) &&
+                        build_jacobian(b, nodes, m->variables, true, &m->source_jacobian, &used));
+}
+
+static bool build_characteristic_speed(builder *b) {
+    model *m = b->m;
+    const char *formula = m->equation->characteristic_speed;
+    if (m->variables > 1 || (!formula && !m->flux))
+        return true;
+    expr_node speeds[2] = {0};
+    for (int d = 0; d < m->dims; d++)
+        speeds[d] = formula ? expr_parse(m->graph, formula, NULL)
+                            : expr_derivative(m->graph, b->flux[d], 0);
+    return compile(b, speeds, m->dims, &m->characteristic_speed);
+}
+
+void model_set_grid(model *m, const cweno_grid *grid) {
+    m->dims = grid->dimensions;
+    for (int d = 0; d < 2; d++) {
+        m->cells[d] = d < m->dims ? grid->cells[d] : 1;
+        m->length[d] = d < m->dims ? (grid->high[d] - grid->low[d]) / grid->cells[d] : 1;
+        m->per_length[d] = 1 / m->length[d];
+    }
+}
+
+static void describe_equation(model *m) {
+    const cweno_equation *law = &m->problem->equation;
+    m->spectrum = ISA_SELECT(m->isa, spectrum);
+    m->equation = equation_find(law->type);
+    m->variables = cweno_variable_count(m->problem);
+    m->fields = cweno_field_count(m->problem);
+    m->constants.constant = law->constant != 0 ? law->constant : m->equation->info.constant_default;
+    if (law->type != CWENO_CUSTOM)
+        m->built_in = &ISA_SELECT(m->isa, built_in_laws)->of[law->type][m->dims - 1];
+    for (int d = 0; d < m->dims; d++)
+        for (int c = 0; c < m->variables; c++)
+            m->odd[d][c] = law->type == CWENO_CUSTOM ? law->odd[d][c] : m->equation->odd[d][c];
+}
+
+static void describe_bounds(model *m) {
+    bool has_wall = false;
+    for (int side = 0; side < 2 * m->dims; side++)
+        has_wall |= m->problem->boundary[side].type == CWENO_WALL;
+    m->mirrors = has_wall && (m->source || m->flux || !m->built_in);
+    m->has_bounds = m->positive || m->equation->inadmissible;
+}
+
+bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_error *error) {
+    *m = (model){.problem = problem, .isa = isa_resolve(isa)};
+    if (!problem_check(problem, error))
+        return false;
+    if (!cweno_isa_available(m->isa))
+        return error_invalid(error, CWENO_PART_NONE, -1, "this processor lacks %s",
+                             cweno_isa_name(isa));
+    model_set_grid(m, &problem->grid);
+    describe_equation(m);
+    m->graph = expr_graph_create();
+    if (!m->graph)
+        return error_no_memory(error);
+
+    builder b = {.m = m, .error = error};
+    cweno_equation_type type = problem->equation.type;
+    if (bind_names(&b) && build_derived(&b) && build_from_primitive(&b) &&
+        (type != CWENO_ADVECTION || build_advection(&b)) &&
+        (type != CWENO_CUSTOM || build_custom(&b)) && build_source(&b) &&
+        build_characteristic_speed(&b)) {
+        describe_bounds(m);
+        return true;
+    }
+    model_release(m);
+    return false;
+}
+
+void model_release(model *m) {
+    expr_program *const programs[] = {m->flux,    m->jacobian,       m->max_speed,
+                                      m->source,  m->positive,       m->source_jacobian,
+                                      m->derived, m->from_primitive, m->characteristic_speed};
+    for (size_t k = 0; k < sizeof programs / sizeof(expr_program *); k++)
+        expr_program_destroy(programs[k]);
+    expr_graph_destroy(m->graph);
+    *m = (model){0};
+}

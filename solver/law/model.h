@@ -1,0 +1,51 @@
+/* A problem, checked and compiled. It does not change afterwards, so threads share it. */
+#ifndef CWENO_MODEL_H
+#define CWENO_MODEL_H
+
+#include "expr/expr.h"
+#include "law/equation.h"
+#include "law/spectrum.h"
+
+typedef struct {
+    const cweno_problem *problem;
+    const equation *equation;
+    cweno_isa isa;
+    int dims, variables, fields;
+    int cells[2];
+    double length[2], per_length[2]; /* of a cell */
+    bool odd[2][CWENO_MAX_VARIABLES];
+
+    law_constants constants;
+    const law_kernel *built_in; /* NULL if the flux is the user's */
+    const spectrum_kernel *spectrum;
+
+    /* Programs on rows with one y and one t. Each is NULL where the problem has no use for it. */
+    expr_program *flux, *jacobian, *max_speed, *positive, *source, *source_jacobian, *derived;
+    expr_program *from_primitive, *characteristic_speed;
+    size_t workspace_size;
+
+    bool flux_varies;   /* with position or time */
+    bool uses_position; /* in the flux, source, speed or bounds */
+    bool derived_uses_position;
+    bool uses_time;    /* in those or in an inflow */
+    bool mirrors;      /* the flux is not known to reflect at this problem's walls by itself */
+    bool speed_varies; /* a user's flux whose speed depends on the state */
+    bool has_bounds;   /* some states are inadmissible */
+
+    expr_graph *graph; /* with the parameters, x, y, t and the fields bound */
+} model;
+
+/* After a failure the model needs no release. */
+bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_error *error);
+void model_release(model *m);
+
+/* Sets the number and size of the cells. */
+void model_set_grid(model *m, const cweno_grid *grid);
+
+/* Parses an expression that may not depend on the solution. */
+expr_node model_parse_given(const model *m, const char *text, cweno_error *error);
+
+/* Everything that can be checked without parsing an expression. */
+bool problem_check(const cweno_problem *problem, cweno_error *error);
+
+#endif

@@ -1,0 +1,135 @@
+/* The trace of a matrix's k-th power is the sum of the k-th powers of its eigenvalues. Bounds made
+ * from traces need no iteration, suit vectors, and do not depend on the variables' units. */
+#include "law/spectrum.h"
+
+#include "base/simd.h"
+#include "cweno.h"
+
+enum { MAX_ENTRIES = CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES };
+
+INLINE void load_matrix(int size, const double *matrices, ptrdiff_t i, vec *a) {
+    EACH_VARIABLE (r, size)
+        EACH_VARIABLE (c, size)
+            a[r * size + c] = load(matrices + (r * size + c) * MATRIX_CELLS + i);
+}
+
+INLINE void square_matrix(int size, const vec *a, vec *result) {
+    EACH_VARIABLE (r, size)
+        EACH_VARIABLE (c, size) {
+            vec sum = a[r * size] * a[c];
+            EACH_VARIABLE (k, size - 1)
+                sum = madd(a[r * size + k + 1], a[(k + 1) * size + c], sum);
+            result[r * size + c] = sum;
+        }
+}
+
+INLINE void scale_matrix(int size, vec *a, vec factor) {
+    EACH_VARIABLE (r, size)
+        EACH_VARIABLE (c, size)
+            a[r * size + c] *= factor;
+}
+
+INLINE vec trace(int size, const vec *a) {
+    vec sum = splat(0);
+    EACH_VARIABLE (r, size)
+        sum += a[r * size + r];
+    return sum;
+}
+
+INLINE vec trace_of_square(int size, const vec *a) {
+    vec sum = splat(0);
+    EACH_VARIABLE (r, size) {
+        vec row = splat(0);
+        EACH_VARIABLE (c, size)
+            row = madd(a[r * size + c], a[c * size + r], row);
+        sum += row;
+    }
+    return sum;
+}
+
+INLINE vec largest_lane_first(vec a) {
+    for (int lane = 1; lane < LANES; lane++)
+        a[0] = a[lane] > a[0] ? a[lane] : a[0];
+    return a;
+}
+
+/* No real eigenvalue is further from the mean than sqrt(size - 1) standard deviations. The sum of
+ * sixteenth powers, relative to that bound, then tightens it. `a` and `b` are scratch. */
+INLINE bool real_bounds_of(int size, const double *matrices, int count, double *bounds,
+                           double *imaginary, vec *a, vec *b) {
+    vec least_variance = splat(0);
+    mask numbers = equal(splat(0), splat(0));
+    EACH_VECTOR (i, count) {
+        load_matrix(size, matrices, i, a);
+        vec mean = trace(size, a) * (1.0 / size), bound = vabs(mean);
+        if (size > 1) {
+            vec variance = nmadd(mean, mean, trace_of_square(size, a) * (1.0 / size));
+            least_variance = vmin(variance, least_variance);
+            bound += vsqrt((size - 1.0) * vabs(variance));
+        }
+        if (size > 2) {
+            scale_matrix(size, a, 1 / bound);
+            square_matrix(size, a, b);
+            square_matrix(size, b, a);
+            square_matrix(size, a, b);
+            vec powers = trace_of_square(size, b);
+            mask tighter = less(splat(0), powers) & less(powers, splat(1));
+            bound = choose(tighter, bound * vsqrt(vsqrt(vsqrt(vsqrt(powers)))), bound);
+        }
+        numbers &= equal(bound, bound);
+        store(bounds + i, bound);
+    }
+    *imaginary = fmax(*imaginary, sqrt(largest_lane_first(-least_variance)[0]));
+    return all(numbers);
+}
+
+/* Small sizes are constants, which keeps their matrices in registers. */
+static bool real_bounds(const double *matrices, int size, int count, double *bounds,
+                        double *imaginary) {
+    vec a[16], b[16];
+    switch (size) {
+    case 1:
+        return real_bounds_of(1, matrices, count, bounds, imaginary, a, b);
+    case 2:
+        return real_bounds_of(2, matrices, count, bounds, imaginary, a, b);
+    case 3:
+        return real_bounds_of(3, matrices, count, bounds, imaginary, a, b);
+    case 4:
+        return real_bounds_of(4, matrices, count, bounds, imaginary, a, b);
+    default: {
+        vec large_a[MAX_ENTRIES], large_b[MAX_ENTRIES];
+        return real_bounds_of(size, matrices, count, bounds, imaginary, large_a, large_b);
+    }
+    }
+}
+
+/* Divides a matrix by its largest entry, and returns that. */
+INLINE vec normalise(int size, vec *a) {
+    vec largest = splat(0);
+    for (int k = 0; k < size * size; k++)
+        largest = vmax(vabs(a[k]), largest);
+    scale_matrix(size, a, choose(less(splat(1e-300), largest), 1 / largest, splat(0)));
+    return largest;
+}
+
+/* The sixteenth root of the largest entry of the sixteenth power. */
+static double radius(const double *matrices, int size, int count) {
+    vec buffers[2][MAX_ENTRIES], most = splat(0);
+    EACH_VECTOR (i, count) {
+        load_matrix(size, matrices, i, buffers[0]);
+        vec bound = normalise(size, buffers[0]);
+        for (int squarings = 1; squarings <= 4 && size > 1; squarings++) {
+            if (all(equal(bound, splat(0))))
+                break;
+            square_matrix(size, buffers[(squarings - 1) % 2], buffers[squarings % 2]);
+            vec factor = normalise(size, buffers[squarings % 2]);
+            for (int k = 0; k < squarings; k++)
+                factor = vsqrt(factor);
+            bound *= factor;
+        }
+        most = choose(finite_lanes(bound), vmax(bound, most), most);
+    }
+    return largest_lane_first(most)[0];
+}
+
+const spectrum_kernel ISA_NAME(spectrum) = {real_bounds, radius};

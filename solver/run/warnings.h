@@ -1,0 +1,26 @@
+/* What a run remembers of its steps, and the warnings that follow from it. */
+#ifndef CWENO_WARNINGS_H
+#define CWENO_WARNINGS_H
+
+#include "run/step_limits.h"
+
+/* The meaning of cweno_progress.carry. Checkpoints store it, so entries are never renumbered. */
+enum {
+    CARRY_GUARDED,          /* 1 if the last pair limited a cell */
+    CARRY_UNSTABLE_COURANT, /* the Courant number that was furthest above its stability limit */
+    CARRY_UNSTABLE_EXCESS,  /* and its ratio to that limit */
+    CARRY_SHORT_PAIRS,      /* pairs that output times cut to under half their length */
+    CARRY_STIFF_PAIRS,      /* pairs that the source cut to under a quarter */
+    CARRY_TRUE_SPEED,       /* a wave speed above max_speed */
+    CARRY_RETRIED_PAIRS     /* pairs that had to be shorter than the user's fixed step */
+};
+
+/* Remembers what a step of `dt` has to be warned of. */
+void note_step(const model *m, const extremes *before, step_limits limits, double dt,
+               double *carry);
+
+/* Returns false past the last warning. */
+bool run_warning(const model *m, const cweno_progress *progress, int index, char *text,
+                 size_t size);
+
+#endif

@@ -1,0 +1,80 @@
+#include "view/field_reader.h"
+
+#include "base/error.h"
+
+#include <string.h>
+
+bool field_reader_create(field_reader *reader, partition *part, const domain *d,
+                         cweno_error *error) {
+    const model *m = &part->model;
+    *reader = (field_reader){
+        .partition = part, .method = method_of(m->problem), .state = {part->threads.workers[0], d}};
+    reader->fields = arena_block(&reader->memory, m->fields);
+    reader->weights = arena_block(&reader->memory, cweno_weight_count(m->problem));
+    if (m->problem->exact.type == CWENO_EXACT_NONE) {
+        error_invalid(&reader->no_exact, CWENO_PART_EXACT, -1, "the problem has no exact solution");
+    } else if (exact_create(&reader->exact, m, d->time, &reader->no_exact)) {
+        sampling_init(&reader->sampling, &reader->exact.sampler, &reader->memory);
+        reader->samples = arena_block(&reader->memory, reader->exact.sampler.count);
+    }
+    return (!reader->memory.failed && reader->no_exact.status != CWENO_NO_MEMORY) ||
+           error_no_memory(error);
+}
+
+void field_reader_release(field_reader *reader) {
+    sampler_release(&reader->exact.sampler);
+    arena_release(&reader->memory);
+}
+
+bool field_reader_has_exact(const field_reader *reader, int field) {
+    const sampler *exact = &reader->exact.sampler;
+    if (reader->no_exact.status != CWENO_OK || field < 0 ||
+        field >= reader->partition->model.fields)
+        return false;
+    bool covered = exact->is_state;
+    for (int k = 0; k < exact->count; k++)
+        covered |= exact->fields[k] == field;
+    return covered;
+}
+
+static void sample_exact(field_reader *reader, cweno_quantity quantity, int row, int first,
+                         int count) {
+    const sampler *exact = &reader->exact.sampler;
+    if (quantity == CWENO_EXACT_POINTS)
+        sample_centres(&reader->sampling, row, first, count, reader->state.domain->time,
+                       reader->samples);
+    else
+        sample_averages(&reader->sampling, row, first, count, reader->state.domain->time,
+                        reader->samples);
+    for (ptrdiff_t k = 0; k < exact->count; k++)
+        memcpy(reader->fields + (ptrdiff_t)exact->fields[k] * ROW, reader->samples + k * ROW,
+               (size_t)count * sizeof(double));
+}
+
+static void derive(field_reader *reader, int row, int first, int count) {
+    const model *m = &reader->partition->model;
+    worker *w = reader->partition->threads.workers[0];
+    place where = {.count = padded(count), .x = w->columns[0].x, .t = reader->state.domain->time};
+    if (m->derived_uses_position) {
+        where.y = axis_coordinate(m, 1, centre_of(row));
+        for (int i = 0; i < count; i++)
+            w->columns[0].x[i] = axis_coordinate(m, 0, centre_of(first + i));
+    }
+    evaluate_derived(&w->evaluator, reader->fields, &where);
+}
+
+const double *field_reader_block(field_reader *reader, cweno_quantity quantity, int row, int first,
+                                 int count) {
+    bool exact = quantity == CWENO_EXACT_AVERAGES || quantity == CWENO_EXACT_POINTS;
+    if (exact)
+        sample_exact(reader, quantity, row, first, count);
+    else if (quantity == CWENO_AVERAGES)
+        reader->method->averages(&reader->state, row, first, count, reader->fields);
+    else
+        reader->method->inspect(&reader->state, row, first, count, reader->fields, reader->weights);
+    if (quantity == CWENO_WEIGHTS)
+        return reader->weights;
+    if (!exact || reader->exact.sampler.is_state)
+        derive(reader, row, first, count);
+    return reader->fields;
+}
