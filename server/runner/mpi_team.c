@@ -4,7 +4,10 @@
 #include "server/runner/mpi_team.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <mpi.h>
+#include <string.h>
+#include <unistd.h>
 
 enum { LARGEST_PORTION = 1 << 27 };
 
@@ -87,7 +90,17 @@ static int transfer(MPI_File file, const file_piece *piece, bool writing) {
     return 0;
 }
 
-static int use_file(const char *path, const file_piece *pieces, int count, bool writing) {
+/* ROMIO takes all before a path's first colon for the name of a file system, and other libraries
+ * know no such prefix. So a folder with a colon is named by a descriptor, left in `*folder`. */
+static file_path without_colons(const char *path, int *folder) {
+    const char *name = strrchr(path, '/');
+    file_path parent = path_parent(path);
+    *folder = name && strchr(path, ':') ? open(parent.text, O_PATH | O_CLOEXEC) : -1;
+    return *folder >= 0 ? path_format("/proc/self/fd/%d%s", *folder, name)
+                        : path_format("%s", path);
+}
+
+static int use_plain_path(const char *path, const file_piece *pieces, int count, bool writing) {
     MPI_File file;
     int mode = writing ? MPI_MODE_CREATE | MPI_MODE_WRONLY : MPI_MODE_RDONLY;
     int failure = as_errno(MPI_File_open(MPI_COMM_WORLD, path, mode, MPI_INFO_NULL, &file));
@@ -100,6 +113,15 @@ static int use_file(const char *path, const file_piece *pieces, int count, bool 
     int synced = writing ? as_errno(MPI_File_sync(file)) : 0;
     int closed = as_errno(MPI_File_close(&file));
     return failure ? failure : synced ? synced : closed;
+}
+
+static int use_file(const char *path, const file_piece *pieces, int count, bool writing) {
+    int folder;
+    file_path plain = without_colons(path, &folder);
+    int failure = use_plain_path(plain.text, pieces, count, writing);
+    if (folder >= 0)
+        close(folder);
+    return failure;
 }
 
 static int write_pieces(void *context, const char *path, const file_piece *pieces, int count) {

@@ -118,6 +118,14 @@ def test_ranks_give_the_bits_of_one_process(case, tmp_path):
         assert frames(folder) == frames(tmp_path / "alone")
 
 
+@pytest.mark.parametrize("library", ["^ompio", "ompio"])
+def test_a_folder_may_have_a_colon_under_romio_and_without(library, tmp_path):
+    spec, folder = save(tmp_path, {**COMMON, **CASES["euler-inflow"]}), tmp_path / "12:30"
+    succeeded(run_program("run", spec, "--folder", tmp_path / "alone"))
+    succeeded(run_mpi(2, "run", spec, "-o", folder, wrapper=["--mca", "io", library]))
+    assert frames(folder) == frames(tmp_path / "alone")
+
+
 def test_outputs_are_those_of_one_process(tmp_path):
     spec = {**COMMON, **CASES["euler-inflow"]}
     names = {"-o": "result.npy", "--weights": "weights.csv", "--history": "history.csv"}
