@@ -86,10 +86,11 @@ typedef struct {
     bool (*open_frame)(void *context, int index, encode_frame *frame, encode_error *error);
     void (*close_frame)(void *context, encode_frame *frame);
     bool (*interrupted)(void *context); /* polled during long work; may be NULL */
+    /* Asked once, before a scratch file of about that size is made. May be NULL. */
+    bool (*claim_scratch)(void *context, double bytes, encode_error *error);
     void *context;
 
     const char *scratch_folder; /* NetCDF is built in an unlinked file here */
-    uint64_t scratch_limit;     /* the most bytes of that file; 0 for no bound */
 } encode_source;
 
 /* ---- Options ---- */
@@ -122,6 +123,9 @@ typedef struct {
  * before ENCODE_NOT_READY. With no `frame`, a run that has not reached its end is not ready. */
 bool encode_select(const encode_source *source, const encode_request *request,
                    encode_selection *selection, encode_error *error);
+
+/* How many numbers of fields a selection holds. */
+double encode_value_count(const cweno_problem *problem, const encode_selection *selection);
 
 /* ---- Encoding ---- */
 

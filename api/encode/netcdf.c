@@ -1,4 +1,5 @@
-/* NetCDF, in the 64-bit offset format, which every reader opens without HDF5.
+/* NetCDF, in the 64-bit offset format, which every reader opens without HDF5; or, where a frame of
+ * one field is too large for that, in the 64-bit data format.
  *
  * The library needs a file, so it writes to an unlinked one, which is then streamed. It is not
  * thread-safe, even across files, so every call is made under one process-wide lock. The lock is
@@ -13,7 +14,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "api/encode/writer.h"
@@ -46,47 +46,44 @@ static bool fail(int status, encode_error *error) {
 }
 
 static double field_bytes(const sampler *samples) {
-    return (double)sizeof(double) * samples->size[0] * samples->size[1] *
-           samples->selection.field_count * samples->selection.frame_count;
+    return sizeof(double) * encode_value_count(samples->source.problem, &samples->selection);
 }
 
-static bool check_room(const sampler *samples, const char *folder, encode_error *error) {
-    double bytes = field_bytes(samples);
-    struct statvfs disk;
-    if (statvfs(folder, &disk) != 0)
-        return fail(errno, error);
-    double room = (double)disk.f_bavail * (double)disk.f_frsize;
-    double limit = (double)samples->source.scratch_limit;
-    bool limited = limit > 0 && limit < room;
-    if (bytes <= (limited ? limit : room))
-        return true;
-    return encode_fail(error, ENCODE_NO_SPACE,
-                       "the NetCDF file would take %.0f bytes, and %s %.0f; ask for less with "
-                       "frame, fields or stride, or for .npy, which needs no disk",
-                       bytes, limited ? "the disk limit leaves" : "the disk has",
-                       limited ? limit : room);
+/* All but the header. */
+static double data_bytes(const sampler *samples) {
+    double coordinates = (double)samples->size[0] +
+                         (samples->dimensions == 2 ? samples->size[1] : 0) +
+                         samples->selection.frame_count;
+    return field_bytes(samples) + coordinates * sizeof(double);
 }
 
-/* Leaves the file open twice and without a name: in the library, and as `*descriptor`. */
+static bool claim_room(const sampler *samples, encode_error *error) {
+    const encode_source *source = &samples->source;
+    double text = source->spec_json ? (double)strlen(source->spec_json) : 0;
+    return !source->claim_scratch ||
+           source->claim_scratch(source->context, data_bytes(samples) + text, error);
+}
+
+static int file_format(const sampler *samples) {
+    double record_bytes = (double)sizeof(double) * samples->size[0] * samples->size[1];
+    return record_bytes > 0x1p32 - 4 ? NC_64BIT_DATA : NC_64BIT_OFFSET;
+}
+
+/* Leaves the file open twice and without a name: in the library, and as `*descriptor`. The library
+ * is never shown the folder, since it trims a path's spaces and reads URLs and drives into it. */
 static bool create(dataset *file, const char *folder, int *descriptor, encode_error *error) {
     char path[PATH_MAX];
     if (snprintf(path, sizeof path, "%s/.netcdf-XXXXXX", folder) >= (int)sizeof path)
         return fail(ENAMETOOLONG, error);
-    int placeholder = mkostemp(path, O_CLOEXEC);
-    if (placeholder < 0)
+    *descriptor = mkostemp(path, O_CLOEXEC);
+    if (*descriptor < 0 || unlink(path) != 0)
         return fail(errno, error);
-    close(placeholder);
-    unlink(path);
+    snprintf(path, sizeof path, "/proc/self/fd/%d", *descriptor);
 
     size_t block = BLOCK_BYTES;
     pthread_mutex_lock(library_lock());
-    int status = nc__create(path, NC_NOCLOBBER | NC_64BIT_OFFSET, 0, &block, &file->id);
-    if (status == NC_NOERR && (*descriptor = open(path, O_RDWR | O_CLOEXEC)) < 0) {
-        status = errno;
-        nc_abort(file->id);
-    }
+    int status = nc__create(path, NC_CLOBBER | file_format(file->samples), 0, &block, &file->id);
     pthread_mutex_unlock(library_lock());
-    unlink(path);
     return status == NC_NOERR || fail(status, error);
 }
 
@@ -95,12 +92,13 @@ static void put_text(dataset *file, int variable, const char *name, const char *
         note(file, nc_put_att_text(file->id, variable, name, strlen(value), value));
 }
 
-static int define_axis(dataset *file, const char *name, const char *axis, size_t length,
-                       int *variable) {
+static int define_axis(dataset *file, const char *name, const char *axis, const char *long_name,
+                       size_t length, int *variable) {
     int dimension = 0;
     note(file, nc_def_dim(file->id, name, length, &dimension));
     note(file, nc_def_var(file->id, name, NC_DOUBLE, 1, &dimension, variable));
     put_text(file, *variable, "axis", axis);
+    put_text(file, *variable, "long_name", long_name);
     return dimension;
 }
 
@@ -109,6 +107,46 @@ static bool name_is_taken(const sampler *samples, const char *name) {
         if (strcmp(samples->names[k], name) == 0)
             return true;
     return false;
+}
+
+/* NULL for a field that the user has named. */
+static const char *meaning_of(cweno_equation_type equation, const char *field) {
+    static const struct {
+        cweno_equation_type equation;
+        const char *field, *meaning;
+    } known[] = {
+        {CWENO_ADVECTION, "u", "advected quantity"},
+        {CWENO_BURGERS, "u", "velocity"},
+        {CWENO_EULER, "rho", "density"},
+        {CWENO_EULER, "mx", "momentum density along x"},
+        {CWENO_EULER, "my", "momentum density along y"},
+        {CWENO_EULER, "E", "total energy density"},
+        {CWENO_EULER, "u", "velocity along x"},
+        {CWENO_EULER, "v", "velocity along y"},
+        {CWENO_EULER, "p", "pressure"},
+        {CWENO_SHALLOW_WATER, "h", "water depth"},
+        {CWENO_SHALLOW_WATER, "hu", "discharge per unit width along x"},
+        {CWENO_SHALLOW_WATER, "hv", "discharge per unit width along y"},
+        {CWENO_SHALLOW_WATER, "u", "velocity along x"},
+        {CWENO_SHALLOW_WATER, "v", "velocity along y"},
+    };
+    for (size_t k = 0; k < sizeof known / sizeof *known; k++)
+        if (known[k].equation == equation && strcmp(known[k].field, field) == 0)
+            return known[k].meaning;
+    return NULL;
+}
+
+static void put_long_name(dataset *file, int field) {
+    const sampler *samples = file->samples;
+    cweno_quantity quantity = samples->selection.quantity;
+    const char *name = samples->names[field];
+    const char *meaning = meaning_of(samples->source.problem->equation.type, name);
+    const char *prefix = quantity == CWENO_WEIGHTS   ? "reconstruction weight "
+                         : encode_is_exact(quantity) ? "exact "
+                                                     : "";
+    char text[2 * ENCODE_NAME_SIZE];
+    snprintf(text, sizeof text, "%s%s", prefix, meaning ? meaning : name);
+    put_text(file, file->fields[field], "long_name", text);
 }
 
 /* No field is called x or y, but one may be called time. It gains underscores until it is free. */
@@ -121,7 +159,8 @@ static void define_field(dataset *file, int field, const int *dimensions) {
             name[length] = '_';
     note(file, nc_def_var(file->id, name, NC_DOUBLE, samples->dimensions + 1, dimensions,
                           &file->fields[field]));
-    put_text(file, file->fields[field], "long_name", samples->names[field]);
+    put_text(file, file->fields[field], "field", samples->names[field]);
+    put_long_name(file, field);
 }
 
 static void define(dataset *file) {
@@ -129,10 +168,12 @@ static void define(dataset *file) {
     int dimensions[3], count = 0, previous;
     pthread_mutex_lock(library_lock());
     note(file, nc_set_fill(file->id, NC_NOFILL, &previous));
-    dimensions[count++] = define_axis(file, "time", "T", NC_UNLIMITED, &file->time);
+    dimensions[count++] = define_axis(file, "time", "T", "time", NC_UNLIMITED, &file->time);
     if (samples->dimensions == 2)
-        dimensions[count++] = define_axis(file, "y", "Y", (size_t)samples->size[1], &file->axes[1]);
-    dimensions[count] = define_axis(file, "x", "X", (size_t)samples->size[0], &file->axes[0]);
+        dimensions[count++] = define_axis(file, "y", "Y", "y of the cell centre",
+                                          (size_t)samples->size[1], &file->axes[1]);
+    dimensions[count] = define_axis(file, "x", "X", "x of the cell centre",
+                                    (size_t)samples->size[0], &file->axes[0]);
     for (int field = 0; field < samples->selection.field_count; field++)
         define_field(file, field, dimensions);
     put_text(file, NC_GLOBAL, "title", samples->source.name);
@@ -187,10 +228,7 @@ static bool put_frame(dataset *file, size_t record, encode_error *error) {
 /* After a failed write the library cannot close its file, and would hold its disk space for ever.
  * So the space is claimed once the header is written, before any values are. */
 static void reserve(dataset *file, int descriptor) {
-    const sampler *samples = file->samples;
-    int coordinates = samples->size[0] + (samples->dimensions == 2 ? samples->size[1] : 0) +
-                      samples->selection.frame_count;
-    off_t bytes = (off_t)field_bytes(samples) + coordinates * (off_t)sizeof(double);
+    off_t bytes = (off_t)data_bytes(file->samples);
     struct stat header;
     note(file, fstat(descriptor, &header) == 0 ? posix_fallocate(descriptor, header.st_size, bytes)
                                                : errno);
@@ -221,8 +259,8 @@ static bool fill(dataset *file, int descriptor, encode_error *error) {
 static bool netcdf_open(encoder *stream, encode_error *error) {
     dataset file = {.samples = &stream->samples};
     const char *folder = stream->samples.source.scratch_folder;
-    if (!check_room(file.samples, folder, error) ||
-        !create(&file, folder, &stream->scratch, error) || !fill(&file, stream->scratch, error))
+    if (!claim_room(file.samples, error) || !create(&file, folder, &stream->scratch, error) ||
+        !fill(&file, stream->scratch, error))
         return false;
     sampler_release_frame(file.samples);
     struct stat written;

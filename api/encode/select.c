@@ -163,3 +163,12 @@ bool encode_select(const encode_source *source, const encode_request *request,
            select_stride(request->stride, selection, error) &&
            select_frames(source, request->frame, selection, error);
 }
+
+double encode_value_count(const cweno_problem *problem, const encode_selection *selection) {
+    double count = (double)selection->field_count * selection->frame_count;
+    for (int direction = 0; direction < problem->grid.dimensions; direction++) {
+        int samples = (problem->grid.cells[direction] - 1) / selection->stride + 1;
+        count *= samples;
+    }
+    return count;
+}

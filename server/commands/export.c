@@ -18,6 +18,12 @@ const char *export_first_path(const export_plan *plan) {
     return NULL;
 }
 
+/* A link is followed, not replaced. */
+static file_path target_of(const char *path) {
+    file_path target;
+    return realpath(path, target.text) ? target : path_format("%s", path);
+}
+
 /* ---- Before the run ---- */
 
 static bool check_place(const char *path, encode_error *error) {
@@ -75,6 +81,99 @@ bool export_prepare(export_plan *plan, const spec *job_spec, text_buffer *compla
         }
     }
     return true;
+}
+
+static bool needs_frame(const export_plan *plan, const spec *job_spec, int index) {
+    return index == job_spec->frame_count - 1 ||
+           (index >= plan->first_frame && index < plan->first_frame + plan->frame_count);
+}
+
+bool export_has_frames(const export_plan *plan, const spec *job_spec, const char *folder) {
+    bool sound = true;
+    for (int index = 0; index < job_spec->frame_count && sound; index++) {
+        if (!needs_frame(plan, job_spec, index))
+            continue;
+        file_path path = folder_frame(folder, index);
+        const frame_header *mapped = frame_map(path.text, NULL);
+        sound = mapped != NULL;
+        frame_unmap(mapped);
+    }
+    return sound;
+}
+
+/* These sizes are lower bounds, so that no run which could work is refused. */
+typedef struct {
+    file_path folder;
+    double bytes;
+} room_need;
+
+static double missing_frame_bytes(const export_plan *plan, const spec *job_spec, const char *folder,
+                                  bool all_frames) {
+    frame_header header = frame_describe(&job_spec->problem, &(cweno_progress){0}, 0);
+    double bytes = 0;
+    for (int index = 0; index < job_spec->frame_count; index++) {
+        file_path path = folder_frame(folder, index);
+        if ((all_frames || needs_frame(plan, job_spec, index)) && access(path.text, F_OK) != 0)
+            bytes += (double)frame_size(&header);
+    }
+    return bytes;
+}
+
+static double output_bytes(const encode_selection *selection, const cweno_problem *problem) {
+    /* In text, a number takes a digit and a comma at least. */
+    static const double per_value[ENCODE_FORMATS] = {[ENCODE_JSON] = 2,
+                                                     [ENCODE_CSV] = 2,
+                                                     [ENCODE_NPY] = 8,
+                                                     [ENCODE_NETCDF] = 8,
+                                                     [ENCODE_VTI] = 8};
+    return per_value[selection->format->id] * encode_value_count(problem, selection);
+}
+
+static bool disks_hold(const room_need *needs, int count, text_buffer *complaint) {
+    disk_space disks[EXPORT_KINDS + 1];
+    for (int i = 0; i < count; i++) {
+        int error = disk_measure(needs[i].folder.text, &disks[i]);
+        if (error) {
+            text_printf(complaint, "Cannot write in %s: %s.", needs[i].folder.text,
+                        strerror(error));
+            return false;
+        }
+    }
+    for (int i = count - 1; i >= 0; i--) {
+        double bytes = 0;
+        for (int other = 0; other < count; other++)
+            bytes += disks[other].device == disks[i].device ? needs[other].bytes : 0;
+        if (bytes <= disks[i].free)
+            continue;
+        size_text wanted = size_format(bytes), left = size_format(disks[i].free);
+        text_printf(complaint,
+                    "The run needs at least %s on the disk of %s, and %s is free. Make room, or "
+                    "ask for less with --frame, --fields or --stride.",
+                    wanted.text, needs[i].folder.text, left.text);
+        return false;
+    }
+    return true;
+}
+
+bool export_check_room(const export_plan *plan, const spec *job_spec, const char *folder,
+                       bool all_frames, text_buffer *complaint) {
+    room_need needs[EXPORT_KINDS + 1] = {
+        {path_format("%s", folder), missing_frame_bytes(plan, job_spec, folder, all_frames)}};
+    int count = 1;
+    double scratch = 0;
+    for (int kind = 0; kind < EXPORT_KINDS; kind++) {
+        if (!plan->paths[kind] || kind == EXPORT_HISTORY)
+            continue;
+        const encode_selection *selection = &plan->selections[kind];
+        file_path target = target_of(plan->paths[kind]);
+        double bytes = output_bytes(selection, &job_spec->problem);
+        needs[count++] = (room_need){path_parent(target.text), bytes};
+        /* NetCDF is built beside the frames, and then copied. */
+        if (selection->format->id == ENCODE_NETCDF)
+            scratch = bytes;
+    }
+    needs[0].bytes += scratch;
+    return disks_hold(needs, count, complaint);
 }
 
 /* ---- After it ---- */
@@ -150,9 +249,7 @@ bool export_write(const export_plan *plan, const spec *job_spec, const char *fol
     for (int kind = 0; kind < EXPORT_KINDS && written; kind++) {
         if (!plan->paths[kind])
             continue;
-        /* A link is followed, not replaced. */
-        if (!realpath(plan->paths[kind], targets[kind].text))
-            targets[kind] = path_format("%s", plan->paths[kind]);
+        targets[kind] = target_of(plan->paths[kind]);
         file_path parent = path_parent(targets[kind].text);
         drafts[kind] = path_format("%s/.cweno-%s-%d.tmp", parent.text, tag, kind);
         written = write_draft(plan, (export_kind)kind, &reader, drafts[kind].text, why);

@@ -18,6 +18,12 @@ typedef struct {
 
 /* Finds what can be found wrong before the run, and writes it to `complaint`. */
 bool export_prepare(export_plan *plan, const spec *job_spec, text_buffer *complaint);
+/* Whether the disks have room for the outputs and for the frames that `folder` still lacks. With
+ * `all_frames` it gets every frame, and else those that the outputs need. */
+bool export_check_room(const export_plan *plan, const spec *job_spec, const char *folder,
+                       bool all_frames, text_buffer *complaint);
+/* Whether `folder` has sound copies of the frames that the outputs need. */
+bool export_has_frames(const export_plan *plan, const spec *job_spec, const char *folder);
 /* NULL if nothing is wanted. */
 const char *export_first_path(const export_plan *plan);
 /* From the frames in `folder`. A signal interrupts it. */

@@ -48,6 +48,7 @@ typedef struct {
     const char *spec_path, *kept_folder;
     double threads, checkpoint_seconds;
     bool help, bar_drawn;
+    bool solved; /* the folder lacks some frames, but has the outcome and all that is asked for */
     export_plan outputs;
     spec *job_spec;
     file_path folder; /* "" if no frame is needed */
@@ -217,20 +218,47 @@ static bool make_scratch_folder(command *self) {
         return false;
     }
     self->folder = folder;
-    return true;
+    file_path spec_file = path_join(folder.text, SPEC_FILE);
+    int error = file_replace(spec_file.text, self->job_spec->resolved,
+                             self->job_spec->resolved_size, false);
+    if (error)
+        text_printf(&self->complaint, "Cannot write in %s: %s.", parent.text, strerror(error));
+    return !error;
+}
+
+/* A scratch folder that was kept may have gaps, past which a run cannot resume. */
+static bool holds_solution(const command *self) {
+    run_report report;
+    const char *folder = self->kept_folder;
+    if (!folder || !export_first_path(&self->outputs) || !report_load(folder, REPORT_FILE, &report))
+        return false;
+    bool succeeded = report.status == JOB_SUCCEEDED;
+    report_free(&report);
+    return succeeded && folder_count_frames(folder) < self->job_spec->frame_count &&
+           export_has_frames(&self->outputs, self->job_spec, folder);
+}
+
+static bool prepare_folder(command *self) {
+    if (!(self->kept_folder ? claim_kept_folder(self) : make_scratch_folder(self)))
+        return false;
+    self->solved = holds_solution(self);
+    return !*self->folder.text ||
+           export_check_room(&self->outputs, self->job_spec, self->folder.text,
+                             self->kept_folder && !self->solved, &self->complaint);
 }
 
 static bool prepare(command *self) {
     if (!read_spec(self))
         return false;
     stop_signals_catch();
-    bool ready = !team_leads(self->team) ||
-                 (spares_the_spec(self) && fits_in_memory(self) &&
-                  export_prepare(&self->outputs, self->job_spec, &self->complaint) &&
-                  (self->kept_folder ? claim_kept_folder(self) : make_scratch_folder(self)));
+    bool ready =
+        !team_leads(self->team) ||
+        (spares_the_spec(self) && fits_in_memory(self) &&
+         export_prepare(&self->outputs, self->job_spec, &self->complaint) && prepare_folder(self));
     if (!team_all(self->team, ready))
         return false;
     team_broadcast(self->team, &self->folder, sizeof self->folder);
+    team_broadcast(self->team, &self->solved, sizeof self->solved);
     team_broadcast(self->team, &self->outputs.first_frame, sizeof(int));
     team_broadcast(self->team, &self->outputs.frame_count, sizeof(int));
     return true;
@@ -257,6 +285,8 @@ static void solve(command *self, run_report *report) {
     bool shows_bar = team_leads(self->team) && isatty(STDERR_FILENO);
     if (self->kept_folder && team_leads(self->team))
         report_load(self->kept_folder, REPORT_FILE, report);
+    if (self->solved)
+        return;
     report_spec_warnings(report, self->job_spec);
     if (!self->team && self->job_spec->ranks > 1)
         report_warn(report, "resources.ranks has no effect here: this run used one process. "
@@ -310,13 +340,41 @@ static bool print_document(const spec *job_spec, const run_report *report, int64
     return !error;
 }
 
+/* Gives a scratch folder a name that shows, if that is free, and spares it from removal. */
+static void keep_scratch_folder(command *self) {
+    file_path shown = path_format("%s.frames", export_first_path(&self->outputs));
+    if (rename(self->folder.text, shown.text) == 0)
+        self->folder = shown;
+    self->kept_folder = self->folder.text;
+}
+
+/* The solve may have taken days, so it outlives an output that cannot be written. */
+static void write_outputs(command *self, run_report *report) {
+    if (!export_first_path(&self->outputs))
+        return;
+    /* Without its report, a folder with gaps would be solved again. */
+    bool reusable =
+        self->kept_folder || report_store(self->folder.text, REPORT_FILE, report, false) == 0;
+    failure why;
+    if (export_write(&self->outputs, self->job_spec, self->folder.text, &why))
+        return;
+    if (!self->kept_folder)
+        keep_scratch_folder(self);
+    reusable = reusable || report_store(self->folder.text, REPORT_FILE, report, false) == 0;
+    report_failure(report, &why);
+    report_describe_error(report, &self->complaint);
+    text_printf(&self->complaint, "\nThe solve is finished, and its frames are kept in %s.",
+                self->folder.text);
+    if (reusable)
+        text_add(&self->complaint,
+                 " With that as --folder, the outputs are written without solving again.");
+}
+
 /* The leader's part. Returns the exit status. */
 static int deliver(command *self, run_report *report, int64_t started_ms, int signal_number) {
-    failure why;
-    if (report->status == JOB_SUCCEEDED &&
-        !export_write(&self->outputs, self->job_spec, self->folder.text, &why))
-        report_failure(report, &why);
-    if (report->status == JOB_FAILED)
+    if (report->status == JOB_SUCCEEDED)
+        write_outputs(self, report);
+    else if (report->status == JOB_FAILED)
         report_describe_error(report, &self->complaint);
     if (report->status == JOB_QUEUED)
         text_printf(&self->complaint, "Interrupted at t = %g.%s", report->time,

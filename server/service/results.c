@@ -38,7 +38,6 @@ service_result *service_result_open(service *jobs, const char *id, failure *why)
     source->id = result->id;
     source->interrupted = is_stopping;
     source->scratch_folder = jobs->settings.data_folder;
-    source->scratch_limit = (uint64_t)jobs->settings.max_disk_bytes;
     return result;
 }
 

@@ -3,10 +3,12 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 file_path path_format(const char *format, ...) {
@@ -207,6 +209,22 @@ int folder_remove(const char *path) {
     if (S_ISDIR(status.st_mode))
         (void)folder_visit(path, remove_entry, (void *)path);
     return remove(path) == 0 || errno == ENOENT ? 0 : errno;
+}
+
+int disk_measure(const char *path, disk_space *space) {
+    *space = (disk_space){0};
+    struct statvfs disk;
+    struct stat status;
+    if (statvfs(path, &disk) != 0 || stat(path, &status) != 0)
+        return errno;
+    bool root = geteuid() == 0;
+    double block = (double)disk.f_frsize;
+    space->device = status.st_dev;
+    space->total = disk.f_blocks ? block * (double)disk.f_blocks : INFINITY;
+    if (disk.f_files == 0 || (root ? disk.f_ffree : disk.f_favail) > 0)
+        space->free =
+            disk.f_blocks ? block * (double)(root ? disk.f_bfree : disk.f_bavail) : INFINITY;
+    return 0;
 }
 
 size_text size_format(double bytes) {

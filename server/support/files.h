@@ -44,6 +44,14 @@ int folder_visit(const char *path, bool (*visit)(void *context, const char *name
 /* Removes a file, or a folder of files, and follows no link. One that is absent is no error. */
 int folder_remove(const char *path);
 
+typedef struct {
+    double free, total; /* in bytes, for this user; infinite where the file system does not say */
+    uint64_t device;
+} disk_space;
+
+/* A disk that can make no more files has nothing free. */
+int disk_measure(const char *path, disk_space *space);
+
 /* Such as "1.5 GiB". */
 typedef struct {
     char text[32];

@@ -1,5 +1,6 @@
 /* Options, formats and the stream, on frames held in memory. Independent readers check each
  * format's content in tests/e2e/test_formats.py. */
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
@@ -41,6 +42,11 @@ static void close_frame(void *context, encode_frame *frame) {
 static bool interrupted(void *context) {
     fixture *job = context;
     return job->polls_left >= 0 && job->polls_left-- == 0;
+}
+
+static bool refuse_scratch(void *context, double bytes, encode_error *error) {
+    (void)context;
+    return encode_fail(error, ENCODE_NO_SPACE, "%.0f bytes", bytes);
 }
 
 /* q counts the cells, row after row. No rows means 1D. */
@@ -326,8 +332,9 @@ static void failures_release_the_frame(void **state) {
     assert_refused(job, ENCODE_PNG, (encode_request){0}, ENCODE_INTERRUPTED, "interrupted");
     job->polls_left = 5;
     assert_refused(job, ENCODE_NETCDF, (encode_request){0}, ENCODE_INTERRUPTED, "interrupted");
-    job->source.scratch_limit = 1000;
-    assert_refused(job, ENCODE_NETCDF, (encode_request){0}, ENCODE_NO_SPACE, "3072 bytes");
+    job->source.claim_scratch = refuse_scratch;
+    assert_refused(job, ENCODE_NETCDF, (encode_request){0}, ENCODE_NO_SPACE, "3224 bytes");
+    job->source.claim_scratch = NULL;
     job->source.scratch_folder = "no such folder";
     assert_refused(job, ENCODE_NETCDF, (encode_request){0}, ENCODE_FAILED, "No such file");
     destroy_job(job);
@@ -359,6 +366,23 @@ static void netcdf_reports_a_disk_that_fills_up(void **state) {
         assert_int_equal(open_descriptors(), descriptors);
     }
     encoder_close(open_stream(job, ENCODE_NETCDF, (encode_request){0}));
+    destroy_job(job);
+}
+
+/* A limit on files stops it once the library has accepted the header. Only row 0 is read. */
+static void netcdf_defines_fields_above_four_gibibytes(void **state) {
+    (void)state;
+    fixture *job = create_job(24000, 8);
+    job->problem.grid.cells[1] = 24000;
+    struct rlimit usual;
+    assert_int_equal(getrlimit(RLIMIT_FSIZE, &usual), 0);
+    assert_true(signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &(struct rlimit){1 << 22, usual.rlim_max}), 0);
+    encode_error error;
+    encoder *stream = try_open(job, ENCODE_NETCDF, (encode_request){0}, &error);
+    assert_int_equal(setrlimit(RLIMIT_FSIZE, &usual), 0);
+    assert_null(stream);
+    assert_non_null(strstr(error.message, strerror(EFBIG)));
     destroy_job(job);
 }
 
@@ -445,6 +469,7 @@ int main(void) {
         cmocka_unit_test(npy_resumes_from_any_byte),
         cmocka_unit_test(failures_release_the_frame),
         cmocka_unit_test(netcdf_reports_a_disk_that_fills_up),
+        cmocka_unit_test(netcdf_defines_fields_above_four_gibibytes),
         cmocka_unit_test(libraries_serve_several_threads_at_once),
         cmocka_unit_test(history_names_every_column),
     };

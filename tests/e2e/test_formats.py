@@ -66,7 +66,7 @@ def read_nc(path):
     axes = [axis for axis in "xy" if axis in data.coords]
     assert all(field.dims == ("time", *reversed(axes)) for field in data.values())
     return ([data[axis].values for axis in axes],
-            {field.long_name: field.values[-1] for field in data.values()})
+            {field.field: field.values[-1] for field in data.values()})
 
 
 def read_vti(path):
@@ -183,6 +183,16 @@ def test_netcdf_holds_all_frames_and_how_to_repeat_them(daemon, plane, tmp_path)
     one = xarray.load_dataset(download(daemon, tmp_path, plane, "result.nc", frame=1))
     assert list(one.time.values) == [0.1]
     assert not list(daemon.data.rglob(".netcdf-*"))
+
+
+def test_netcdf_variables_have_long_names(daemon, tmp_path):
+    job = daemon.run({"preset": "sod", "grid": {"cells": 20}})
+    for part, options, name, long_name in [
+            ("result.nc", {}, "rho", "density"), ("result.nc", {}, "x", "x of the cell centre"),
+            ("result.nc", {"values": "exact"}, "p", "exact pressure"),
+            ("weights.nc", {}, "left", "reconstruction weight left")]:
+        data = xarray.load_dataset(download(daemon, tmp_path, job, part, **options))
+        assert data[name].long_name == long_name
 
 
 def test_downloads_are_named_and_negotiated(daemon, plane):

@@ -73,13 +73,13 @@ def test_a_bad_spec_is_explained_and_a_good_one_is_not_overwritten(tmp_path):
     assert done.returncode == 2 and "the spec itself" in done.stderr
 
 
-def small_files():
-    resource.setrlimit(resource.RLIMIT_FSIZE, (20000, 20000))
+def files_up_to(size):
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
 
 @pytest.mark.parametrize("spec, limit, code", [
     (BREAKDOWN, None, "not_finite"),
-    ({**ENDLESS, "time": {"end": 0.01}}, small_files, "disk_full"),
+    ({**ENDLESS, "time": {"end": 0.01}}, files_up_to(4000), "disk_full"),
 ])
 def test_a_failure_leaves_the_old_output_and_nothing_else(tmp_path, spec, limit, code):
     (tmp_path / "out.csv").write_text("old")
@@ -87,6 +87,39 @@ def test_a_failure_leaves_the_old_output_and_nothing_else(tmp_path, spec, limit,
     error = json.loads(done.stdout)["error"]
     assert (done.returncode, error["code"]) == (1, code) and error["message"] in done.stderr
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"out.csv": "old"}
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.nc"])
+def test_a_solve_outlives_an_output_that_fails(tmp_path, name):
+    spec = {**ENDLESS, "time": {"end": 0.01}, "output": {"frames": 4}}
+    failed = run(tmp_path, spec, "-o", name, preexec_fn=files_up_to(20000))
+    assert failed.returncode == 1 and f"kept in {name}.frames" in failed.stderr
+    assert os.listdir(tmp_path) == [f"{name}.frames"]
+
+    def frames():
+        return {path.name: path.stat().st_mtime_ns for path in tmp_path.glob("*/*.frame")}
+
+    before = frames()
+    again = run(tmp_path, spec, "-o", name, "--folder", f"{name}.frames")
+    assert again.returncode == 0 and frames() == before
+    plain = run(tmp_path, spec, "-o", f"plain-{name}")
+    assert json.loads(again.stdout)["steps"] == json.loads(plain.stdout)["steps"]
+    assert (tmp_path / name).read_bytes() == (tmp_path / f"plain-{name}").read_bytes()
+
+
+def test_outputs_that_cannot_fit_are_refused_before_the_run(tmp_path):
+    huge = {**ENDLESS, "grid": {"x": [0, 1], "cells": 10**7}, "output": {"frames": 10**5},
+            "time": {"end": 1}}
+    done = run(tmp_path, huge, "-o", "out.nc")
+    assert done.returncode == 2 and "TiB on the disk" in done.stderr
+    assert not os.listdir(tmp_path)
+
+
+@pytest.mark.parametrize("folder", [" spaced", "file:", "[a]#b", "back\\slash"])
+def test_netcdf_is_written_in_a_folder_of_any_name(tmp_path, folder):
+    (tmp_path / folder).mkdir()
+    assert run(tmp_path, SMALL, "-o", f"{folder}/out.nc").returncode == 0
+    assert (tmp_path / folder / "out.nc").read_bytes().startswith(b"CDF\2")
 
 
 def test_a_terminal_gets_a_bar_and_an_interrupt_leaves_nothing(tmp_path):
