@@ -32,8 +32,9 @@ static void locate(scanner *scan) {
     scan->faults->column = column;
 }
 
-__attribute__((format(printf, 2, 3))) static bool malformed(scanner *scan, const char *format,
-                                                            ...) {
+/* FAULT_INVALID is for what JSON's grammar allows and a tree cannot hold. */
+__attribute__((format(printf, 3, 4))) static bool reject(scanner *scan, fault_kind kind,
+                                                         const char *format, ...) {
     fault_list *faults = scan->faults;
     text_buffer cause = {0};
     va_list arguments;
@@ -41,10 +42,11 @@ __attribute__((format(printf, 2, 3))) static bool malformed(scanner *scan, const
     text_vprintf(&cause, format, arguments);
     va_end(arguments);
     locate(scan);
-    fault_add(faults, "", "Malformed JSON at line %d, column %d. %s", faults->line, faults->column,
-              text_string(&cause));
-    if (faults->kind < FAULT_MALFORMED)
-        faults->kind = FAULT_MALFORMED;
+    fault_add(faults, "", "%s at line %d, column %d. %s",
+              kind == FAULT_MALFORMED ? "Malformed JSON" : "Unusable value", faults->line,
+              faults->column, text_string(&cause));
+    if (faults->kind < kind)
+        faults->kind = kind;
     text_free(&cause);
     return false;
 }
@@ -52,7 +54,7 @@ __attribute__((format(printf, 2, 3))) static bool malformed(scanner *scan, const
 static bool unexpected(scanner *scan, json_expectation expected) {
     text_buffer cause = {0};
     json_diagnose(&cause, scan->start, scan->at, scan->end, expected);
-    malformed(scan, "%s", text_string(&cause));
+    reject(scan, FAULT_MALFORMED, "%s", text_string(&cause));
     text_free(&cause);
     return false;
 }
@@ -140,18 +142,20 @@ static bool read_escape(scanner *scan) {
     }
     scan->at = backslash;
     if (!valid)
-        return malformed(scan, "This backslash starts no JSON escape. Write a backslash as \\\\.");
+        return reject(scan, FAULT_MALFORMED,
+                      "This backslash starts no JSON escape. Write a backslash as \\\\.");
     if (code == 0)
-        return malformed(scan, "A string may not hold \\u0000. Remove it.");
-    return malformed(scan, "\\u%04X is half of a surrogate pair, not a character.", (unsigned)code);
+        return reject(scan, FAULT_INVALID, "A string may not hold \\u0000. Remove it.");
+    return reject(scan, FAULT_INVALID, "\\u%04X is half of a surrogate pair, not a character.",
+                  (unsigned)code);
 }
 
 static bool unclosed_string(scanner *scan, const char *quote) {
     bool curly = memmem(quote, (size_t)(scan->at - quote), "\u201D", strlen("\u201D"));
     scan->at = quote;
-    return malformed(scan, "This string is not closed on its line. %s",
-                     curly ? "End it with a straight double quote, not a curly (smart) quote."
-                           : "End it with a double quote; write a line break in it as \\n.");
+    return reject(scan, FAULT_MALFORMED, "This string is not closed on its line. %s",
+                  curly ? "End it with a straight double quote, not a curly (smart) quote."
+                        : "End it with a double quote; write a line break in it as \\n.");
 }
 
 /* Into `scratch`. */
@@ -164,11 +168,12 @@ static bool read_string(scanner *scan) {
         uint32_t code = 0;
         size_t length = utf8_decode(scan->at, (size_t)(scan->end - scan->at), &code);
         if (length == 0)
-            return malformed(scan, "The byte 0x%02X is not valid UTF-8. Save the file as UTF-8.",
-                             (unsigned char)*scan->at);
+            return reject(scan, FAULT_MALFORMED,
+                          "The byte 0x%02X is not valid UTF-8. Save the file as UTF-8.",
+                          (unsigned char)*scan->at);
         if (code < ' ')
-            return malformed(scan, "A string may not hold the control character U+%04X.",
-                             (unsigned)code);
+            return reject(scan, FAULT_INVALID,
+                          "A string may not hold the control character U+%04X.", (unsigned)code);
         if (code != '\\') {
             text_append(&scan->scratch, scan->at, length);
             scan->at += length;
@@ -240,8 +245,9 @@ static cJSON *read_number(scanner *scan) {
     double value = strtod(text, NULL);
     if (isinf(value) || (value == 0 && strspn(text, "-0.") < strcspn(text, "e"))) {
         scan->at = first;
-        malformed(scan, "%.40s is too %s for a double, which spans about 1e-308 to 1e308.", text,
-                  value == 0 ? "small" : "large");
+        reject(scan, FAULT_INVALID,
+               "%.40s is too %s for a double, which spans about 1e-308 to 1e308.", text,
+               value == 0 ? "small" : "large");
         return NULL;
     }
     return allocated(scan, cJSON_CreateNumber(value));
@@ -423,10 +429,10 @@ cJSON *json_read(const char *bytes, size_t size, const json_limits *limits, faul
         root = read_document(&scan);
     } else {
         scan.at = scan.end;
-        malformed(&scan,
-                  "The text is UTF-%zu, but is damaged or cut short here. With curl, use "
-                  "--data-binary, since -d drops bytes; or save the file as UTF-8.",
-                  8 * form.unit);
+        reject(&scan, FAULT_MALFORMED,
+               "The text is UTF-%zu, but is damaged or cut short here. With curl, use "
+               "--data-binary, since -d drops bytes; or save the file as UTF-8.",
+               8 * form.unit);
     }
     text_free(&utf8);
     text_free(&scan.scratch);

@@ -176,11 +176,7 @@ static void malformed_json_names_its_cause_and_place(void **state) {
         {"{\"π\": \"\xe9\"}", "0xE9 is not valid UTF-8", 1, 8},
         {"[\"\xc0\xaf\"]", "not valid UTF-8", 1, 3},
         {"\xff\xfe{", "--data-binary", 1, 1},
-        {"[\"a\\u0000b\"]", "\\u0000", 1, 4},
-        {"[\"\\ud800\"]", "surrogate", 1, 3},
         {"[\"\\pi\"]", "backslash", 1, 3},
-        {"[1e999]", "too large", 1, 2},
-        {"[1e-999]", "too small", 1, 2},
         {"[NaN]", "not a finite number", 1, 2},
         {"[-Infinity]", "not a finite number", 1, 2},
         {"[None]", "null", 1, 2},
@@ -200,6 +196,27 @@ static void malformed_json_names_its_cause_and_place(void **state) {
         assert_contains(faults.items[0].detail, cases[i].cause);
         if (faults.line != cases[i].line || faults.column != cases[i].column)
             fail_msg("%s: %s", cases[i].text, faults.items[0].detail);
+        fault_list_free(&faults);
+    }
+}
+
+static void valid_json_that_cannot_be_held_is_not_called_malformed(void **state) {
+    (void)state;
+    static const struct {
+        const char *text, *cause;
+        int column;
+    } cases[] = {
+        {"[\"a\\u0000b\"]", "\\u0000", 4},
+        {"[\"\\ud800\"]", "surrogate", 3},
+        {"[1e999]", "too large", 2},
+        {"[1e-999]", "too small", 2},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        fault_list faults = {0};
+        assert_null(json_read(cases[i].text, strlen(cases[i].text), NULL, &faults));
+        assert_int_equal(fault_list_status(&faults), 422);
+        assert_contains(faults.items[0].detail, cases[i].cause);
+        assert_int_equal(faults.column, cases[i].column);
         fault_list_free(&faults);
     }
 }
@@ -295,6 +312,7 @@ int main(void) {
         cmocka_unit_test(valid_json_is_read),
         cmocka_unit_test(wide_encodings_are_read),
         cmocka_unit_test(malformed_json_names_its_cause_and_place),
+        cmocka_unit_test(valid_json_that_cannot_be_held_is_not_called_malformed),
         cmocka_unit_test(limits_are_exact_and_named),
         cmocka_unit_test(pointers_get_and_set),
         cmocka_unit_test(quotations_are_cut_between_characters),
