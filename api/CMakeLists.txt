@@ -26,6 +26,7 @@ add_library(cweno_api STATIC
 
   encode/csv.c
   encode/encoder.c
+  encode/file_name.c
   encode/format.c
   encode/history.c
   encode/json.c

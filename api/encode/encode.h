@@ -127,6 +127,19 @@ bool encode_select(const encode_source *source, const encode_request *request,
 /* How many numbers of fields a selection holds. */
 double encode_value_count(const cweno_problem *problem, const encode_selection *selection);
 
+/* ---- File names ---- */
+
+enum { ENCODE_FILE_NAME_SIZE = 136 };
+
+typedef struct {
+    char unicode[ENCODE_FILE_NAME_SIZE];
+    char ascii[ENCODE_FILE_NAME_SIZE]; /* for clients that take nothing else */
+} encode_file_name;
+
+/* The letters and digits of `name`, or failing that of `id`, in lower case and with hyphens between
+ * words; then `tail`, which is taken as it is. `name` and `id` may be NULL. */
+encode_file_name encode_name_file(const char *name, const char *id, const char *tail);
+
 /* ---- Encoding ---- */
 
 typedef struct encoder encoder;
@@ -145,8 +158,8 @@ void encoder_close(encoder *stream);
 
 /* In bytes, or -1 if it is known only at the end (JSON and CSV). */
 int64_t encoder_size(const encoder *stream);
-/* Such as "sod-result-4.npy". It holds only letters, digits, '.', '_' and '-'. */
-const char *encoder_file_name(const encoder *stream);
+/* Such as "sod-result-4.npy". */
+const encode_file_name *encoder_file_name(const encoder *stream);
 /* The value of X-Cweno-Fields, such as "rho,mx,E"; empty for history. */
 const char *encoder_field_names(const encoder *stream);
 
@@ -154,9 +167,5 @@ const char *encoder_field_names(const encoder *stream);
 ptrdiff_t encoder_read(encoder *stream, void *buffer, size_t size, encode_error *error);
 /* For a seekable format: the next read starts at `offset`, which is at most the size. */
 bool encoder_seek(encoder *stream, int64_t offset, encode_error *error);
-
-/* Starts a file name: the letters and digits of `name`, or failing that of `id`, in lower case. */
-enum { ENCODE_STEM_SIZE = 64 };
-void encode_file_stem(const char *name, const char *id, char stem[ENCODE_STEM_SIZE]);
 
 #endif

@@ -1,5 +1,4 @@
 /* The stream that every format shares: it asks the writer for one piece after another. */
-#include <ctype.h>
 #include <endian.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -49,34 +48,13 @@ void encode_little_endian(void *bytes, const double *values, int count) {
     }
 }
 
-static size_t write_slug(const char *text, char stem[ENCODE_STEM_SIZE]) {
-    size_t length = 0;
-    bool gap = false;
-    for (; text && *text && length + 2 < ENCODE_STEM_SIZE; text++) {
-        unsigned char byte = (unsigned char)*text;
-        bool kept = byte < 128 && isalnum(byte);
-        if (kept && gap && length)
-            stem[length++] = '-';
-        if (kept)
-            stem[length++] = (char)tolower(byte);
-        gap = !kept;
-    }
-    stem[length] = '\0';
-    return length;
-}
-
-void encode_file_stem(const char *name, const char *id, char stem[ENCODE_STEM_SIZE]) {
-    if (!write_slug(name, stem) && !write_slug(id, stem))
-        write_slug("cweno", stem);
-}
-
 static void name_file(encoder *stream, const char *subject, int frame, const char *ending) {
-    char stem[ENCODE_STEM_SIZE], number[16] = "";
-    encode_file_stem(stream->samples.source.name, stream->samples.source.id, stem);
+    char tail[64], number[16] = "";
     if (frame >= 0)
         snprintf(number, sizeof number, "-%d", frame);
-    snprintf(stream->file_name, sizeof stream->file_name, "%s-%s%s.%s", stem, subject, number,
-             ending);
+    snprintf(tail, sizeof tail, "-%s%s.%s", subject, number, ending);
+    const encode_source *source = &stream->samples.source;
+    stream->file_name = encode_name_file(source->name, source->id, tail);
 }
 
 static encoder *create(const encode_writer *writer, encode_error *error) {
@@ -146,7 +124,7 @@ void encoder_close(encoder *stream) {
 }
 
 int64_t encoder_size(const encoder *stream) { return stream->size; }
-const char *encoder_file_name(const encoder *stream) { return stream->file_name; }
+const encode_file_name *encoder_file_name(const encoder *stream) { return &stream->file_name; }
 const char *encoder_field_names(const encoder *stream) { return text_string(&stream->field_names); }
 
 static bool next_piece(encoder *stream, encode_error *error) {

@@ -24,7 +24,7 @@ struct encoder {
     int64_t piece_count, next_piece;
     text_buffer out;
     size_t taken; /* bytes of `out` that have been read */
-    char file_name[128];
+    encode_file_name file_name;
     text_buffer field_names;
 
     /* For the writer's use, and released with the encoder. */

@@ -54,8 +54,12 @@ static bool is_own_host(const http_server *server, const char *authority) {
            is_listed(&server->settings->hosts, authority);
 }
 
+static const char *host_of(const http_request *request) {
+    return request->authority ? request->authority : http_header(request, "Host");
+}
+
 static bool check_host(http_request *request) {
-    const char *host = http_header(request, "Host");
+    const char *host = host_of(request);
     if (request->server->settings->token || !host || is_own_host(request->server, host))
         return true;
     http_reply_problem(request, 403, "forbidden_host",
@@ -67,7 +71,7 @@ static bool check_host(http_request *request) {
 
 /* A proxy may add TLS, so a plain server accepts either scheme. */
 static bool is_own_origin(const http_request *request, const char *origin) {
-    const char *host = http_header(request, "Host");
+    const char *host = host_of(request);
     bool plain = !request->server->tls_cert && strncmp(origin, "http://", 7) == 0;
     bool secure = strncmp(origin, "https://", 8) == 0;
     return host && (plain || secure) && strcasecmp(origin + (plain ? 7 : 8), host) == 0;
@@ -76,8 +80,8 @@ static bool is_own_origin(const http_request *request, const char *origin) {
 static void answer_preflight(http_request *request) {
     http_add_header(request, "Access-Control-Allow-Methods", "GET, HEAD, POST, DELETE");
     http_add_header(request, "Access-Control-Allow-Headers",
-                    "Authorization, Content-Type, Idempotency-Key, If-None-Match, If-Range, "
-                    "Range, Last-Event-ID, Cache-Control");
+                    "Authorization, Content-Type, Idempotency-Key, If-Match, If-None-Match, "
+                    "If-Range, Range, Last-Event-ID, Cache-Control");
     if (http_header(request, "Access-Control-Request-Private-Network"))
         http_add_header(request, "Access-Control-Allow-Private-Network", "true");
     http_add_header(request, "Access-Control-Max-Age", "600");

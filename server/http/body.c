@@ -23,8 +23,24 @@ static uint64_t declared_size(const http_request *request) {
     return length ? strtoull(length, NULL, 10) : 0;
 }
 
+static enum MHD_Result count_framing(void *count, enum MHD_ValueKind kind, const char *name,
+                                     const char *value) {
+    (void)kind, (void)value;
+    *(int *)count +=
+        strcasecmp(name, "Content-Length") == 0 || strcasecmp(name, "Transfer-Encoding") == 0;
+    return MHD_YES;
+}
+
+/* A proxy might go by another of the headers than we do, and see another request in the body. */
+static bool end_is_ambiguous(const http_request *request) {
+    int count = 0;
+    MHD_get_connection_values(request->session, MHD_HEADER_KIND, count_framing, &count);
+    return count > 1;
+}
+
 bool body_is_expected(const http_request *request) {
-    return declared_size(request) > 0 || http_header(request, "Transfer-Encoding");
+    return declared_size(request) > 0 || end_is_ambiguous(request) ||
+           http_header(request, "Transfer-Encoding");
 }
 
 static bool check_size(http_request *request, uint64_t size) {
@@ -49,6 +65,11 @@ static bool check_coding(http_request *request, const char *header, const char *
 }
 
 bool body_check_head(http_request *request) {
+    if (end_is_ambiguous(request)) {
+        http_reply_problem(request, 400, "bad_request",
+                           "Send one Content-Length or one Transfer-Encoding, and no more.");
+        return false;
+    }
     return check_size(request, declared_size(request)) &&
            check_coding(request, "Content-Encoding", "identity") &&
            check_coding(request, "Transfer-Encoding", "chunked");

@@ -66,8 +66,9 @@ static bool check_connection_limit(http_request *request) {
 /* A reply that is queued now closes the connection, which is worth it only to be spared a body. */
 static enum MHD_Result receive_head(http_request *request, const char *method, const char *path) {
     snprintf(request->method, sizeof request->method, "%s", *method ? method : "?");
-    bool accepted = access_check_site(request) && router_resolve(request, path) &&
-                    check_connection_limit(request) && body_check_head(request);
+    bool accepted = router_split_target(request, &path) && access_check_site(request) &&
+                    router_resolve(request, path) && check_connection_limit(request) &&
+                    body_check_head(request);
     request->body_unread = !accepted && body_is_expected(request);
     return request->body_unread ? reply_send(request) : MHD_YES;
 }
@@ -75,7 +76,7 @@ static enum MHD_Result receive_head(http_request *request, const char *method, c
 static enum MHD_Result answer(http_request *request) {
     if (!connection_set_deadline(request->connection, 0, NULL))
         return MHD_NO;
-    if (!request->reply.status) {
+    if (!request->reply.status && reply_check_match(request)) {
         body_await_turn(request);
         request->route->handler(request, request->server->context);
         body_release(request);
@@ -137,6 +138,7 @@ void exchange_end(void *context, struct MHD_Connection *session, void **slot,
     body_release(request);
     text_free(&request->refusal);
     free(request->target);
+    free(request->authority);
     free(request->argument);
     free(request->ending);
     free(request);

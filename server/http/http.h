@@ -61,13 +61,12 @@ bool http_abandoned(const http_request *request);
 /* Call these before replying. */
 void http_add_header(http_request *request, const char *name, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-/* Offers the reply as a download; characters that are unsafe in a file name are replaced. `ending`
- * is NULL if the stem has one. */
-void http_set_file_name(http_request *request, const char *stem, const char *ending);
+/* Offers the reply as a download. */
+void http_set_file_name(http_request *request, const encode_file_name *name);
 
 void http_reply_empty(http_request *request, int status);
 /* Empties `text`; if that has failed, the reply is "out of memory". A 200 to GET gets an ETag from
- * its content, and becomes a 304 if If-None-Match has that tag. */
+ * its content, and becomes a 412 or a 304 as If-Match and If-None-Match demand. */
 void http_reply_text(http_request *request, int status, const char *media_type, text_buffer *text);
 /* The same for JSON, which it ends with a newline. */
 void http_reply_json(http_request *request, int status, text_buffer *text);
@@ -86,8 +85,8 @@ void http_reply_limit(http_request *request, int status, const char *code, const
 void http_reply_faults(http_request *request, fault_list *faults);
 void http_reply_no_memory(http_request *request);
 
-/* Makes the ETag from `identity`, any text that determines the content. If the client has that tag
- * already, replies 304 and returns true. */
+/* Makes the ETag from `identity`, any text that determines the content. If a condition on that tag
+ * settles the request, replies 412 or 304 and returns true. */
 bool http_reply_if_unchanged(http_request *request, const char *identity);
 
 typedef struct {
@@ -118,8 +117,10 @@ typedef struct {
     const char *path; /* may hold one {placeholder} for a segment, or end in {path} for the rest */
     http_handler *handler;
     const char *options; /* the query options that it takes, as "frame, fields"; or NULL */
-    bool endings;        /* the path may have an ending: the handler calls http_choose_format() */
-    bool open;           /* needs no token, and ignores query options */
+    /* For a route that changes something: the GET handler whose ETag If-Match is compared with. */
+    http_handler *current;
+    bool endings; /* the path may have an ending: the handler calls http_choose_format() */
+    bool open;    /* needs no token, and ignores query options */
 } http_route;
 
 #endif

@@ -33,7 +33,7 @@ typedef struct {
     bool has_turn;
 } request_body;
 
-enum { ETAG_SIZE = 20, FILE_NAME_SIZE = 160 };
+enum { ETAG_SIZE = 20 };
 
 typedef struct {
     int status;       /* 0 until there is a reply */
@@ -41,7 +41,7 @@ typedef struct {
     const char *media_type;
     text_buffer headers; /* names and values, each ended by a zero byte */
     char etag[ETAG_SIZE];
-    char file_name[FILE_NAME_SIZE];
+    encode_file_name file_name;
 
     /* The body is `data`, which `owned` may hold, or else comes from `stream`. */
     text_buffer owned;
@@ -60,6 +60,7 @@ struct http_request {
     char *target;    /* as it was sent */
     char method[16]; /* "" until the head has arrived */
 
+    char *authority; /* of an absolute target, which overrides Host; else NULL */
     const http_route *route;
     char *argument;
     char *ending;
@@ -76,10 +77,14 @@ struct http_request {
 /* access.c: Host and Origin; it adds the CORS headers and answers a preflight request. */
 bool access_check_site(http_request *request);
 bool access_check_token(http_request *request);
+/* router.c: takes the authority off an absolute target, and leaves the rest in `*path`. */
+bool router_split_target(http_request *request, const char **path);
 /* router.c: finds the route, and checks the token and the options' names on the way. */
 bool router_resolve(http_request *request, const char *path);
 /* body.c */
 bool body_check_head(http_request *request);
+/* reply.c: If-Match, for a request that changes something. */
+bool reply_check_match(http_request *request);
 
 bool body_is_expected(const http_request *request);
 /* Keeps a piece; or, once there is a reply, drops it. */

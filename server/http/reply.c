@@ -21,12 +21,8 @@ void http_add_header(http_request *request, const char *name, const char *format
     text_append(headers, "", 1);
 }
 
-void http_set_file_name(http_request *request, const char *stem, const char *ending) {
-    char *name = request->reply.file_name;
-    snprintf(name, FILE_NAME_SIZE, "%.140s%s%.16s", stem, ending ? "." : "", ending ? ending : "");
-    for (char *each = name; *each; each++)
-        if (!isalnum((unsigned char)*each) && *each != '-' && (*each != '.' || each == name))
-            *each = '_';
+void http_set_file_name(http_request *request, const encode_file_name *name) {
+    request->reply.file_name = *name;
 }
 
 static void reply_with(http_request *request, int status, const char *media_type, const char *data,
@@ -53,27 +49,76 @@ static uint64_t fnv1a(const char *bytes, size_t size) {
     return hash;
 }
 
-/* The tag's quotes make a search as good as parsing the list, weak tags included. */
-static bool reply_if_known(http_request *request, const char *bytes, size_t size) {
-    char *etag = request->reply.etag;
-    snprintf(etag, ETAG_SIZE, "\"%016" PRIx64 "\"", fnv1a(bytes, size));
+/* The tag's quotes make a search as good as parsing the list. */
+static bool lists_tag(const char *list, const char *etag, bool weak_too) {
+    for (const char *found = list; (found = strstr(found, etag)); found++)
+        if (weak_too || found == list || found[-1] != '/')
+            return true;
+    return strcmp(list, "*") == 0;
+}
+
+static bool is_reading(const http_request *request) {
+    return strcmp(request->method, "GET") == 0 || http_is_head(request);
+}
+
+static void reply_mismatch(http_request *request) {
+    http_reply_problem(request, 412, "precondition_failed",
+                       "If-Match does not have the current ETag. Read the resource again.");
+}
+
+/* A 304 may give no length but that of the content, which is `size`, or -1 if it is not known. */
+static bool reply_on_condition(http_request *request, uint64_t hash, int64_t size) {
+    request_reply *reply = &request->reply;
+    if (reply->status)
+        return true;
+    snprintf(reply->etag, ETAG_SIZE, "\"%016" PRIx64 "\"", hash);
+    const char *wanted = http_header(request, "If-Match");
     const char *known = http_header(request, "If-None-Match");
-    if (!known || (strcmp(known, "*") != 0 && !strstr(known, etag)))
-        return false;
-    http_reply_empty(request, 304);
-    return true;
+    if (wanted && !lists_tag(wanted, reply->etag, false)) {
+        text_free(&reply->owned);
+        reply_mismatch(request);
+    } else if (known && lists_tag(known, reply->etag, true)) {
+        reply_with(request, 304, NULL, NULL, 0);
+        reply->size = size;
+    }
+    return reply->status != 0;
 }
 
 bool http_reply_if_unchanged(http_request *request, const char *identity) {
-    return reply_if_known(request, identity, strlen(identity));
+    return reply_on_condition(request, fnv1a(identity, strlen(identity)), -1);
 }
 
 static void reply_content(http_request *request, int status, const char *media_type,
                           const char *data, size_t size) {
-    bool reading = strcmp(request->method, "GET") == 0 || http_is_head(request);
-    if (status == 200 && reading && !request->reply.etag[0] && reply_if_known(request, data, size))
+    if (status == 200 && is_reading(request) && !request->reply.etag[0] &&
+        reply_on_condition(request, fnv1a(data, size), (int64_t)size))
         return;
     reply_with(request, status, media_type, data, size);
+}
+
+/* The resource is read as GET would read it, which applies the condition. A refusal stands. */
+bool reply_check_match(http_request *request) {
+    const char *wanted = http_header(request, "If-Match");
+    if (!wanted || is_reading(request) || strcmp(wanted, "*") == 0)
+        return true;
+    if (!request->route->current) {
+        reply_mismatch(request);
+        return false;
+    }
+    http_request reading = *request;
+    snprintf(reading.method, sizeof reading.method, "GET");
+    reading.reply = (request_reply){0};
+    request->route->current(&reading, request->server->context);
+    bool matches = reading.reply.status < 400;
+    if (matches) {
+        reply_release(&reading.reply);
+        return true;
+    }
+    text_buffer *headers = &reading.reply.headers;
+    text_append(headers, text_string(&request->reply.headers), request->reply.headers.length);
+    reply_release(&request->reply);
+    request->reply = reading.reply;
+    return false;
 }
 
 /* ---- Whole bodies ---- */
@@ -109,7 +154,7 @@ static void note_problem(http_request *request, int status, const char *code) {
     if (request->reply.status)
         return;
     request->reply.code = code;
-    request->reply.etag[0] = request->reply.file_name[0] = '\0';
+    request->reply.etag[0] = request->reply.file_name.ascii[0] = '\0';
     if (invites_retry(status))
         http_add_header(request, "Retry-After", RETRY_SECONDS);
 }

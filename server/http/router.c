@@ -1,6 +1,7 @@
 /* From a method and a path to a route. */
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "api/text/suggest.h"
 #include "server/http/internal.h"
@@ -118,6 +119,26 @@ static bool check_options(http_request *request) {
         http_reply_problem(request, 400, "bad_option", "%s", text_string(&check.complaint));
     text_free(&check.complaint);
     return request->options_known;
+}
+
+bool router_split_target(http_request *request, const char **path) {
+    size_t scheme = strncasecmp(*path, "http://", 7) == 0    ? 7
+                    : strncasecmp(*path, "https://", 8) == 0 ? 8
+                                                             : 0;
+    if (scheme == 0)
+        return true;
+    const char *authority = *path + scheme;
+    size_t length = strcspn(authority, "/");
+    if (length == 0 || memchr(authority, '@', length)) {
+        http_reply_problem(request, 400, "bad_request",
+                           "An absolute URL must name a host, and no user.");
+        return false;
+    }
+    request->authority = strndup(authority, length);
+    *path = authority[length] ? authority + length : "/";
+    if (!request->authority)
+        http_reply_no_memory(request);
+    return request->authority != NULL;
 }
 
 bool router_resolve(http_request *request, const char *path) {

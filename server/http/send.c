@@ -10,7 +10,7 @@ static ssize_t read_body(request_reply *reply, char *buffer, size_t size) {
     if (reply->size >= 0 && size > (uint64_t)(reply->size - reply->sent))
         size = (size_t)(reply->size - reply->sent);
     if (!reply->data)
-        return reply->stream.read(reply->stream.context, buffer, size);
+        return reply->stream.read ? reply->stream.read(reply->stream.context, buffer, size) : -1;
     memcpy(buffer, reply->data + reply->sent, size);
     return (ssize_t)size;
 }
@@ -50,13 +50,30 @@ static const char *disposition(const char *media_type) {
     return shown ? "inline" : "attachment";
 }
 
+/* RFC 6266. A file name holds nothing that needs quoting. */
+static void add_disposition(http_request *request) {
+    const encode_file_name *name = &request->reply.file_name;
+    text_buffer extended = {0};
+    if (strcmp(name->unicode, name->ascii) != 0) {
+        text_add(&extended, "; filename*=UTF-8''");
+        for (const unsigned char *byte = (const unsigned char *)name->unicode; *byte; byte++)
+            if (*byte < 128)
+                text_add_char(&extended, (char)*byte);
+            else
+                text_printf(&extended, "%%%02X", *byte);
+    }
+    http_add_header(request, "Content-Disposition", "%s; filename=\"%s\"%s",
+                    disposition(request->reply.media_type), name->ascii,
+                    extended.failed ? "" : text_string(&extended));
+    text_free(&extended);
+}
+
 static void add_common_headers(http_request *request) {
     const request_reply *reply = &request->reply;
     if (reply->media_type)
         http_add_header(request, "Content-Type", "%s", reply->media_type);
-    if (reply->media_type && reply->file_name[0])
-        http_add_header(request, "Content-Disposition", "%s; filename=\"%s\"",
-                        disposition(reply->media_type), reply->file_name);
+    if (reply->media_type && reply->file_name.ascii[0])
+        add_disposition(request);
     if (reply->etag[0])
         http_add_header(request, "ETag", "%s", reply->etag);
     http_add_header(request, "Cache-Control", "no-cache");
@@ -78,10 +95,12 @@ static bool copy_headers(const text_buffer *headers, struct MHD_Response *respon
     return true;
 }
 
-/* After HEAD, libmicrohttpd 0.9.75 sends the last chunk of a body of unknown size, which the client
- * would take for the next reply. This flag turns chunks off, at the cost of the connection. */
+/* After HEAD or a 304, libmicrohttpd 0.9.75 sends the last chunk of a body of unknown size, which
+ * the client would take for the next reply. This flag turns chunks off, at the cost of the
+ * connection. */
 static bool avoid_stray_chunk(const http_request *request, struct MHD_Response *response) {
-    return !http_is_head(request) || request->reply.size >= 0 ||
+    bool bodiless = http_is_head(request) || request->reply.status == 304;
+    return !bodiless || request->reply.size >= 0 ||
            MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END) == MHD_YES;
 }
 

@@ -14,6 +14,8 @@
 enum {
     /* At its own limit the library leaves new clients hanging, so it gets room to refuse them. */
     SPARE_CONNECTIONS = 64,
+    /* For a request's head, which holds its cookies twice. A browser sends those of every port. */
+    CONNECTION_MEMORY = 128 * 1024,
     STACK_SIZE = 2 * 1024 * 1024
 };
 
@@ -75,6 +77,7 @@ static struct MHD_Daemon *start_daemon(http_server *server) {
     struct MHD_OptionItem options[] = {
         {MHD_OPTION_LISTEN_SOCKET, server->listener.socket, NULL},
         {MHD_OPTION_CONNECTION_LIMIT, server->settings->max_connections + SPARE_CONNECTIONS, NULL},
+        {MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY, NULL},
         {MHD_OPTION_THREAD_STACK_SIZE, STACK_SIZE, NULL},
         {MHD_OPTION_NOTIFY_CONNECTION, (intptr_t)exchange_connection, server},
         {MHD_OPTION_URI_LOG_CALLBACK, (intptr_t)exchange_begin, server},

@@ -89,7 +89,7 @@ static void reply_download(http_request *request, download *item, const encode_e
         download_close(item);
         return;
     }
-    http_set_file_name(request, encoder_file_name(item->encoder), NULL);
+    http_set_file_name(request, encoder_file_name(item->encoder));
     http_add_header(request, "X-Cweno-Fields", "%s", encoder_field_names(item->encoder));
     http_reply_stream(request, &(http_stream){.media_type = item->format->media_type,
                                               .size = encoder_size(item->encoder),

@@ -119,7 +119,8 @@ void route_spec(http_request *request, const route_context *shared) {
     text_buffer document = {0};
     text_add(&document, resolved);
     free(resolved);
-    http_set_file_name(request, http_argument(request), "json");
+    encode_file_name name = encode_name_file(NULL, http_argument(request), ".json");
+    http_set_file_name(request, &name);
     http_reply_json(request, 200, &document);
 }
 

@@ -88,10 +88,10 @@ static void reply_csv(http_request *request, int status, const study_record *stu
                            STUDY_MAX_COLUMNS);
         return;
     }
-    char stem[ENCODE_STEM_SIZE], name[2 * ENCODE_STEM_SIZE];
-    encode_file_stem(study->name, study->id, stem);
-    snprintf(name, sizeof name, "%s-%s", stem, study->kind);
-    http_set_file_name(request, name, "csv");
+    char tail[32];
+    snprintf(tail, sizeof tail, "-%s.csv", study->kind);
+    encode_file_name name = encode_name_file(study->name, study->id, tail);
+    http_set_file_name(request, &name);
     http_reply_text(request, status, "text/csv; charset=utf-8", &out);
 }
 

@@ -218,7 +218,8 @@ static void an_unfinished_run_never_passes_for_a_finished_one(void **state) {
     assert_refused(job, ENCODE_NPY, (encode_request){.frame = "2"}, ENCODE_NOT_READY, "frame 2");
     assert_refused(job, ENCODE_NPY, (encode_request){.stride = "x"}, ENCODE_BAD_OPTION, "stride");
     encoder *stream = open_stream(job, ENCODE_NPY, (encode_request){.frame = "latest"});
-    assert_string_equal(encoder_file_name(stream), "a-test-2-result-1.npy");
+    assert_string_equal(encoder_file_name(stream)->ascii, "a-test-e-2-result-1.npy");
+    assert_string_equal(encoder_file_name(stream)->unicode, "a-test-\u00e9-2-result-1.npy");
     encoder_close(stream);
 
     job->source.ended = true;

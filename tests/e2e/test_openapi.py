@@ -167,6 +167,8 @@ def visit_job(call, spec):
     call(206, "GET", job_path(job, "result.npy"), headers={"Range": "bytes=10-"})
     tag = call(200, "GET", job_path(job)).headers["ETag"]
     call(304, "GET", job_path(job), headers={"If-None-Match": tag})
+    call(412, "GET", job_path(job), headers={"If-Match": '"other"'})
+    call(412, "DELETE", job_path(job), headers={"If-Match": '"other"'})
 
 
 def visit_studies(call):
