@@ -78,14 +78,15 @@ static bool select_quantity(const cweno_problem *problem, const encode_request *
     return true;
 }
 
-static int field_count(const cweno_problem *problem, cweno_quantity quantity) {
+static int default_count(const cweno_problem *problem, cweno_quantity quantity) {
     return quantity == CWENO_WEIGHTS ? cweno_weight_count(problem) : cweno_field_count(problem);
 }
 
 static bool add_field(const cweno_problem *problem, const char *text, size_t length,
                       encode_selection *selection, encode_error *error) {
     char name[ENCODE_NAME_SIZE];
-    int count = field_count(problem, selection->quantity);
+    int count = selection->quantity == CWENO_WEIGHTS ? cweno_all_weight_count(problem)
+                                                     : cweno_field_count(problem);
     for (int field = 0; field < count; field++) {
         encode_field_name(problem, selection->quantity, field, name);
         if (strlen(name) != length || strncmp(name, text, length) != 0)
@@ -110,7 +111,7 @@ static bool select_fields(const cweno_problem *problem, const char *list,
                           encode_selection *selection, encode_error *error) {
     if (!list) {
         if (!encode_is_exact(selection->quantity))
-            selection->field_count = field_count(problem, selection->quantity);
+            selection->field_count = default_count(problem, selection->quantity);
         for (int field = 0; field < selection->field_count; field++)
             selection->fields[field] = field;
         return true;

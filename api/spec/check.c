@@ -141,7 +141,9 @@ static void check_redundant_fields(spec_reader *reader) {
     double *state = calloc((variables + 1) * cells, sizeof *state);
     for (size_t i = 0; state && i < variables; i++)
         memcpy(state + i * cells, problem->initial.values[i].averages, cells * sizeof *state);
-    cweno_view *view = state ? cweno_view_create(problem, state, 0, NULL) : NULL;
+    cweno_problem of_averages = *problem;
+    of_averages.method = CWENO_METHOD_STAGGERED;
+    cweno_view *view = state ? cweno_view_create(&of_averages, state, 0, NULL) : NULL;
     if (!view)
         fault_no_memory(reader->faults);
     for (int i = 0; view && i < reader->redundant.count; i++)
@@ -159,6 +161,7 @@ static bool exact_lasts(spec_reader *reader) {
         return true;
     cweno_problem token = *reader->problem;
     token.grid.cells[0] = CELLS;
+    token.method = CWENO_METHOD_STAGGERED;
     const double state[CWENO_MAX_VARIABLES * CELLS] = {0};
     cweno_error error = {0};
     cweno_view *view = cweno_view_create(&token, state, token.time.end, &error);
@@ -171,25 +174,20 @@ static bool exact_lasts(spec_reader *reader) {
 
 static void fill_estimate(spec_reader *reader, const cweno_estimate *solver) {
     spec *job_spec = reader->spec;
-    double pairs = 0;
+    const double together = solver->method == CWENO_METHOD_STAGGERED ? 2 : 1;
+    double steps = 0;
     for (int i = 1; i < job_spec->frame_count; i++) {
         double share =
             (job_spec->frame_times[i] - job_spec->frame_times[i - 1]) / job_spec->problem.time.end;
-        pairs += fmax(1, ceil(share * solver->steps / 2));
+        steps += together * fmax(1, ceil(share * solver->steps / together));
     }
     job_spec->estimate = (spec_estimate){
-        .steps = 2 * pairs,
+        .steps = steps,
         .courant = solver->courant,
-        .cell_updates = 2 * pairs * (double)grid_cell_count(&job_spec->problem.grid),
+        .cell_updates = steps * (double)grid_cell_count(&job_spec->problem.grid),
         .memory_bytes = solver->memory_bytes,
         .disk_bytes = solver->state_bytes * job_spec->frame_count,
     };
-    if (solver->steps > 2 && 2 * pairs > 5 * solver->steps)
-        add_warning(
-            reader,
-            "The frames force about %.0f steps where %.0f would do, and each step smears the "
-            "solution a little. Ask for fewer frames or more cells.",
-            2 * pairs, solver->steps);
 }
 
 void check_with_solver(spec_reader *reader, bool settings_read) {
@@ -204,6 +202,10 @@ void check_with_solver(spec_reader *reader, bool settings_read) {
         refuse_problem(reader, &error);
         return;
     }
+    problem->method = estimate.method;
+    reader->spec->method_reason = estimate.method_reason;
+    if (estimate.method_warning)
+        add_warning(reader, "%s", estimate.method_warning);
     if (reader->redundant.count > 0)
         check_redundant_fields(reader);
     if (estimate.warning[0])

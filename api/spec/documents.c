@@ -51,6 +51,7 @@ void spec_write_validation(text_buffer *out, const spec *job_spec) {
     json_writer json = {.out = out};
     json_begin_object(&json, NULL);
     json_raw(&json, "spec", job_spec->resolved);
+    json_string(&json, "method_reason", job_spec->method_reason);
     write_estimate(&json, &job_spec->estimate);
     write_outputs(&json, job_spec);
     json_begin_array(&json, "warnings");

@@ -154,8 +154,14 @@ static void drop_rival(cJSON *base, const cJSON *patch, const char *one, const c
         drop(base, one);
 }
 
+static bool names_method(const cJSON *scheme, cweno_method method) {
+    const char *name = cJSON_GetStringValue(json_member(scheme, "method"));
+    return name && name_matches(name, spec_methods[method]);
+}
+
 void inherit_time(spec_reader *reader, cJSON *base, const cJSON *patch) {
-    (void)reader;
+    if (names_method(json_member(reader->root, "scheme"), CWENO_METHOD_SEMI_DISCRETE))
+        drop(base, "lambda");
     drop_rival(base, patch, "cfl", "lambda");
 }
 
@@ -167,7 +173,9 @@ void inherit_output(spec_reader *reader, cJSON *base, const cJSON *patch) {
 void inherit_scheme(spec_reader *reader, cJSON *base, const cJSON *patch) {
     const char *weights = cJSON_GetStringValue(json_member(patch, "weights"));
     (void)reader;
-    if (json_member(patch, "weights") && !(weights && name_matches(weights, "paper")))
+    if (json_member(patch, "weights")
+            ? !(weights && name_matches(weights, "paper"))
+            : json_member(patch, "method") && !names_method(patch, CWENO_METHOD_STAGGERED))
         drop_all_but_deleted(base, patch);
 }
 

@@ -48,6 +48,7 @@ typedef struct {
 } spec_reader;
 
 /* The words of the spec, by the solver's enumerations. Each list ends with NULL. */
+extern const char *const spec_methods[];
 extern const char *const spec_axes[], *const spec_sides[], *const spec_boundary_types[],
                                                                *const spec_weights[],
                                                                    *const spec_indicators[];

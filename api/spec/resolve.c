@@ -154,7 +154,9 @@ static void write_time(json_writer *json, const cweno_time *time) {
 static void write_scheme(json_writer *json, const cweno_problem *problem) {
     const cweno_scheme *scheme = &problem->scheme;
     json_begin_object(json, "scheme");
-    json_string(json, "weights", spec_weights[scheme->weights]);
+    json_string(json, "method", spec_methods[problem->method]);
+    if (problem->method == CWENO_METHOD_STAGGERED)
+        json_string(json, "weights", spec_weights[scheme->weights]);
     if (scheme->weights == CWENO_WEIGHTS_PAPER) {
         json_number(json, "epsilon", scheme->epsilon);
         json_number(json, "power", scheme->power);

@@ -5,6 +5,7 @@
 #include <math.h>
 
 const char *const spec_weights[] = {"auto", "paper", "constant", NULL};
+const char *const spec_methods[] = {"staggered", "semi_discrete", "auto", NULL};
 const char *const spec_indicators[] = {"global", "componentwise", NULL};
 
 static const double default_epsilon = 0.01, default_power = 2, max_power = 16, max_courant = 0.5;
@@ -21,7 +22,8 @@ void read_time(spec_reader *reader, const spec_node *node) {
     if (cfl.json && read_above(reader, &cfl, 0, &time->cfl) && time->cfl > max_courant) {
         refuse(reader, &cfl,
                "The Courant number %s is above 1/2, where waves cross more than the half cell that "
-               "a staggered step allows. Give at most 0.42 in 1D or 0.36 in 2D, or leave it out.",
+               "a step or stage allows. Leave it out; or give at most 0.5 for the semi-discrete "
+               "method, and for the staggered one 0.42 in 1D or 0.36 in 2D.",
                json_quote(cfl.json).text);
         time->cfl = 0;
     }
@@ -66,10 +68,41 @@ static void read_paper_settings(spec_reader *reader, const spec_node *node) {
         read_indicators(reader, &indicators);
 }
 
+static void refuse_staggered_settings(spec_reader *reader, const spec_node *node,
+                                      const char *const *keys) {
+    for (; *keys; keys++) {
+        spec_node setting = node_member(node, *keys);
+        if (setting.json)
+            refuse(reader, &setting,
+                   "\"%s\": %s is a setting of the staggered scheme. Remove it, or the method "
+                   "\"semi_discrete\".",
+                   *keys, json_quote(setting.json).text);
+    }
+    if (reader->problem->time.lambda > 0) {
+        spec_node time = {json_member(reader->root, "time"), .key = "/time"},
+                  lambda = node_member(&time, "lambda");
+        refuse(reader, &lambda,
+               "\"lambda\" fixes the step of the staggered scheme. For the method "
+               "\"semi_discrete\", give \"cfl\" or nothing.");
+    }
+}
+
 void read_scheme(spec_reader *reader, const spec_node *node) {
-    const char *const *keys = NAMES("weights", "epsilon", "power", "indicators");
-    if (!node->json || !read_object(reader, node, keys, "{\"weights\": \"paper\"}"))
+    const char *const *keys = NAMES("method", "weights", "epsilon", "power", "indicators");
+    cweno_method *method = &reader->problem->method;
+    *method = CWENO_METHOD_AUTO;
+    if (!node->json || !read_object(reader, node, keys++, "{\"method\": \"semi_discrete\"}"))
         return;
+    spec_node method_node = node_member(node, "method");
+    int chosen =
+        method_node.json ? read_choice(reader, &method_node, "a method", spec_methods) : -1;
+    if (chosen == CWENO_METHOD_SEMI_DISCRETE) {
+        *method = CWENO_METHOD_SEMI_DISCRETE;
+        refuse_staggered_settings(reader, node, keys);
+        return;
+    }
+    if (chosen == CWENO_METHOD_STAGGERED || node_member(node, "weights").json)
+        *method = CWENO_METHOD_STAGGERED;
     spec_node weights_node = node_member(node, "weights");
     int weights = weights_node.json
                       ? read_choice(reader, &weights_node, "a kind of weights", spec_weights)
@@ -199,6 +232,7 @@ void read_output(spec_reader *reader, const spec_node *node) {
         read_times(reader, &times);
     else
         read_frames(reader, &frames);
+    reader->problem->stops = reader->spec->frame_count - 1;
     read_probes(reader, &probes);
 }
 

@@ -70,6 +70,20 @@ static void expand_short_form(spec_reader *reader, const char *key, const char *
         fault_no_memory(reader->faults);
 }
 
+/* "scheme": WORD names a method, or the staggered scheme's weights. */
+static void expand_scheme(spec_reader *reader) {
+    const char *const *words = NAMES("auto", "staggered", "semi_discrete", "paper", "constant");
+    spec_node root = root_node(reader), scheme = node_member(&root, "scheme");
+    if (!cJSON_IsString(scheme.json))
+        return;
+    int word = read_choice(reader, &scheme, "a method or a kind of weights", words);
+    if (word < 0)
+        cJSON_DeleteItemFromObjectCaseSensitive(reader->root, "scheme");
+    else
+        expand_short_form(reader, "scheme",
+                          name_find(words[word], spec_methods) < 0 ? "weights" : "method");
+}
+
 static const char *read_text(spec_reader *reader, const char *key, size_t limit) {
     spec_node root = root_node(reader), node = node_member(&root, key);
     const char *text = cJSON_GetStringValue(node.json);
@@ -127,7 +141,7 @@ static void read_spec(spec_reader *reader) {
     reader->spec->name = name ? name : "";
     reader->spec->description = read_text(reader, "description", MAX_DESCRIPTION_BYTES);
     expand_short_form(reader, "equation", "type");
-    expand_short_form(reader, "scheme", "weights");
+    expand_scheme(reader);
 
     reader->value_faults = reader->preset_unknown;
     read_sections(reader, physics);

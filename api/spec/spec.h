@@ -63,6 +63,7 @@ typedef struct spec {
 
     /* spec_load() leaves these empty. */
     spec_estimate estimate;
+    const char *method_reason;
     const char *warnings[SPEC_MAX_WARNINGS];
     int warning_count;
 

@@ -128,7 +128,9 @@ static void report(fault_list *faults, const study_request *study, int member, f
 
 spec *study_member_spec(const study_request *study, int member, fault_list *faults) {
     cJSON *tree = cJSON_Duplicate(study->base, true);
-    if (!tree || !name_member(tree, study, member)) {
+    if (!tree || !name_member(tree, study, member) ||
+        (study->all_semi_discrete &&
+         !json_set_member(tree, "scheme", cJSON_CreateString("semi_discrete")))) {
         cJSON_Delete(tree);
         fault_no_memory(faults);
         return NULL;

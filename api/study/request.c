@@ -235,8 +235,10 @@ static void merge_new(fault_list *faults, const fault_list *more) {
     }
 }
 
-static void check_grids(const study_request *study, findings *found, fault_list *faults) {
+/* Orders mean nothing across methods, so if one grid needs the semi-discrete one, all take it. */
+static void check_grids(study_request *study, findings *found, fault_list *faults) {
     cweno_grid previous = {0};
+    bool takes[2] = {false, false};
     for (int member = 0; member < study->member_count; member++) {
         fault_list own = {0};
         spec *job_spec = study_member_spec(study, member, &own);
@@ -248,8 +250,10 @@ static void check_grids(const study_request *study, findings *found, fault_list 
             read_field(study, &job_spec->problem, found, faults);
         check_finer(study, member, &job_spec->problem.grid, &previous, faults);
         previous = job_spec->problem.grid;
+        takes[job_spec->problem.method == CWENO_METHOD_SEMI_DISCRETE] = true;
         spec_destroy(job_spec);
     }
+    study->all_semi_discrete = takes[0] && takes[1];
 }
 
 /* A mistyped parameter is a sound spec, and would give a table of equal rows in silence. */

@@ -26,6 +26,7 @@ typedef struct {
     char *definition;
 
     bool convergence;
+    bool all_semi_discrete; /* though `auto` would not take it on every grid */
     study_axis axes[STUDY_MAX_AXES];
     int axis_count;
     cJSON *tree;

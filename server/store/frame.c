@@ -46,7 +46,9 @@ uint64_t frame_size(const frame_header *header) {
 
 frame_header frame_describe(const cweno_problem *problem, const cweno_progress *progress,
                             int index) {
-    frame_header header = {.version = FRAME_VERSION,
+    frame_header header = {.version = problem->method == CWENO_METHOD_SEMI_DISCRETE
+                                          ? FRAME_OF_CENTRES
+                                          : FRAME_OF_AVERAGES,
                            .index = index,
                            .variables = cweno_variable_count(problem),
                            .rows = problem->grid.dimensions == 2 ? problem->grid.cells[1] : 1,
@@ -72,8 +74,9 @@ cweno_progress frame_progress(const frame_header *header) {
 
 bool frame_fits(const frame_header *header, const cweno_problem *problem) {
     frame_header right = frame_describe(problem, &(cweno_progress){0}, 0);
-    return header->variables == right.variables && header->rows == right.rows &&
-           header->columns == right.columns && header->history_width == right.history_width;
+    return header->version == right.version && header->variables == right.variables &&
+           header->rows == right.rows && header->columns == right.columns &&
+           header->history_width == right.history_width;
 }
 
 /* ---- Strips ---- */
@@ -177,10 +180,11 @@ static bool header_is_sound(const char *path, const frame_header *header, failur
     if (memcmp(header->magic, magic, sizeof magic) != 0 ||
         header->header_checksum != header_checksum(header))
         return damaged(why, path, "its header does not match its checksum");
-    if (header->version != FRAME_VERSION)
-        return failure_set(why, FAILURE_STORAGE,
-                           "The frame file %s has format version %u, and this program reads %d.",
-                           file_name(path), header->version, FRAME_VERSION);
+    if (header->version != FRAME_OF_AVERAGES && header->version != FRAME_OF_CENTRES)
+        return failure_set(
+            why, FAILURE_STORAGE,
+            "The frame file %s has format version %u, and this program reads up to %d.",
+            file_name(path), header->version, FRAME_OF_CENTRES);
     if (header->variables > CWENO_MAX_VARIABLES ||
         (uint64_t)header->history_first + header->history_rows > CWENO_MAX_HISTORY_ROWS)
         return damaged(why, path, "its sizes are impossible");

@@ -6,7 +6,8 @@
 #include "server/support/failure.h"
 #include "server/support/team.h"
 
-enum { FRAME_VERSION = 1, FRAME_HEADER_SIZE = 256 };
+/* The versions differ only in what the state holds. */
+enum { FRAME_OF_AVERAGES = 1, FRAME_OF_CENTRES = 2, FRAME_HEADER_SIZE = 256 };
 
 typedef struct {
     char magic[8];

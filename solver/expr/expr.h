@@ -24,6 +24,7 @@ void expr_graph_destroy(expr_graph *graph);
 
 expr_node expr_constant(expr_graph *graph, double value);
 expr_node expr_input(expr_graph *graph, int slot);
+expr_node expr_add(expr_graph *graph, expr_node a, expr_node b);
 expr_node expr_multiply(expr_graph *graph, expr_node a, expr_node b);
 expr_node expr_absolute(expr_graph *graph, expr_node a);
 
@@ -44,6 +45,15 @@ expr_node expr_derivative(expr_graph *graph, expr_node node, int slot);
 /* Bit s is set if the node depends on slot s. */
 uint32_t expr_slots_used(const expr_graph *graph, expr_node node);
 bool expr_is_constant(const expr_graph *graph, expr_node node, double *value);
+
+/* Whether the node can jump as the given slots change. It says so too if memory runs out. */
+bool expr_jumps_with(const expr_graph *graph, expr_node node, uint32_t slots);
+
+/* Finds the largest parts of the roots that use some of the slots `with` and none of `without`.
+ * Past `most` of them, the rest are added into the last. Returns how many, or -1 if memory runs
+ * out. */
+int expr_coefficients(expr_graph *graph, const expr_node *roots, int root_count, uint32_t without,
+                      uint32_t with, expr_node *found, int most);
 
 /* A slot in `uniform_slots` has one value for the whole row. The program does not need the graph
  * afterwards, and threads may share it. NULL if memory runs out or an output is EXPR_NONE. */

@@ -217,6 +217,10 @@ expr_node expr_apply(expr_graph *graph, expr_op op, const expr_node *operands) {
     return expr_unary(graph, op, operands[0]);
 }
 
+expr_node expr_add(expr_graph *graph, expr_node a, expr_node b) {
+    return expr_binary(graph, OP_ADD, a, b);
+}
+
 expr_node expr_multiply(expr_graph *graph, expr_node a, expr_node b) {
     return expr_binary(graph, OP_MULTIPLY, a, b);
 }

@@ -2,6 +2,7 @@
 
 #include "grid/axis.h"
 
+#include <math.h>
 #include <string.h>
 
 void cweno_team_strip(int rows, int rank, int size, int *first_row, int *row_count) {
@@ -183,9 +184,16 @@ static void pass_rows(domain *d, int high) {
                       d->halo[!high], halo_size(d));
 }
 
-static const double *sample_inflow(const domain *d, int side, int row, int first, int count) {
+static const double *sample_inflow(domain *d, int side, int row, int first, int count) {
     inflow *in = &d->inflows[side];
+    in->sampling.keeps_centres = d->holds_centres;
     sample_averages(&in->sampling, row, first, count, d->time, in->block);
+    for (int i = 0; i < count; i++) {
+        d->inflow_range[0] = fmin(d->inflow_range[0], in->block[i]);
+        d->inflow_range[1] = fmax(d->inflow_range[1], in->block[i]);
+    }
+    if (d->lag != 0 && inflow_changes(in))
+        inflow_hold_back(in, row, first, count, d->time, d->spacing, d->lag);
     return in->block;
 }
 
@@ -220,12 +228,18 @@ static void fill_margin(domain *d, int high) {
     }
 }
 
-void domain_refresh(domain *d, double time) {
+void domain_refresh(domain *d, double time) { domain_refresh_stage(d, time, 0, 0); }
+
+void domain_refresh_stage(domain *d, double time, double spacing, double lag) {
     d->time = time;
+    d->spacing = spacing;
+    d->lag = lag;
     for (int high = 0; high < 2 && d->team; high++)
         pass_rows(d, high);
     if (d->inflow_filled && !d->model->uses_time)
         return;
+    d->inflow_range[0] = INFINITY;
+    d->inflow_range[1] = -INFINITY;
     for (int high = 0; high < 2; high++) {
         fill_halo(d, CWENO_BOTTOM + high);
         if (d->margin[high])

@@ -18,14 +18,16 @@ typedef struct {
     inflow *inflows;        /* by side */
     tile own;
     int ghost;
+    bool holds_centres; /* which an inflow then gives too */
     const double *state;
-    double time;
+    double time, spacing, lag;
 
     int neighbour[2];  /* the ranks below and above, or -1 */
     double *halo[2];   /* the rows below and above: [row][variable][column] */
     double *margin[2]; /* left and right, beside halo rows too: [row][variable][ghost] */
     double *outgoing;
     bool inflow_filled;
+    double inflow_range[2]; /* of the first variable, in this strip, since the last change */
     struct ghost_column {
         int column;
         bool mirrored;
@@ -37,6 +39,10 @@ void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, i
 
 /* Brings the stored ghost cells up to date with the state, at its time. Collective in a team. */
 void domain_refresh(domain *d, double time);
+
+/* The same for a stage of a step, whose state is behind the true one by `lag` times its second
+ * difference over `spacing` in time. */
+void domain_refresh_stage(domain *d, double time, double spacing, double lag);
 
 void domain_load(const domain *d, int row, int first, int count, double *block);
 

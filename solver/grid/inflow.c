@@ -43,6 +43,26 @@ static void sample_arrivals(sampling *s, const points *at, double *values) {
             values[i] = rows[NOW + i];
 }
 
+void inflow_hold_back(inflow *in, int row, int first, int count, double time, double spacing,
+                      double lag) {
+    const ptrdiff_t size = (ptrdiff_t)in->sampler.count * ROW;
+    for (int k = 0; k < 5; k++)
+        sample_centres(&in->sampling, row, first, count, time + (k - 2) * spacing,
+                       in->around + k * size);
+    for (ptrdiff_t start = 0; start < size; start += ROW)
+        for (ptrdiff_t at = start; at < start + count; at++) {
+            double bend[3];
+            for (int k = 0; k < 3; k++) {
+                const double *value = in->around + k * size + at;
+                bend[k] = (value[0] + value[2 * size]) - 2 * value[size];
+            }
+            const double least = fmin(bend[0], fmin(bend[1], bend[2]));
+            const double most = fmax(bend[0], fmax(bend[1], bend[2]));
+            if (isfinite(bend[0] + bend[2]))
+                in->block[at] -= lag * (fmax(least, 0) + fmin(most, 0));
+        }
+}
+
 bool inflow_create(inflow *in, const model *m, cweno_side side, arena *memory, cweno_error *error) {
     in->side = side;
     if (!sampler_create(&in->sampler, m, &m->problem->boundary[side].state, CWENO_PART_BOUNDARY,
@@ -59,5 +79,6 @@ bool inflow_create(inflow *in, const model *m, cweno_side side, arena *memory, c
     }
     sampling_init(&in->sampling, &in->sampler, memory);
     in->block = arena_block(memory, m->variables);
+    in->around = arena_block(memory, inflow_changes(in) ? 5 * m->variables : 0);
     return true;
 }

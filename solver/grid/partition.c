@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 
+#include <math.h>
+
 _Static_assert((int)CWENO_MIN_STRIP_ROWS == (int)MAX_GHOST, "a halo comes from one neighbour");
 _Static_assert((int)EXPR_ROW_UNIT == (int)ROW_UNIT, "programs run on blocks");
 
@@ -31,8 +33,9 @@ bool partition_create(partition *part, const cweno_problem *problem, const grid_
             continue;
         if (!inflow_create(&part->inflows[side], m, side, &part->memory, error))
             return false;
-        m->uses_time |= inflow_changes(&part->inflows[side]);
+        part->has_changing_inflow |= inflow_changes(&part->inflows[side]);
     }
+    m->uses_time |= part->has_changing_inflow;
     part->row_sums = arena_doubles(&part->memory, (size_t)ROW_SUMS * m->variables * m->cells[1]);
     return (threads_create(&part->threads, m, needs, options) && !part->memory.failed) ||
            error_no_memory(error);
@@ -63,6 +66,15 @@ void partition_sum_rows(const partition *part, double *rows, int width, double *
     for (int row = 0; row < part->model.cells[1]; row++, rows += width)
         for (int k = 0; k < width; k++)
             totals[k] += rows[k];
+}
+
+void partition_widen_by_inflows(const partition *part, const domain *d, double range[2]) {
+    double most[2] = {-d->inflow_range[0], d->inflow_range[1]};
+    if (!part->has_changing_inflow)
+        return;
+    partition_max(part, most, 2);
+    range[0] = fmin(range[0], -most[0]);
+    range[1] = fmax(range[1], most[1]);
 }
 
 cweno_status report_trouble(cweno_status trouble, cweno_error *error) {

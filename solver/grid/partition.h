@@ -8,6 +8,7 @@
 typedef struct {
     model model;
     inflow inflows[4];
+    bool has_changing_inflow;
     thread_pool threads;
     const cweno_team *team; /* NULL for a lone process */
     double *row_sums;       /* ROW_SUMS numbers per variable for each row of the whole grid */
@@ -27,6 +28,9 @@ void partition_sum(const partition *part, double *values, size_t count);
 /* Adds up `width` numbers per row of the grid, of which each member has filled its own rows and
  * zeroed the rest. The rows are added in order, so the totals do not depend on who made them. */
 void partition_sum_rows(const partition *part, double *rows, int width, double *totals);
+
+/* Widens a range, alike on all members, by the inflows of a domain that is up to date. */
+void partition_widen_by_inflows(const partition *part, const domain *d, double range[2]);
 
 /* Whether any member's threads met trouble, which this reports and clears. */
 cweno_status partition_trouble(partition *part, cweno_error *error);

@@ -27,6 +27,7 @@ static int deepest_level(int dims) { return dims == 2 ? 1 : SAMPLING_LEVELS - 1;
 void sampling_init(sampling *s, const sampler *source, arena *memory) {
     *s = (sampling){
         .sampler = source,
+        .range = {INFINITY, -INFINITY},
         .workspace =
             arena_doubles(memory, source->program ? expr_workspace_size(source->program) : 0),
         .raw = arena_block(memory, source->count),
@@ -59,7 +60,12 @@ static void sample_nodes(sampling *s, int level, const double *centres, int coun
     }
     block_pad(nodes, 3, total);
     points at = {padded(total), nodes + ROW_X, nodes + ROW_Y, nodes + ROW_T};
+    const double *values = s->levels[level].values;
     s->sampler->sample(s, &at, s->levels[level].values);
+    for (int i = 0; i < total && s->sampler->model->keeps_range && !s->sampler->has_arrays; i++) {
+        s->range[0] = values[i] < s->range[0] ? values[i] : s->range[0];
+        s->range[1] = values[i] > s->range[1] ? values[i] : s->range[1];
+    }
 }
 
 /* The average from a cell's samples, `stride` apart. For a cubic, the mean at the ends or corners
@@ -131,6 +137,9 @@ static void average_cells(sampling *s, int level, const double *centres, int cou
                 block[r * ROW + first + i] =
                     gauss_average(dims, s->levels[level].values + r * ROW + i, batch, &rough[i]);
             rough_cells += rough[i];
+            for (ptrdiff_t r = 0; r < s->sampler->count && s->keeps_centres && !level && !rough[i];
+                 r++)
+                block[r * ROW + first + i] = s->levels[level].values[r * ROW + i];
         }
         /* A jump is in one part or two. Where more are rough it is noise, with no end to cutting.
          */

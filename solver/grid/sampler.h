@@ -45,7 +45,9 @@ struct sampling {
     double *workspace, *raw;
     double *spare; /* rows for `sample` */
     double *centres;
-    bool quick; /* do not subdivide cells that hold a jump */
+    bool keeps_centres; /* give the centre value for the average, but in a cell that holds a jump */
+    double range[2];    /* of the first row's samples so far */
+    bool quick;         /* do not subdivide cells that hold a jump */
     /* If set, told of the points sampled. Once it returns false the results mean nothing. */
     bool (*continues)(void *context, int points);
     void *context;

@@ -29,6 +29,7 @@ typedef struct {
 /* What a method asks of the grid and its threads. */
 typedef struct {
     int ghost;                          /* cells past each side that it reads */
+    bool holds_centres;                 /* its state is values at cell centres, not averages */
     void *(*create_scratch)(worker *w); /* in the worker's memory */
     const measure_kernels *(*measures)(cweno_isa isa);
 } grid_needs;

@@ -1,11 +1,12 @@
-/* cweno: the compact third-order central WENO scheme for u_t + f(u)_x + g(u)_y = s(u).
+/* cweno: central WENO schemes for u_t + f(u)_x + g(u)_y = s(u).
  *
  * Describe a cweno_problem, create a solver, advance it and read its state. Members left at zero
  * take their defaults, so use designated initialisers. A problem, and all that it points to, must
  * outlive the solvers and views made from it. A handle serves one thread at a time; different
  * handles are independent. Every cweno_error argument may be NULL.
  *
- * A state is a dense array of cell averages, [variable][row][column], with one row in 1D.
+ * A state is a dense array, [variable][row][column], with one row in 1D. It holds cell averages, or
+ * with the semi-discrete method the values at cell centres.
  *
  * Structs keep their size and layout from release to release. Arrays have room for three
  * dimensions, and a new member takes the place of `reserved` words, which must be left at zero. */
@@ -214,17 +215,22 @@ typedef struct {
     cweno_field_list state; /* inflow: averaged over the cells outside the domain */
 } cweno_boundary;
 
-/* With neither cfl nor lambda, the step is 0.9 of the stability limit. */
+/* With neither cfl nor lambda, the step is as long as is safe. The semi-discrete method takes no
+ * lambda, and its cfl is that of one stage, summed over directions. */
 typedef struct {
     double end;
     double cfl;
     double lambda; /* a fixed dt/dx */
 } cweno_time;
 
+/* The paper's staggered scheme is of third order, and is for plain conservation laws; it warns
+ * where it is unsound. CWENO_METHOD_AUTO takes the semi-discrete method there. */
+typedef enum { CWENO_METHOD_STAGGERED, CWENO_METHOD_SEMI_DISCRETE, CWENO_METHOD_AUTO } cweno_method;
+
 typedef enum { CWENO_WEIGHTS_AUTO, CWENO_WEIGHTS_PAPER, CWENO_WEIGHTS_CONSTANT } cweno_weights;
 typedef enum { CWENO_GLOBAL, CWENO_COMPONENTWISE, CWENO_ONE_VARIABLE } cweno_indicators;
 
-/* All but `weights` apply to CWENO_WEIGHTS_PAPER alone. */
+/* For the staggered scheme. All but `weights` apply to CWENO_WEIGHTS_PAPER alone. */
 typedef struct {
     cweno_weights weights;
     double epsilon; /* 0 for 0.01 */
@@ -257,7 +263,9 @@ typedef struct {
     cweno_exact exact;
     double probes[CWENO_MAX_PROBES][CWENO_MAX_DIMENSIONS];
     int probe_count;
-    uint64_t reserved[64];
+    cweno_method method;
+    int stops; /* how many times the run is to be advanced to, if many: short steps can smear */
+    uint64_t reserved[63];
 } cweno_problem;
 
 /* Fields are the conserved variables, then the derived ones or the definitions. These five need
@@ -266,18 +274,24 @@ int cweno_variable_count(const cweno_problem *problem);
 int cweno_field_count(const cweno_problem *problem);
 const char *cweno_field_name(const cweno_problem *problem, int field);
 int cweno_weight_count(const cweno_problem *problem);
+/* The paper's weights, and after them those of the problem's method, such as "x.rough". For
+ * CWENO_METHOD_AUTO, name the method that the estimate chose to learn of its own. */
+int cweno_all_weight_count(const cweno_problem *problem);
 /* "center", or "rho.center" with componentwise indicators. CWENO_MAX_NAME + 8 bytes suffice. */
 void cweno_weight_name(const cweno_problem *problem, int weight, char *name, size_t size);
 
 double cweno_grid_centre(const cweno_grid *grid, int direction, int cell);
 
 typedef struct {
-    double steps;        /* at the initial wave speeds */
-    double courant;      /* at the initial wave speeds */
-    double state_bytes;  /* one state */
-    double memory_bytes; /* a solver at work on one thread */
-    char warning[256];   /* empty if there is none */
-    uint64_t reserved[8];
+    double steps;               /* at the initial wave speeds */
+    double courant;             /* at the initial wave speeds */
+    double state_bytes;         /* one state */
+    double memory_bytes;        /* a solver at work on one thread */
+    char warning[256];          /* empty if there is none */
+    cweno_method method;        /* the one that runs */
+    const char *method_reason;  /* a sentence that says why */
+    const char *method_warning; /* NULL unless the staggered scheme is asked for and is unsound */
+    uint64_t reserved[5];
 } cweno_estimate;
 
 /* Checks the whole problem and samples its initial data on a coarse grid, so it is quick at any
@@ -349,15 +363,17 @@ void cweno_solver_destroy(cweno_solver *solver);
 /* The most threads to use from the next step on. Small grids use fewer. */
 void cweno_solver_set_threads(cweno_solver *solver, int threads);
 
-/* Takes one pair of steps toward `until`; the last pair lands on it exactly. After a failure the
- * solver still holds the last good state. */
+/* Takes one step toward `until`, or with the staggered scheme a pair; the last lands on it exactly.
+ * After a failure the solver still holds the last good state. */
 cweno_status cweno_solver_step(cweno_solver *solver, double until, cweno_error *error);
 /* Steps until the time is `until`. */
 cweno_status cweno_solver_advance(cweno_solver *solver, double until, cweno_error *error);
 
-/* These four stay valid until the next step. In a team, the state is this member's strip. */
+/* These five stay valid until the next step. In a team, the state is this member's strip. */
 const cweno_progress *cweno_solver_progress(const cweno_solver *solver);
 const double *cweno_solver_state(const cweno_solver *solver);
+/* The state as cell averages, whatever the method. Collective in a team. */
+const double *cweno_solver_averages(cweno_solver *solver);
 /* Rows of cweno_history_width() numbers. Rows are only ever appended. */
 const double *cweno_solver_history(const cweno_solver *solver, int *rows);
 /* NULL past the last one. */
@@ -394,8 +410,8 @@ typedef enum {
 
 typedef struct cweno_view cweno_view;
 
-/* Borrows `state`, which may be a mapped file, and needs memory for a few rows only. The first
- * row of CWENO_POINTS or CWENO_WEIGHTS reads the whole state once. */
+/* Borrows `state`, as cweno_solver_state gave it, which may be a mapped file, and needs memory for
+ * a few rows only. The first row of anything but the state itself reads the whole state once. */
 cweno_view *cweno_view_create(const cweno_problem *problem, const double *state, double time,
                               cweno_error *error);
 void cweno_view_destroy(cweno_view *view);

@@ -21,6 +21,31 @@ INLINE void block_speeds(law_id law, law_constants k, const double *state, int c
     }
 }
 
+INLINE void block_flux(law_id law, law_constants k, const double *state, int count, int direction,
+                       double *out) {
+    EACH_DIRECTION (d, law.dims)
+        EACH_VECTOR (i, d == direction ? count : 0) {
+            vec u[LAW_MAX_VARIABLES], flux[LAW_MAX_VARIABLES];
+            law_load(law, state, i, u);
+            law_flux(law, k, u, d, flux);
+            EACH_VARIABLE (c, law_variables(law))
+                store(out + c * ROW + i, flux[c]);
+        }
+}
+
+INLINE void block_waves(law_id law, law_constants k, const double *state, int count, int direction,
+                        bool spread, double *out) {
+    EACH_DIRECTION (d, law.dims)
+        EACH_VECTOR (i, d == direction ? count : 0) {
+            vec u[LAW_MAX_VARIABLES];
+            law_load(law, state, i, u);
+            const waves w = law_waves(law, k, u, d);
+            store(out + i, w.mean);
+            if (spread)
+                store(out + ROW + i, w.spread);
+        }
+}
+
 INLINE void block_flag(law_id law, const double *state, int count, double top_speed,
                        double *flags) {
     EACH_VECTOR (i, count) {
@@ -39,11 +64,23 @@ INLINE void block_flag(law_id law, const double *state, int count, double top_sp
                                      double *speeds) {                                             \
         block_speeds((law_id){type, dims}, k, u, count, speeds);                                   \
     }                                                                                              \
+    static void name##_flux_##dims(law_constants k, const double *u, int count, int direction,     \
+                                   double *flux) {                                                 \
+        block_flux((law_id){type, dims}, k, u, count, direction, flux);                            \
+    }                                                                                              \
+    static void name##_waves_##dims(law_constants k, const double *u, int count, int direction,    \
+                                    bool spread, double *out) {                                    \
+        if (spread)                                                                                \
+            block_waves((law_id){type, dims}, k, u, count, direction, true, out);                  \
+        else                                                                                       \
+            block_waves((law_id){type, dims}, k, u, count, direction, false, out);                 \
+    }                                                                                              \
     static void name##_flag_##dims(const double *u, int count, double top_speed, double *flags) {  \
         block_flag((law_id){type, dims}, u, count, top_speed, flags);                              \
     }
 #define ENTRY(type, name, dims)                                                                    \
-    [type][(dims)-1] = {name##_fluxes_##dims, name##_speeds_##dims, name##_flag_##dims},
+    [type][(dims)-1] = {name##_fluxes_##dims, name##_speeds_##dims, name##_flux_##dims,            \
+                        name##_waves_##dims, name##_flag_##dims},
 
 EACH_BUILT_IN_KERNEL(DEFINE)
 

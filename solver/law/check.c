@@ -98,11 +98,15 @@ static bool check_time(const cweno_time *time, cweno_error *error) {
         return error_invalid(error, CWENO_PART_TIME, -1, "give cfl or lambda, not both");
     if (time->cfl > 0.5) {
         error_set(error, CWENO_COURANT,
-                  "the Courant number %g is above 1/2, the most that a staggered scheme allows",
+                  "the Courant number %g is above 1/2, the most that either method allows",
                   time->cfl);
         return error_blame(error, CWENO_PART_TIME, -1);
     }
     return true;
+}
+
+bool problem_needs_staggered(const cweno_problem *problem) {
+    return problem->scheme.weights != CWENO_WEIGHTS_AUTO || problem->time.lambda > 0;
 }
 
 static bool check_scheme(const cweno_problem *problem, cweno_error *error) {
@@ -110,6 +114,12 @@ static bool check_scheme(const cweno_problem *problem, cweno_error *error) {
     if ((unsigned)scheme->weights > CWENO_WEIGHTS_CONSTANT ||
         (unsigned)scheme->indicators > CWENO_ONE_VARIABLE)
         return error_invalid(error, CWENO_PART_SCHEME, -1, "no such kind of weights or indicators");
+    if ((unsigned)problem->method > CWENO_METHOD_AUTO)
+        return error_invalid(error, CWENO_PART_SCHEME, -1, "%d is not a method",
+                             (int)problem->method);
+    if (problem->method == CWENO_METHOD_SEMI_DISCRETE && problem_needs_staggered(problem))
+        return error_invalid(error, CWENO_PART_SCHEME, -1,
+                             "the semi-discrete method has weights of its own and no fixed lambda");
     if (!(scheme->epsilon == 0 || (scheme->epsilon >= 1e-300 && scheme->epsilon <= 1e300)))
         return error_invalid(error, CWENO_PART_SCHEME, -1,
                              "epsilon is %g: it must be from 1e-300 to 1e300", scheme->epsilon);

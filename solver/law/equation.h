@@ -32,6 +32,10 @@ typedef struct {
 typedef struct {
     void (*fluxes)(law_constants k, const double *state, int count, double *const *flux);
     void (*speeds)(law_constants k, const double *state, int count, double *speeds);
+    /* In one direction. `waves` gets a row of mean speeds, and if `spread` a row of spreads. */
+    void (*flux)(law_constants k, const double *state, int count, int direction, double *flux);
+    void (*waves)(law_constants k, const double *state, int count, int direction, bool spread,
+                  double *waves);
     /* Sets flags[i] to 1 where a state is inadmissible, and leaves the rest. */
     void (*flag)(const double *state, int count, double top_speed, double *flags);
 } law_kernel;

@@ -63,12 +63,43 @@ void evaluate_fluxes(evaluator *e, const double *state, const place *where, doub
         run(e, m->flux, state, where, outputs);
         return;
     }
+    for (int d = 0; d < m->dims; d++)
+        evaluate_flux(e, state, where, d, flux[d]);
+}
+
+void evaluate_flux(evaluator *e, const double *state, const place *where, int direction,
+                   double *flux) {
+    const model *m = e->model;
+    if (m->built_in) {
+        m->built_in->flux(m->constants, state, where->count, direction, flux);
+        return;
+    }
+    if (m->flux) {
+        evaluate_program(e, m->along[direction].flux, state, where, flux, m->variables);
+        return;
+    }
     const cweno_equation *law = &m->problem->equation;
     const double *inputs[EXPR_SLOTS];
+    double *outputs[CWENO_MAX_VARIABLES];
     point_at_inputs(m, state, where, inputs);
+    point_at_rows(outputs, flux, m->variables, ROW);
     cweno_batch batch = {(size_t)where->count, inputs, where->x, where->y, where->t, law->context};
-    for (ptrdiff_t d = 0; d < m->dims; d++)
-        law->flux_function[d](&batch, outputs + d * m->variables);
+    law->flux_function[direction](&batch, outputs);
+}
+
+void evaluate_reference_flux(evaluator *e, const place *where, int direction, double *flux) {
+    for (ptrdiff_t c = 0; c < e->model->variables; c++)
+        for (int i = 0; i < where->count; i++)
+            e->nudged[c * ROW + i] = 0.3 + 0.1 * (double)c;
+    evaluate_flux(e, e->nudged, where, direction, flux);
+}
+
+void evaluate_coefficients(evaluator *e, const double *state, const place *where, double *block) {
+    const model *m = e->model;
+    if (m->coefficients)
+        evaluate_program(e, m->coefficients, state, where, block, m->first_coefficient[m->dims]);
+    for (int d = 0; d < m->dims && !m->coefficients; d++)
+        evaluate_reference_flux(e, where, d, block + (ptrdiff_t)m->first_coefficient[d] * ROW);
 }
 
 void evaluate_source(evaluator *e, const double *state, const place *where, double *source) {
@@ -91,20 +122,30 @@ static void reflect(const model *m, const place *where, double *block, int flux_
     }
 }
 
-void evaluate_rates(evaluator *e, double *state, const place *where, double *const *rate) {
+static void mirrored_rates(evaluator *e, double *state, const place *where, double *const *flux,
+                           double *source) {
     const model *m = e->model;
     if (m->mirrors)
         reflect(m, where, state, -1, true);
-    evaluate_fluxes(e, state, where, rate);
-    if (m->source)
-        evaluate_source(e, state, where, rate[SOURCE]);
+    evaluate_fluxes(e, state, where, flux);
+    if (source)
+        evaluate_source(e, state, where, source);
     if (!m->mirrors)
         return;
     reflect(m, where, state, -1, true);
     for (int d = 0; d < m->dims; d++)
-        reflect(m, where, rate[d], d, false);
-    if (m->source)
-        reflect(m, where, rate[SOURCE], -1, false);
+        reflect(m, where, flux[d], d, false);
+    if (source)
+        reflect(m, where, source, -1, false);
+}
+
+void evaluate_rates(evaluator *e, double *state, const place *where, double *const *rate) {
+    mirrored_rates(e, state, where, rate, e->model->source ? rate[SOURCE] : NULL);
+}
+
+void evaluate_mirrored_fluxes(evaluator *e, double *state, const place *where,
+                              double *const *flux) {
+    mirrored_rates(e, state, where, flux, NULL);
 }
 
 static double nudge_for(const model *m, const double *state, ptrdiff_t c, ptrdiff_t i) {
@@ -165,7 +206,7 @@ static bool bound_speeds(const evaluator *e, int count, double *speeds, double *
     ptrdiff_t matrix = (ptrdiff_t)m->variables * m->variables * MATRIX_CELLS;
     bool numbers = true;
     for (ptrdiff_t d = 0; d < m->dims; d++)
-        numbers &= m->spectrum->real_bounds(e->matrices + d * matrix, m->variables, count,
+        numbers &= m->spectrum->real_bounds(e->matrices + d * matrix, m->variables, count, NULL,
                                             speeds + d * ROW, imaginary);
     return numbers;
 }
@@ -193,6 +234,57 @@ double evaluate_speeds(evaluator *e, const double *state, const place *where, do
     else
         return evaluate_jacobian_speeds(e, state, where, speeds);
     return 0;
+}
+
+const double *evaluate_jacobian_waves(evaluator *e, const double *state, const place *where,
+                                      int direction, double *waves) {
+    const model *m = e->model;
+    const int n = m->variables;
+    double *matrices = e->matrices + (ptrdiff_t)direction * n * n * MATRIX_CELLS, imaginary = 0;
+    if (m->jacobian) {
+        double *outputs[CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES];
+        point_at_rows(outputs, matrices, n * n, MATRIX_CELLS);
+        run(e, m->along[direction].jacobian, state, where, outputs);
+        if (m->spectrum->real_bounds(matrices, n, where->count, waves, waves + ROW, &imaginary))
+            return matrices;
+    }
+    fill_by_differences(e, state, where);
+    m->spectrum->real_bounds(matrices, n, where->count, waves, waves + ROW, &imaginary);
+    return matrices;
+}
+
+void evaluate_mean_speed(evaluator *e, const double *state, const place *where, int direction,
+                         double *means) {
+    const model *m = e->model;
+    if (m->built_in) {
+        m->built_in->waves(m->constants, state, where->count, direction, false, means);
+    } else if (m->flux) {
+        evaluate_program(e, m->along[direction].mean_speed, state, where, means, 1);
+    } else {
+        for (int first = 0; first < where->count; first += MATRIX_CELLS) {
+            place part = part_of(where, first);
+            evaluate_jacobian_waves(e, state + first, &part, direction, e->speeds);
+            memcpy(means + first, e->speeds, (size_t)part.count * sizeof *means);
+        }
+    }
+}
+
+void evaluate_waves(evaluator *e, const double *state, const place *where, int direction,
+                    double *waves) {
+    const model *m = e->model;
+    const size_t bytes = (size_t)where->count * sizeof *waves;
+    if (m->built_in) {
+        m->built_in->waves(m->constants, state, where->count, direction, true, waves);
+    } else if (m->max_speed) {
+        evaluate_program(e, m->max_speed, state, where, e->speeds, m->dims);
+        memset(waves, 0, bytes);
+        memcpy(waves + ROW, e->speeds + (ptrdiff_t)direction * ROW, bytes);
+    } else {
+        for (int first = 0; first < where->count; first += MATRIX_CELLS) {
+            place part = part_of(where, first);
+            evaluate_jacobian_waves(e, state + first, &part, direction, waves + first);
+        }
+    }
 }
 
 double evaluate_source_rate(evaluator *e, const double *state, const place *where) {

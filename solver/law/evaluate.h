@@ -43,6 +43,28 @@ void evaluate_source(evaluator *e, const double *state, const place *where, doub
  * crosses it whatever the law. `state` is changed and put back. */
 void evaluate_rates(evaluator *e, double *state, const place *where, double *const *rate);
 
+/* The same for the fluxes alone. */
+void evaluate_mirrored_fluxes(evaluator *e, double *state, const place *where, double *const *flux);
+
+/* These are for one direction. */
+void evaluate_flux(evaluator *e, const double *state, const place *where, int direction,
+                   double *flux);
+/* A row of the mean of the Jacobian's eigenvalues. */
+void evaluate_mean_speed(evaluator *e, const double *state, const place *where, int direction,
+                         double *means);
+/* Two rows: a speed, and a bound on how far any wave's is from it. */
+void evaluate_waves(evaluator *e, const double *state, const place *where, int direction,
+                    double *waves);
+/* The same from the flux alone, for at most MATRIX_CELLS cells. Returns their Jacobians. */
+const double *evaluate_jacobian_waves(evaluator *e, const double *state, const place *where,
+                                      int direction, double *waves);
+
+/* A C function cannot be taken apart, so its flux of one fixed state stands for its coefficients.
+ */
+void evaluate_reference_flux(evaluator *e, const place *where, int direction, double *flux);
+/* A row for each of the model's coefficients. */
+void evaluate_coefficients(evaluator *e, const double *state, const place *where, double *block);
+
 /* Fills e->matrices, [direction][row][column][MATRIX_CELLS], for at most that many cells. */
 void evaluate_jacobians(evaluator *e, const double *state, const place *where);
 

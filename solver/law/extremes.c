@@ -37,6 +37,11 @@ bool extremes_are_broken(const extremes *s, int variables) {
     return s->item[EXTREME_BROKEN] > 0;
 }
 
+void extremes_of_variable(const extremes *s, int variable, double range[2]) {
+    range[0] = 0 - s->item[extremes_range(variable, 0) + 1];
+    range[1] = 0 + s->item[extremes_range(variable, 0)];
+}
+
 double extremes_spread(const extremes *s, int variable, int quantity) {
     const double *range = &s->item[extremes_range(variable, quantity)];
     return range[0] + range[1];

@@ -43,6 +43,7 @@ void extreme_lanes_clear(extreme_lanes *lanes, int variables);
 void extremes_absorb(extremes *result, const extreme_lanes *lanes, const model *m);
 
 bool extremes_are_broken(const extremes *s, int variables);
+void extremes_of_variable(const extremes *s, int variable, double range[2]);
 /* The maximum less the minimum, and the larger of their magnitudes. */
 double extremes_spread(const extremes *s, int variable, int quantity);
 double extremes_magnitude(const extremes *s, int variable, int quantity);

@@ -169,6 +169,55 @@ static bool build_jacobian(builder *b, const expr_node *rows, int count, bool op
     return (optional && all_zero) || compile(b, entries, count * m->variables, program);
 }
 
+bool model_is_immobile(const model *m, int variable) {
+    bool immobile = true;
+    for (int d = 0; d < m->dims; d++)
+        immobile &= m->constant_flux[d][variable];
+    return immobile;
+}
+
+static bool build_direction(builder *b, int d) {
+    model *m = b->m;
+    const int n = m->variables;
+    const expr_node *flux = b->flux + (ptrdiff_t)d * n;
+    expr_node trace = expr_constant(m->graph, 0);
+    uint32_t used = 0;
+    for (int c = 0; c < n; c++) {
+        double value = 0;
+        m->constant_flux[d][c] = expr_is_constant(m->graph, flux[c], &value);
+        trace = expr_add(m->graph, trace, expr_derivative(m->graph, flux[c], c));
+    }
+    const expr_node mean = expr_multiply(m->graph, trace, expr_constant(m->graph, 1.0 / n));
+    const expr_node bend = n == 1 ? expr_derivative(m->graph, mean, 0) : EXPR_NONE;
+    /* The derivative of a kink's slope is zero, so only a formula without one is taken at its word.
+     */
+    m->may_inflect |= n == 1 && (bend == EXPR_NONE || slots_used(m, &bend, 1) & state_slots ||
+                                 expr_jumps_with(m->graph, mean, state_slots));
+    return compile(b, flux, n, &m->along[d].flux) &&
+           compile(b, &mean, 1, &m->along[d].mean_speed) &&
+           build_jacobian(b, flux, n, false, &m->along[d].jacobian, &used);
+}
+
+/* A variable that never moves describes the material, as an expression in position does. */
+static bool build_coefficients(builder *b) {
+    enum { MOST = CWENO_MAX_DEFINITIONS / 2 };
+    model *m = b->m;
+    uint32_t immobile = 0;
+    for (int c = 0; c < m->variables; c++)
+        immobile |= model_is_immobile(m, c) ? 1U << c : 0;
+    expr_node nodes[2 * MOST];
+    int *first = m->first_coefficient;
+    for (int d = 0; d < m->dims; d++) {
+        int count = expr_coefficients(m->graph, b->flux + (ptrdiff_t)d * m->variables, m->variables,
+                                      state_slots & ~immobile, immobile | 1U << (EXPR_X + d),
+                                      nodes + first[d], MOST);
+        if (count < 0)
+            return error_no_memory(b->error);
+        first[d + 1] = first[d] + count;
+    }
+    return first[m->dims] == 0 || compile(b, nodes, first[m->dims], &m->coefficients);
+}
+
 static bool build_flux_programs(builder *b) {
     model *m = b->m;
     int count = m->dims * m->variables;
@@ -178,7 +227,10 @@ static bool build_flux_programs(builder *b) {
         !build_jacobian(b, b->flux, count, false, &m->jacobian, &used))
         return false;
     m->speed_varies = (used & state_slots) != 0;
-    return true;
+    for (int d = 0; d < m->dims; d++)
+        if (!build_direction(b, d))
+            return false;
+    return build_coefficients(b);
 }
 
 static bool build_advection(builder *b) {
@@ -202,6 +254,9 @@ static bool build_custom(builder *b) {
     expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
     if (law->flux_function[0]) {
         m->flux_varies = m->uses_position = m->uses_time = m->speed_varies = true;
+        m->may_inflect = m->variables == 1;
+        for (int d = 1; d <= m->dims; d++)
+            m->first_coefficient[d] = d * m->variables;
     } else {
         for (int k = 0; k < m->dims * m->variables; k++) {
             int d = k / m->variables, c = k % m->variables;
@@ -283,6 +338,8 @@ static void describe_bounds(model *m) {
     for (int side = 0; side < 2 * m->dims; side++)
         has_wall |= m->problem->boundary[side].type == CWENO_WALL;
     m->mirrors = has_wall && (m->source || m->flux || !m->built_in);
+    m->keeps_range = m->variables == 1 && !m->source && !has_wall && !m->coefficients &&
+                     !m->problem->equation.flux_function[0];
     m->has_bounds = m->positive || m->equation->inadmissible;
 }
 
@@ -318,6 +375,12 @@ void model_release(model *m) {
                                       m->derived, m->from_primitive, m->characteristic_speed};
     for (size_t k = 0; k < sizeof programs / sizeof(expr_program *); k++)
         expr_program_destroy(programs[k]);
+    expr_program_destroy(m->coefficients);
+    for (int d = 0; d < 2; d++) {
+        expr_program_destroy(m->along[d].flux);
+        expr_program_destroy(m->along[d].jacobian);
+        expr_program_destroy(m->along[d].mean_speed);
+    }
     expr_graph_destroy(m->graph);
     *m = (model){0};
 }

@@ -22,6 +22,13 @@ typedef struct {
     /* Programs on rows with one y and one t. Each is NULL where the problem has no use for it. */
     expr_program *flux, *jacobian, *max_speed, *positive, *source, *source_jacobian, *derived;
     expr_program *from_primitive, *characteristic_speed;
+    struct {
+        expr_program *flux, *jacobian, *mean_speed;
+    } along[2]; /* for one direction at a time */
+    /* The parts of each direction's flux that change along it whatever flows: rows from
+     * first_coefficient[d] up to first_coefficient[d + 1]. */
+    expr_program *coefficients;
+    int first_coefficient[3];
     size_t workspace_size;
 
     bool flux_varies;   /* with position or time */
@@ -30,7 +37,10 @@ typedef struct {
     bool uses_time;    /* in those or in an inflow */
     bool mirrors;      /* the flux is not known to reflect at this problem's walls by itself */
     bool speed_varies; /* a user's flux whose speed depends on the state */
-    bool has_bounds;   /* some states are inadmissible */
+    bool may_inflect;  /* a scalar flux that is not quadratic */
+    bool keeps_range;  /* a scalar that can never leave the range of its data */
+    bool constant_flux[2][CWENO_MAX_VARIABLES];
+    bool has_bounds; /* some states are inadmissible */
 
     expr_graph *graph; /* with the parameters, x, y, t and the fields bound */
 } model;
@@ -39,11 +49,17 @@ typedef struct {
 bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_error *error);
 void model_release(model *m);
 
+/* Whether a variable has no flux in any direction. */
+bool model_is_immobile(const model *m, int variable);
+
 /* Sets the number and size of the cells. */
 void model_set_grid(model *m, const cweno_grid *grid);
 
 /* Parses an expression that may not depend on the solution. */
 expr_node model_parse_given(const model *m, const char *text, cweno_error *error);
+
+/* Whether it has settings that only the staggered scheme knows. */
+bool problem_needs_staggered(const cweno_problem *problem);
 
 /* Everything that can be checked without parsing an expression. */
 bool problem_check(const cweno_problem *problem, cweno_error *error);

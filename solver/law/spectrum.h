@@ -10,8 +10,8 @@ enum { MATRIX_CELLS = 64 };
 typedef struct spectrum_kernel {
     /* For eigenvalues that should be real: one bound per matrix, exact up to size 2 and at most
      * size^(1/16) too high beyond. Raises *imaginary where they plainly are not real. Returns
-     * false if a bound is NaN. */
-    bool (*real_bounds)(const double *matrices, int size, int count, double *bounds,
+     * false if a bound is NaN. With `means`, the bounds are on the distance from those. */
+    bool (*real_bounds)(const double *matrices, int size, int count, double *means, double *bounds,
                         double *imaginary);
     /* For any eigenvalues: one bound for all the matrices whose entries are finite. */
     double (*radius)(const double *matrices, int size, int count);

@@ -2,38 +2,10 @@
  * from traces need no iteration, suit vectors, and do not depend on the variables' units. */
 #include "law/spectrum.h"
 
-#include "base/simd.h"
-#include "cweno.h"
-
-enum { MAX_ENTRIES = CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES };
-
-INLINE void load_matrix(int size, const double *matrices, ptrdiff_t i, vec *a) {
-    EACH_VARIABLE (r, size)
-        EACH_VARIABLE (c, size)
-            a[r * size + c] = load(matrices + (r * size + c) * MATRIX_CELLS + i);
-}
+#include "law/matrices.h"
 
 INLINE void square_matrix(int size, const vec *a, vec *result) {
-    EACH_VARIABLE (r, size)
-        EACH_VARIABLE (c, size) {
-            vec sum = a[r * size] * a[c];
-            EACH_VARIABLE (k, size - 1)
-                sum = madd(a[r * size + k + 1], a[(k + 1) * size + c], sum);
-            result[r * size + c] = sum;
-        }
-}
-
-INLINE void scale_matrix(int size, vec *a, vec factor) {
-    EACH_VARIABLE (r, size)
-        EACH_VARIABLE (c, size)
-            a[r * size + c] *= factor;
-}
-
-INLINE vec trace(int size, const vec *a) {
-    vec sum = splat(0);
-    EACH_VARIABLE (r, size)
-        sum += a[r * size + r];
-    return sum;
+    multiply_matrices(size, a, a, result);
 }
 
 INLINE vec trace_of_square(int size, const vec *a) {
@@ -55,13 +27,20 @@ INLINE vec largest_lane_first(vec a) {
 
 /* No real eigenvalue is further from the mean than sqrt(size - 1) standard deviations. The sum of
  * sixteenth powers, relative to that bound, then tightens it. `a` and `b` are scratch. */
-INLINE bool real_bounds_of(int size, const double *matrices, int count, double *bounds,
-                           double *imaginary, vec *a, vec *b) {
+INLINE bool real_bounds_of(int size, const double *matrices, int count, double *means,
+                           double *bounds, double *imaginary, vec *a, vec *b) {
     vec least_variance = splat(0);
     mask numbers = equal(splat(0), splat(0));
     EACH_VECTOR (i, count) {
         load_matrix(size, matrices, i, a);
-        vec mean = trace(size, a) * (1.0 / size), bound = vabs(mean);
+        vec mean = trace(size, a) * (1.0 / size);
+        if (means) {
+            store(means + i, mean);
+            EACH_VARIABLE (r, size)
+                a[r * size + r] -= mean;
+            mean *= 0;
+        }
+        vec bound = vabs(mean);
         if (size > 1) {
             vec variance = nmadd(mean, mean, trace_of_square(size, a) * (1.0 / size));
             least_variance = vmin(variance, least_variance);
@@ -84,21 +63,21 @@ INLINE bool real_bounds_of(int size, const double *matrices, int count, double *
 }
 
 /* Small sizes are constants, which keeps their matrices in registers. */
-static bool real_bounds(const double *matrices, int size, int count, double *bounds,
+static bool real_bounds(const double *matrices, int size, int count, double *means, double *bounds,
                         double *imaginary) {
     vec a[16], b[16];
     switch (size) {
     case 1:
-        return real_bounds_of(1, matrices, count, bounds, imaginary, a, b);
+        return real_bounds_of(1, matrices, count, means, bounds, imaginary, a, b);
     case 2:
-        return real_bounds_of(2, matrices, count, bounds, imaginary, a, b);
+        return real_bounds_of(2, matrices, count, means, bounds, imaginary, a, b);
     case 3:
-        return real_bounds_of(3, matrices, count, bounds, imaginary, a, b);
+        return real_bounds_of(3, matrices, count, means, bounds, imaginary, a, b);
     case 4:
-        return real_bounds_of(4, matrices, count, bounds, imaginary, a, b);
+        return real_bounds_of(4, matrices, count, means, bounds, imaginary, a, b);
     default: {
         vec large_a[MAX_ENTRIES], large_b[MAX_ENTRIES];
-        return real_bounds_of(size, matrices, count, bounds, imaginary, large_a, large_b);
+        return real_bounds_of(size, matrices, count, means, bounds, imaginary, large_a, large_b);
     }
     }
 }

@@ -7,12 +7,18 @@
 
 #include <math.h>
 
+enum { MAX_SPARE_STATES = 2, WEIGHTS_PER_DIRECTION = 4 };
+
 typedef struct {
     const time_level *from;
-    time_level *to;
+    time_level *to, *spare;
+    /* The spans and speeds to work with: those of `from`, unless they proved far too small. */
+    const extremes *expected;
     double dt; /* of one step */
     double end_time;
-    bool guarded; /* limit whatever would make a cell inadmissible */
+    bool guarded; /* limit whatever would make a cell inadmissible, or leave the range */
+    /* The least and the most of a scalar's data, which an inflow widens; NULL if it keeps none. */
+    double *range;
     bool skip_repeats;
 } step_request;
 
@@ -22,40 +28,69 @@ typedef struct {
     double flux[2][CWENO_MAX_VARIABLES]; /* for the paper's weights only */
 } scales;
 
+typedef struct method method;
+
 typedef struct {
+    const method *method;
     worker *worker;
     const domain *domain;
     scales scale;
+    double top_speed;
 } state_reader;
 
-typedef struct {
+/* Fills a block for at most TILE cells of a row. */
+typedef void row_function(const state_reader *r, int row, int first, int count, double *block);
+
+struct method {
     grid_needs needs;
     int steps_per_attempt;
-    int scratch_rows;   /* roughly, for each variable and thread */
-    double source_step; /* the most that a step times the source's rate may be */
+    int spare_states; /* beside the old one and the new */
+    int scratch_rows; /* roughly, for each variable and thread */
 
+    double first_step; /* as a part of the longest, since a jump makes faster waves than it holds */
+    double least_steps;  /* of a run with a source or an inflow that changes */
+    double source_step;  /* the most that a step times the source's rate may be */
+    double most_courant; /* by the waves that a step leads to */
+    bool smears;         /* as much in a short step as in a long one */
+    bool keeps_range;
+
+    double (*courant)(const model *m, const extremes *s, double dt);
     /* What the waves allow; infinite if nothing moves. `guarded` asks for a step at which the
      * limiter is sure to keep a state admissible. */
     double (*longest_step)(const model *m, const extremes *s, bool guarded);
-    /* Whether a step of dt was short enough for the waves that it led to. */
-    bool (*keeps_up)(const model *m, const extremes *after, double dt);
     /* Writes the new state, measures it into the workers' lanes, and adds to their counts of
      * limited cells. The old state stays as it is. Collective in a team. */
     void (*attempt)(partition *part, const step_request *request);
 
-    /* Collective in a team. */
-    void (*find_scales)(partition *part, const domain *d, const extremes *s, scales *scale);
-    /* These fill blocks for at most TILE cells of a row. */
-    void (*averages)(const state_reader *r, int row, int first, int count, double *block);
-    void (*inspect)(const state_reader *r, int row, int first, int count, double *centres,
-                    double *weights);
-} method;
+    /* Finds the scales of a reader whose domain is set. It serves any worker, until the next one
+     * is prepared or a step is taken. Collective in a team. */
+    void (*prepare_reader)(partition *part, const extremes *s, state_reader *r);
+    row_function *averages, *centres;
+    /* If the state holds centre values: those of the initial data, whose averages `r` reads. */
+    void (*from_averages)(const state_reader *r, sampling *data, const double *range, int row,
+                          int first, int count, double *block);
+    /* Its weights for each direction, if it has any beside the paper's. */
+    const char *weight_names[WEIGHTS_PER_DIRECTION];
+    row_function *weights;
+};
 
-/* The method that a checked problem names. */
+/* The method that a checked problem names, which is not CWENO_METHOD_AUTO. */
 const method *method_of(const cweno_problem *problem);
+
+/* The paper's weights of any method's averages. */
+row_function paper_weights;
+
+/* The factors that measure each variable against its span. */
+void scale_by_spans(const model *m, const extremes *s, double *scale);
 
 static inline double step_for_rate(double amount, double rate) {
     return rate > 0 ? amount / rate : INFINITY;
+}
+
+/* Smooth extrema are known from samples, which this much slack makes up for. */
+static inline bool leaves_range(const double range[2], double least, double most) {
+    const double slack = 5e-4 * (range[1] - range[0]) + 1e-13 * (fabs(range[0]) + fabs(range[1]));
+    return least < range[0] - slack || most > range[1] + slack;
 }
 
 #endif

@@ -25,37 +25,64 @@ static double memory_bytes(const model *m, double state_bytes) {
         sizeof(double) * CWENO_MAX_HISTORY_ROWS * (double)cweno_history_width(m->problem);
     double rows = (double)scheme->scratch_rows * m->variables + 4 * m->fields;
     double scratch = sizeof(double) * (rows * ROW + (double)m->workspace_size);
-    return 2 * state_bytes + ghosts + history + scratch;
+    return (1 + scheme->spare_states / 2.0) * (2 * state_bytes + ghosts) + history + scratch;
 }
 
 /* Measures the coarse state as if its cells had the real grid's size. */
-static cweno_status estimate_from(cweno_solver *coarse, const cweno_grid *grid,
-                                  cweno_estimate *estimate, cweno_error *error) {
+static cweno_status measure_as_fine(cweno_solver *coarse, model *fine, const cweno_grid *grid,
+                                    cweno_error *error) {
     partition *part = &coarse->partition;
-    time_level *now = coarse->now;
-    model fine = part->model;
-    model_set_grid(&fine, grid);
-    for (int d = 0; d < fine.dims; d++)
-        part->model.per_length[d] = fine.per_length[d];
-    cweno_status status = measure_state(part, &now->domain, 0, &now->extremes, error);
-    if (status != CWENO_OK)
-        return status;
+    *fine = part->model;
+    model_set_grid(fine, grid);
+    for (int d = 0; d < fine->dims; d++)
+        part->model.per_length[d] = fine->per_length[d];
+    return measure_state(part, &coarse->now->domain, 0, &coarse->now->extremes, error);
+}
 
-    const double end = fine.problem->time.end;
-    const step_limits limits = step_limits_of(&fine, &now->extremes, false);
-    const double pairs = fmax(1, ceil(end / (2 * limits.step) - 1e-7));
+/* The sketch is a staggered one. From here on its problem names the method that is to run. */
+static void choose_method(cweno_solver *coarse, const model *fine, cweno_method asked,
+                          cweno_estimate *estimate) {
+    if (asked == CWENO_METHOD_SEMI_DISCRETE) {
+        estimate->method = asked;
+        estimate->method_reason = "The semi-discrete method was asked for.";
+    } else {
+        const objection *found = object_to_staggered(&coarse->partition, coarse->now, fine);
+        if (asked == CWENO_METHOD_STAGGERED || problem_needs_staggered(fine->problem)) {
+            estimate->method_reason =
+                "The staggered scheme was asked for, by name or by its settings.";
+            estimate->method_warning = found ? found->warning : NULL;
+        } else {
+            estimate->method = found ? CWENO_METHOD_SEMI_DISCRETE : CWENO_METHOD_STAGGERED;
+            estimate->method_reason =
+                found ? found->reason
+                      : "The staggered scheme runs because this is a plain conservation law, for "
+                        "which it is sound.";
+        }
+    }
+    coarse->problem.method = estimate->method;
+}
+
+static cweno_status estimate_from(cweno_solver *coarse, const model *fine, cweno_estimate *estimate,
+                                  cweno_error *error) {
+    const extremes *s = &coarse->now->extremes;
+    const method *scheme = method_of(fine->problem);
+    const step_limits limits = step_limits_of(fine, s, false);
+    const double attempts =
+        fmax(1, ceil(fine->problem->time.end / (scheme->steps_per_attempt * limits.step) +
+                     (1 - scheme->first_step) - 1e-7));
     int item = 0;
-    status = step_check(&fine, &now->extremes, limits, limits.step, 0, &item, error);
+    cweno_status status = step_check(fine, s, limits, limits.step, 0, &item, error);
     /* A stiff source may ease, and it is for the run to say when and where it does not. */
     if (status != CWENO_OK && status != CWENO_STIFF_SOURCE)
         return status;
 
-    estimate->steps = state_is_still(&fine, &now->extremes) ? 0 : 2 * pairs;
-    estimate->courant = limits.step * now->extremes.item[EXTREME_COURANT];
-    estimate->state_bytes = sizeof(double) * fine.variables * (double)fine.cells[0] * fine.cells[1];
-    estimate->memory_bytes = memory_bytes(&fine, estimate->state_bytes);
-    note_step(&fine, &now->extremes, limits, limits.step, coarse->progress.carry);
-    run_warning(&fine, &coarse->progress, 0, estimate->warning, sizeof estimate->warning);
+    estimate->steps = state_is_still(fine, s) ? 0 : scheme->steps_per_attempt * attempts;
+    estimate->courant = scheme->courant(fine, s, limits.step);
+    estimate->state_bytes =
+        sizeof(double) * fine->variables * (double)fine->cells[0] * fine->cells[1];
+    estimate->memory_bytes = memory_bytes(fine, estimate->state_bytes);
+    note_step(fine, s, limits, limits.step, coarse->progress.carry);
+    run_warning(fine, &coarse->progress, 0, estimate->warning, sizeof estimate->warning);
     return CWENO_OK;
 }
 
@@ -66,11 +93,17 @@ cweno_status cweno_problem_estimate(const cweno_problem *problem, cweno_estimate
     *estimate = (cweno_estimate){0};
     if (!problem_check(problem, error))
         return error->status;
-    const cweno_problem coarse = coarsened(problem);
+    cweno_problem coarse = coarsened(problem);
+    coarse.method = CWENO_METHOD_STAGGERED;
     cweno_solver *solver = solver_create(&coarse, NULL, true, error);
     if (!solver)
         return error->status;
-    cweno_status status = estimate_from(solver, &problem->grid, estimate, error);
+    model fine;
+    cweno_status status = measure_as_fine(solver, &fine, &problem->grid, error);
+    if (status == CWENO_OK) {
+        choose_method(solver, &fine, problem->method, estimate);
+        status = estimate_from(solver, &fine, estimate, error);
+    }
     cweno_solver_destroy(solver);
     return status;
 }

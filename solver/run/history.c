@@ -56,10 +56,8 @@ static void record_variables(partition *part, const domain *d, double *out) {
     measure_gather(part, &extrema, NULL);
     partition_sum_rows(part, part->row_sums, 2 * m->variables, totals);
     for (ptrdiff_t c = 0; c < m->variables; c++, out += CWENO_HISTORY_PER_VARIABLE) {
-        const double *range = &extrema.item[extremes_range((int)c, 0)];
         out[TOTAL] = totals[2 * c] * m->length[0] * m->length[1];
-        out[MINIMUM] = 0 - range[1];
-        out[MAXIMUM] = 0 + range[0];
+        extremes_of_variable(&extrema, (int)c, &out[MINIMUM]);
         out[VARIATION] = totals[2 * c + 1];
     }
 }
@@ -100,10 +98,13 @@ static void record_probe(partition *part, const domain *d, const double *positio
         out[field] = fields[field * ROW];
 }
 
-/* A grid too large for any cache is not read again after every pair, even in a short run. */
+/* Even in a short run, a grid too large for any cache is not read again after every step, and a 2D
+ * one is not converted to averages. */
 static bool is_due(const model *m, const cweno_progress *progress, double last_time) {
-    bool is_large = (double)m->cells[0] * m->cells[1] > 1e6 && !m->problem->probe_count;
-    if (is_large && progress->steps % 8 != 0 && progress->time < m->problem->time.end)
+    const bool is_large = (double)m->cells[0] * m->cells[1] > 1e6;
+    const bool converts = m->dims == 2 && method_of(m->problem)->needs.holds_centres;
+    const int every = m->problem->probe_count ? 1 : is_large ? 8 : converts ? 4 : 1;
+    if (progress->steps % every != 0 && progress->time < m->problem->time.end)
         return false;
     return interval_at(m, progress->time) != interval_at(m, last_time);
 }
@@ -119,9 +120,10 @@ void history_record(cweno_solver *solver) {
     row[0] = solver->progress.time;
     row[1] = solver->progress.step;
     row += CWENO_HISTORY_HEAD;
-    record_variables(part, &solver->now->domain, row);
+    const domain *averages = solver_averages(solver);
+    record_variables(part, averages, row);
     row += (ptrdiff_t)CWENO_HISTORY_PER_VARIABLE * m->variables;
     for (int k = 0; k < m->problem->probe_count; k++, row += m->fields)
-        record_probe(part, &solver->now->domain, m->problem->probes[k], row);
+        record_probe(part, averages, m->problem->probes[k], row);
     solver->history_rows++;
 }

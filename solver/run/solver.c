@@ -12,46 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-    const sampler *initial;
-    const cweno_solver *solver;
-} filling;
-
-static void fill_tile(worker *w, tile cells, const void *context) {
-    const filling *task = context;
-    const int end = cells.first_column + cells.columns;
-    arena memory = {0};
-    sampling s;
-    sampling_init(&s, task->initial, &memory);
-    s.quick = task->solver->is_sketch;
-    worker_watch(w, &s);
-    if (memory.failed)
-        atomic_store(&w->threads->trouble, CWENO_NO_MEMORY);
-    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
-        for (int first = cells.first_column; first < end; first += TILE) {
-            int count = min_int(TILE, end - first);
-            if (!worker_continues(w, 0))
-                break;
-            sample_averages(&s, row, first, count, 0, w->blocks[0]);
-            /* Both copies, so that memory which the system cannot supply is missed at the start. */
-            for (const time_level *l = task->solver->levels; l < task->solver->levels + 2; l++)
-                domain_store(&l->domain, l->state, row, first, count, w->blocks[0]);
-        }
-    arena_release(&memory);
-}
-
-static bool load_initial_data(cweno_solver *solver, cweno_error *error) {
-    partition *part = &solver->partition;
-    sampler initial;
-    if (!sampler_create(&initial, &part->model, &part->model.problem->initial, CWENO_PART_INITIAL,
-                        error))
-        return false;
-    threads_run(&part->threads, solver->now->domain.own,
-                (tile_task){fill_tile, &(filling){&initial, solver}, 64 * TILE, false});
-    sampler_release(&initial);
-    return true;
-}
-
 static bool load_checkpoint(cweno_solver *solver, const cweno_checkpoint *saved,
                             cweno_error *error) {
     const tile own = solver->now->domain.own;
@@ -71,10 +31,11 @@ static bool load_checkpoint(cweno_solver *solver, const cweno_checkpoint *saved,
 
 static bool allocate(cweno_solver *solver, cweno_error *error) {
     partition *part = &solver->partition;
-    for (int k = 0; k < 2; k++) {
+    for (int k = 0; k < 2 + solver->method->spare_states; k++) {
         time_level *l = &solver->levels[k];
         domain_init(&l->domain, &part->model, solver->method->needs.ghost, part->team,
                     part->inflows, NULL, &part->memory);
+        l->domain.holds_centres = solver->method->needs.holds_centres;
         l->domain.state = l->state =
             arena_large(&part->memory, domain_state_size(&l->domain) + ROW);
     }
@@ -89,14 +50,17 @@ static bool allocate(cweno_solver *solver, cweno_error *error) {
 static bool prepare(cweno_solver *solver, const cweno_problem *problem,
                     const cweno_options *options, cweno_error *error) {
     const model *m = &solver->partition.model;
-    solver->method = method_of(problem);
-    if (!partition_create(&solver->partition, problem, &solver->method->needs, options, error) ||
+    if (!settle_method(problem, &solver->problem, error))
+        return false;
+    solver->method = method_of(&solver->problem);
+    if (!partition_create(&solver->partition, &solver->problem, &solver->method->needs, options,
+                          error) ||
         !exact_check(m, error) || !allocate(solver, error))
         return false;
     solver->skip_repeats = !options->step_constant_regions && !m->uses_position && !m->mirrors;
     cweno_solver_set_threads(solver, options->threads);
     return options->resume ? load_checkpoint(solver, options->resume, error)
-                           : load_initial_data(solver, error);
+                           : initial_data_load(solver, error);
 }
 
 /* Gives every member the error of the highest rank that has one. */
@@ -115,19 +79,29 @@ static bool all_prepared(const cweno_team *team, bool prepared, cweno_error *err
     return false;
 }
 
+static bool is_sound(cweno_solver *solver, bool initial, cweno_error *error) {
+    const time_level *now = solver->now;
+    if (extremes_are_sound(&now->extremes, solver->partition.model.variables))
+        return true;
+    diagnose(&solver->partition, &now->domain, &now->extremes, initial, error);
+    return false;
+}
+
 static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
     partition *part = &solver->partition;
-    time_level *now = solver->now;
-    if (measure_state(part, &now->domain, solver->progress.time, &now->extremes, error) != CWENO_OK)
+    if (measure_state(part, &solver->now->domain, solver->progress.time, &solver->now->extremes,
+                      error) != CWENO_OK ||
+        !is_sound(solver, !resumed, error))
         return false;
-    if (!extremes_are_sound(&now->extremes, part->model.variables)) {
-        diagnose(part, &now->domain, &now->extremes, !resumed, error);
-        return false;
-    }
     if (!resumed &&
-        check_hyperbolicity(part, &now->domain, &now->extremes, 0,
-                            &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK)
+        (initial_data_convert(solver, error) != CWENO_OK || !is_sound(solver, true, error) ||
+         check_hyperbolicity(part, &solver->now->domain, &solver->now->extremes, 0,
+                             &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK))
         return false;
+    if (solver->is_sketch)
+        return true;
+    if (solver->method->smears)
+        solver->objection = object_to_staggered(part, solver->now, &part->model);
     history_record(solver);
     return true;
 }
@@ -156,8 +130,10 @@ cweno_solver *cweno_solver_create(const cweno_problem *problem, const cweno_opti
 }
 
 void cweno_solver_destroy(cweno_solver *solver) {
-    if (solver)
-        partition_release(&solver->partition);
+    if (!solver)
+        return;
+    sampler_release(&solver->initial);
+    partition_release(&solver->partition);
     free(solver);
 }
 
@@ -172,12 +148,51 @@ const cweno_progress *cweno_solver_progress(const cweno_solver *solver) {
 
 const double *cweno_solver_state(const cweno_solver *solver) { return solver->now->state; }
 
+double *solver_range(cweno_solver *solver) {
+    return solver->method->keeps_range && solver->partition.model.keeps_range
+               ? &solver->progress.carry[CARRY_RANGE]
+               : NULL;
+}
+
+typedef struct {
+    state_reader reader;
+    time_level *to;
+} averaging;
+
+static void average_tile(worker *w, tile cells, const void *context) {
+    const averaging *task = context;
+    state_reader reader = task->reader;
+    reader.worker = w;
+    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++) {
+        reader.method->averages(&reader, row, cells.first_column, cells.columns, w->blocks[0]);
+        domain_store(&task->to->domain, task->to->state, row, cells.first_column, cells.columns,
+                     w->blocks[0]);
+    }
+}
+
+/* Between steps, the next level is free to hold them. */
+const domain *solver_averages(cweno_solver *solver) {
+    const time_level *now = solver->now;
+    if (!solver->method->needs.holds_centres)
+        return &now->domain;
+    averaging task = {{.method = solver->method, .domain = &now->domain}, solver->next};
+    solver->method->prepare_reader(&solver->partition, &now->extremes, &task.reader);
+    threads_run(&solver->partition.threads, now->domain.own,
+                (tile_task){average_tile, &task, TILE / 2, false});
+    domain_refresh(&solver->next->domain, now->domain.time);
+    return &solver->next->domain;
+}
+
+const double *cweno_solver_averages(cweno_solver *solver) { return solver_averages(solver)->state; }
+
 const double *cweno_solver_history(const cweno_solver *solver, int *rows) {
     *rows = solver->history_rows;
     return solver->history;
 }
 
 const char *cweno_solver_warning(cweno_solver *solver, int index) {
+    if (solver->objection && index-- == 0)
+        return solver->objection->warning;
     return run_warning(&solver->partition.model, &solver->progress, index, solver->warning,
                        sizeof solver->warning)
                ? solver->warning

@@ -1,8 +1,9 @@
-/* Taking a pair of steps: choose its length, try it, and try again if the result will not do.
+/* Taking a step, or the staggered scheme's pair of them: choose its length, try it, and try again
+ * if the result will not do.
  *
- * A pair first runs without the limiter. Only if that leaves a cell inadmissible does it run
- * guarded, and pairs then stay guarded for as long as cells are being limited. A smooth supersonic
- * flow has inadmissible pieces and admissible cells, and so keeps its third order. */
+ * An attempt first runs without the limiter. Only if that leaves a cell inadmissible does it run
+ * guarded, and attempts then stay guarded for as long as cells are being limited. A smooth
+ * supersonic flow would be limited although its cells are admissible, and so keeps its order. */
 #include "base/error.h"
 #include "grid/measure.h"
 #include "run/diagnose.h"
@@ -11,8 +12,9 @@
 #include "run/warnings.h"
 
 #include <math.h>
+#include <string.h>
 
-/* A pair is given up once it has been halved this often for a bad state. */
+/* An attempt is given up once it has been halved this often for a bad state. */
 enum { MAX_HALVINGS = 10, MAX_ATTEMPTS = 40 };
 
 /* Time left that is less than this part of a pair is a sliver. */
@@ -26,25 +28,35 @@ typedef struct {
     bool is_sliver;
     int halvings;
     double limited_cells;
+    double range[2];
+    const extremes *expected;
+    extremes outgrown; /* of a result that was far larger than the state before it */
 } attempt;
 
-/* Cuts the time left into equal pairs: a short step smears as much as a long one. */
+/* Where a short step smears as much as a long one, the time left is cut into equal attempts. */
 static void schedule(const cweno_solver *solver, double until, attempt *a) {
+    const method *scheme = solver->method;
     const double now = solver->progress.time, left = until - now;
-    const int steps = solver->method->steps_per_attempt;
+    const int steps = scheme->steps_per_attempt;
     a->limits = step_limits_of(&solver->partition.model, &solver->now->extremes, a->guarded);
     const double longest = a->limits.step * a->shrink;
-    const double pairs = fmax(1, ceil(left / (steps * longest) - 1e-7));
-    a->is_sliver = left < sliver * steps * longest;
-    a->dt = a->is_sliver ? longest : left / (steps * pairs);
-    a->end_time = pairs == 1 && !a->is_sliver ? until : now + steps * a->dt;
+    const double attempts = fmax(1, ceil(left / (steps * longest) - 1e-7));
+    a->is_sliver = scheme->smears && left < sliver * steps * longest;
+    a->dt = a->is_sliver || (attempts > 1 && !scheme->smears) ? longest : left / (steps * attempts);
+    a->end_time = attempts == 1 && !a->is_sliver ? until : now + steps * a->dt;
 }
 
 static cweno_status run_attempt(cweno_solver *solver, attempt *a, cweno_error *error) {
     partition *part = &solver->partition;
+    const double *range = solver_range(solver);
+    if (range)
+        memcpy(a->range, range, sizeof a->range);
     measure_begin(part);
     solver->method->attempt(part, &(step_request){.from = solver->now,
                                                   .to = solver->next,
+                                                  .spare = solver->levels + 2,
+                                                  .expected = a->expected,
+                                                  .range = range ? a->range : NULL,
                                                   .dt = a->dt,
                                                   .end_time = a->end_time,
                                                   .guarded = a->guarded,
@@ -58,15 +70,33 @@ static cweno_status run_attempt(cweno_solver *solver, attempt *a, cweno_error *e
 
 typedef enum { ACCEPT, RETRY, GIVE_UP } verdict;
 
-static verdict judge(const cweno_solver *solver, attempt *a) {
+/* When an inflow or a source starts up in a flat field, the spans from before would have any jump
+ * pass for smooth. */
+static bool has_outgrown(const model *m, const extremes *before, const extremes *after) {
+    for (int c = 0; c < m->variables; c++)
+        if (extremes_span(after, c, m->dims) > 8 * extremes_span(before, c, m->dims))
+            return m->source || m->uses_time;
+    return false;
+}
+
+static verdict judge(cweno_solver *solver, attempt *a) {
     const model *m = &solver->partition.model;
     const extremes *after = &solver->next->extremes;
     const bool sound = extremes_are_sound(after, m->variables);
     const double overshoot = sound ? step_overshoot(m, after, a->dt) : 0.5;
-    if (overshoot == 1)
+    if (overshoot == 1 && !solver->method->smears && a->expected != &a->outgrown &&
+        has_outgrown(m, a->expected, after)) {
+        a->outgrown = *after;
+        a->expected = &a->outgrown;
+        return RETRY;
+    }
+    double held[2];
+    extremes_of_variable(after, 0, held);
+    const bool in_range = !solver_range(solver) || !leaves_range(a->range, held[0], held[1]);
+    if (overshoot == 1 && (in_range || a->guarded))
         return ACCEPT;
     /* A speed that jumps is a cell close to vacuum. */
-    if (m->has_bounds && !a->guarded && overshoot <= 0.5) {
+    if (!a->guarded && (overshoot == 1 || (m->has_bounds && overshoot <= 0.5))) {
         a->guarded = true;
         return RETRY;
     }
@@ -96,7 +126,7 @@ static cweno_status give_up(cweno_solver *solver, const attempt *a, cweno_error 
 }
 
 /* Leaves an acceptable state in the next level. */
-static cweno_status find_pair(cweno_solver *solver, double until, attempt *a, cweno_error *error) {
+static cweno_status find_step(cweno_solver *solver, double until, attempt *a, cweno_error *error) {
     for (int attempts = 1;; attempts++) {
         schedule(solver, until, a);
         cweno_status status = check_step(solver, solver->now, a, error);
@@ -136,8 +166,10 @@ static void accept(cweno_solver *solver, const attempt *a) {
     cweno_progress *progress = &solver->progress;
     note_step(m, &solver->now->extremes, a->limits, a->dt, progress->carry);
     progress->carry[CARRY_GUARDED] = a->limited_cells > 0;
+    if (solver_range(solver))
+        memcpy(solver_range(solver), a->range, sizeof a->range);
     progress->carry[CARRY_SHORT_PAIRS] +=
-        a->shrink == 1 && (a->is_sliver || a->dt < a->limits.step / 2);
+        solver->method->smears && a->shrink == 1 && (a->is_sliver || a->dt < a->limits.step / 2);
     progress->carry[CARRY_RETRIED_PAIRS] += a->shrink < 1 && m->problem->time.lambda > 0;
     progress->time = a->end_time;
     progress->step = a->dt;
@@ -149,10 +181,12 @@ static void accept(cweno_solver *solver, const attempt *a) {
     solver->next = spent;
 }
 
-static cweno_status take_pair(cweno_solver *solver, double until, cweno_error *error) {
+static cweno_status take_step(cweno_solver *solver, double until, cweno_error *error) {
     cweno_progress *progress = &solver->progress;
-    attempt a = {.shrink = 1, .guarded = progress->carry[CARRY_GUARDED] != 0};
-    cweno_status status = find_pair(solver, until, &a, error);
+    attempt a = {.shrink = progress->steps ? 1 : solver->method->first_step,
+                 .guarded = progress->carry[CARRY_GUARDED] != 0,
+                 .expected = &solver->now->extremes};
+    cweno_status status = find_step(solver, until, &a, error);
     if (status == CWENO_OK && a.is_sliver)
         status = interpolate(solver, until, &a, error);
     if (status == CWENO_OK)
@@ -175,7 +209,7 @@ cweno_status cweno_solver_step(cweno_solver *solver, double until, cweno_error *
     if (state_is_still(&solver->partition.model, &solver->now->extremes))
         solver->progress.time = solver->now->domain.time = until;
     else
-        status = take_pair(solver, until, error);
+        status = take_step(solver, until, error);
     if (status == CWENO_OK)
         history_record(solver);
     return status;

@@ -21,7 +21,8 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
      * of steps, which grows with the grid so that it still converges. */
     if (m->source || m->uses_time || limits.waves == INFINITY)
         limits.waves =
-            fmin(limits.waves, time->end / fmax(32, max_int(m->cells[0], m->cells[1]) / 4.0));
+            fmin(limits.waves,
+                 time->end / fmax(scheme->least_steps, max_int(m->cells[0], m->cells[1]) / 4.0));
     limits.step = fmin(limits.waves, limits.source);
     return limits;
 }
@@ -69,7 +70,9 @@ cweno_status step_check(const model *m, const extremes *s, step_limits limits, d
 double step_overshoot(const model *m, const extremes *after, double dt) {
     if (has_fixed_step(m))
         return 1;
-    if (method_of(m->problem)->keeps_up(m, after, dt) && dt * after->item[EXTREME_SOURCE] <= 1)
+    const method *scheme = method_of(m->problem);
+    if (scheme->courant(m, after, dt) <= fmax(scheme->most_courant, 1.2 * m->problem->time.cfl) &&
+        dt * after->item[EXTREME_SOURCE] <= 1)
         return 1;
     return fmax(0.1, fmin(0.9, step_limits_of(m, after, false).step / dt));
 }

@@ -5,6 +5,8 @@
 
 void note_step(const model *m, const extremes *before, step_limits limits, double dt,
                double *carry) {
+    if (!method_of(m->problem)->smears)
+        return;
     double excess = dt * before->item[EXTREME_STEP_RATE];
     if (excess > fmax(1.002, carry[CARRY_UNSTABLE_EXCESS])) {
         carry[CARRY_UNSTABLE_EXCESS] = excess;
@@ -28,7 +30,7 @@ bool run_warning(const model *m, const cweno_progress *progress, int index, char
                  size_t size) {
     const double *carry = progress->carry;
     const double many_pairs = fmax(8, (double)progress->steps / 8);
-    if (carry[CARRY_UNSTABLE_EXCESS] > 0 && index-- == 0)
+    if (method_of(m->problem)->smears && carry[CARRY_UNSTABLE_EXCESS] > 0 && index-- == 0)
         return 0 < snprintf(text, size,
                             "The Courant number reaches %.3g, above the stability limit of %.3g: "
                             "the solution may oscillate.",
@@ -50,7 +52,8 @@ bool run_warning(const model *m, const cweno_progress *progress, int index, char
     if (carry[CARRY_SHORT_PAIRS] > many_pairs && index-- == 0)
         return 0 < snprintf(text, size, "%s",
                             "Frames are closer together than the steps would be. Extra steps "
-                            "smear sharp features: use fewer frames or more cells.");
+                            "smear sharp features: use fewer frames, more cells, or the method "
+                            "\"semi_discrete\".");
     if (carry[CARRY_RETRIED_PAIRS] > 0 && index == 0)
         return 0 < snprintf(text, size,
                             "%.0f pairs of steps had to be shorter than lambda asks, to keep the "

@@ -6,13 +6,16 @@
 
 /* The meaning of cweno_progress.carry. Checkpoints store it, so entries are never renumbered. */
 enum {
-    CARRY_GUARDED,          /* 1 if the last pair limited a cell */
+    CARRY_GUARDED,          /* 1 if the last attempt limited a cell */
     CARRY_UNSTABLE_COURANT, /* the Courant number that was furthest above its stability limit */
     CARRY_UNSTABLE_EXCESS,  /* and its ratio to that limit */
     CARRY_SHORT_PAIRS,      /* pairs that output times cut to under half their length */
     CARRY_STIFF_PAIRS,      /* pairs that the source cut to under a quarter */
     CARRY_TRUE_SPEED,       /* a wave speed above max_speed */
-    CARRY_RETRIED_PAIRS     /* pairs that had to be shorter than the user's fixed step */
+    CARRY_RETRIED_PAIRS,    /* pairs that had to be shorter than the user's fixed step */
+
+    /* The semi-discrete method has no use for the two entries on stability. */
+    CARRY_RANGE = CARRY_UNSTABLE_COURANT /* the least of a scalar's data, then the most */
 };
 
 /* Remembers what a step of `dt` has to be warned of. */

@@ -93,7 +93,7 @@ cweno_status cweno_solver_errors(cweno_solver *solver, cweno_field_errors *error
     bool ready = field_reader_create(&c.reader, part, &now->domain, NULL);
     c.computed = arena_block(&c.reader.memory, m->fields);
     c.row_sums = arena_doubles(&c.reader.memory, (size_t)m->cells[1] * m->fields * KINDS * SUMS);
-    solver->method->find_scales(part, &now->domain, &now->extremes, &c.reader.state.scale);
+    solver->method->prepare_reader(part, &now->extremes, &c.reader.state);
     if (!ready || c.reader.memory.failed)
         atomic_store(&part->threads.trouble, CWENO_NO_MEMORY);
     else if (c.reader.no_exact.status == CWENO_OK)

@@ -7,10 +7,12 @@
 bool field_reader_create(field_reader *reader, partition *part, const domain *d,
                          cweno_error *error) {
     const model *m = &part->model;
-    *reader = (field_reader){
-        .partition = part, .method = method_of(m->problem), .state = {part->threads.workers[0], d}};
+    *reader = (field_reader){.partition = part,
+                             .state = {.method = method_of(m->problem),
+                                       .worker = part->threads.workers[0],
+                                       .domain = d}};
     reader->fields = arena_block(&reader->memory, m->fields);
-    reader->weights = arena_block(&reader->memory, cweno_weight_count(m->problem));
+    reader->weights = arena_block(&reader->memory, cweno_all_weight_count(m->problem));
     if (m->problem->exact.type == CWENO_EXACT_NONE) {
         error_invalid(&reader->no_exact, CWENO_PART_EXACT, -1, "the problem has no exact solution");
     } else if (exact_create(&reader->exact, m, d->time, &reader->no_exact)) {
@@ -65,16 +67,22 @@ static void derive(field_reader *reader, int row, int first, int count) {
 
 const double *field_reader_block(field_reader *reader, cweno_quantity quantity, int row, int first,
                                  int count) {
+    const state_reader *state = &reader->state;
     bool exact = quantity == CWENO_EXACT_AVERAGES || quantity == CWENO_EXACT_POINTS;
     if (exact)
         sample_exact(reader, quantity, row, first, count);
     else if (quantity == CWENO_AVERAGES)
-        reader->method->averages(&reader->state, row, first, count, reader->fields);
+        state->method->averages(state, row, first, count, reader->fields);
     else
-        reader->method->inspect(&reader->state, row, first, count, reader->fields, reader->weights);
-    if (quantity == CWENO_WEIGHTS)
-        return reader->weights;
+        state->method->centres(state, row, first, count, reader->fields);
     if (!exact || reader->exact.sampler.is_state)
         derive(reader, row, first, count);
     return reader->fields;
+}
+
+const double *field_reader_weight(field_reader *reader, int weight, int row, int first, int count) {
+    const int papers = cweno_weight_count(reader->partition->model.problem);
+    row_function *weigh = weight < papers ? paper_weights : reader->state.method->weights;
+    weigh(&reader->state, row, first, count, reader->weights);
+    return reader->weights + (ptrdiff_t)(weight < papers ? weight : weight - papers) * ROW;
 }

@@ -7,8 +7,7 @@
 
 typedef struct {
     partition *partition;
-    const method *method;
-    state_reader state; /* set its scales before asking for centre values or weights */
+    state_reader state; /* prepare it before asking for more than the state holds */
     exact_solution exact;
     cweno_error no_exact; /* why there is none, if the status is not CWENO_OK */
     sampling sampling;
@@ -23,9 +22,11 @@ void field_reader_release(field_reader *reader);
 
 bool field_reader_has_exact(const field_reader *reader, int field);
 
-/* A block with a row for each field or weight, for at most TILE cells. It lasts until the next
+/* A block with a row for each field, for at most TILE cells. It lasts until the next
  * call. */
 const double *field_reader_block(field_reader *reader, cweno_quantity quantity, int row, int first,
                                  int count);
+/* The same for the row of one weight. */
+const double *field_reader_weight(field_reader *reader, int weight, int row, int first, int count);
 
 #endif

@@ -1,12 +1,14 @@
 /* Rows of a stored state, and of what is computed from it. */
 #include "base/error.h"
 #include "grid/measure.h"
+#include "run/choice.h"
 #include "view/field_reader.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 struct cweno_view {
+    cweno_problem problem; /* with its method settled */
     partition partition;
     domain domain;
     field_reader reader;
@@ -18,12 +20,15 @@ static bool prepare(cweno_view *view, const cweno_problem *problem, const double
     partition *part = &view->partition;
     if (!state)
         return error_invalid(error, CWENO_PART_NONE, -1, "the state is NULL");
-    const grid_needs *needs = &method_of(problem)->needs;
-    if (!partition_create(part, problem, needs, &(cweno_options){0}, error))
+    if (!settle_method(problem, &view->problem, error))
+        return false;
+    const grid_needs *needs = &method_of(&view->problem)->needs;
+    if (!partition_create(part, &view->problem, needs, &(cweno_options){0}, error))
         return false;
     domain_init(&view->domain, &part->model, needs->ghost, NULL, part->inflows, state,
                 &part->memory);
     view->domain.time = time;
+    view->domain.holds_centres = needs->holds_centres;
     return part->memory.failed ? error_no_memory(error)
                                : field_reader_create(&view->reader, part, &view->domain, error);
 }
@@ -52,7 +57,7 @@ bool cweno_view_has_exact(const cweno_view *view, int field) {
 static cweno_status check_request(const cweno_view *view, cweno_quantity quantity, int index,
                                   int row, cweno_error *error) {
     const model *m = &view->partition.model;
-    int count = quantity == CWENO_WEIGHTS ? cweno_weight_count(m->problem) : m->fields;
+    int count = quantity == CWENO_WEIGHTS ? cweno_all_weight_count(m->problem) : m->fields;
     if ((unsigned)quantity > CWENO_EXACT_POINTS || index < 0 || index >= count || row < 0 ||
         row >= m->cells[1])
         return error_set(error, CWENO_INVALID, "there is no row %d of item %d of quantity %d", row,
@@ -71,8 +76,7 @@ static cweno_status find_scales(cweno_view *view, cweno_error *error) {
         measure_state(&view->partition, &view->domain, view->domain.time, &whole, error);
     view->has_scales = status == CWENO_OK;
     if (view->has_scales)
-        view->reader.method->find_scales(&view->partition, &view->domain, &whole,
-                                         &view->reader.state.scale);
+        view->reader.state.method->prepare_reader(&view->partition, &whole, &view->reader.state);
     return status;
 }
 
@@ -80,17 +84,21 @@ cweno_status cweno_view_row(cweno_view *view, cweno_quantity quantity, int index
                             double *values, cweno_error *error) {
     const model *m = &view->partition.model;
     cweno_status status = check_request(view, quantity, index, row, error);
-    if (status == CWENO_OK && !view->has_scales &&
-        (quantity == CWENO_POINTS || quantity == CWENO_WEIGHTS))
+    const bool is_held = quantity == (view->domain.holds_centres ? CWENO_POINTS : CWENO_AVERAGES);
+    if (status == CWENO_OK && !view->has_scales && !is_held && quantity < CWENO_EXACT_AVERAGES)
         status = find_scales(view, error);
     if (status != CWENO_OK)
         return status;
     for (int first = 0; first < m->cells[0]; first += TILE) {
         int count = min_int(TILE, m->cells[0] - first);
-        const double *part = quantity == CWENO_AVERAGES && index < m->variables
-                                 ? domain_row(&view->domain, row, index) + first
-                                 : field_reader_block(&view->reader, quantity, row, first, count) +
-                                       (ptrdiff_t)index * ROW;
+        const double *part;
+        if (is_held && index < m->variables)
+            part = domain_row(&view->domain, row, index) + first;
+        else if (quantity == CWENO_WEIGHTS)
+            part = field_reader_weight(&view->reader, index, row, first, count);
+        else
+            part = field_reader_block(&view->reader, quantity, row, first, count) +
+                   (ptrdiff_t)index * ROW;
         memcpy(values + first, part, (size_t)count * sizeof *values);
     }
     return CWENO_OK;

@@ -24,7 +24,11 @@ static ring ring_create(const model *m, int youngest, int oldest, int rows, aren
     return r;
 }
 
-static weighting weighting_of(const model *m) {
+const general_kernel *general_kernel_of(const model *m) {
+    return m->dims == 2 ? ISA_SELECT(m->isa, general_2d) : ISA_SELECT(m->isa, general_1d);
+}
+
+weighting weighting_of(const model *m) {
     const cweno_scheme *scheme = &m->problem->scheme;
     const double across = max_int(m->cells[0], m->cells[1]);
     weighting w = {.weights = scheme->weights,
@@ -87,7 +91,8 @@ void *pipeline_create(worker *w) {
         steps[1].averages = ring_create(m, 0, 5, m->variables, &w->memory);
     }
 
-    p->general = m->dims == 2 ? ISA_SELECT(m->isa, general_2d) : ISA_SELECT(m->isa, general_1d);
+    p->weights = arena_block(&w->memory, cweno_weight_count(m->problem));
+    p->general = general_kernel_of(m);
     p->stages = &p->general->by_rows;
     if (m->built_in && steps->weighting.weights == CWENO_WEIGHTS_AUTO && !m->source && !m->mirrors)
         p->stages =

@@ -19,7 +19,11 @@ typedef struct {
     stepper steps[2];
     const stages *stages;
     const general_kernel *general;
+    double *weights; /* that centre values are read with */
 } pipeline;
+
+weighting weighting_of(const model *m);
+const general_kernel *general_kernel_of(const model *m);
 
 /* Returns a pipeline. */
 void *pipeline_create(worker *w);

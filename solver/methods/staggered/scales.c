@@ -47,10 +47,7 @@ void staggered_scales(partition *part, const domain *d, const extremes *s, scale
     const cweno_scheme *scheme = &m->problem->scheme;
     *scale = (scales){0};
     if (scheme->weights == CWENO_WEIGHTS_AUTO) {
-        for (int c = 0; c < m->variables; c++) {
-            double span = extremes_span(s, c, m->dims);
-            scale->state[c] = span > 0 ? 1 / (span * sqrt(m->variables)) : 0;
-        }
+        scale_by_spans(m, s, scale->state);
     } else if (scheme->weights == CWENO_WEIGHTS_PAPER && m->variables > 1 &&
                scheme->indicators == CWENO_GLOBAL) {
         paper_global_scales(part, d,

@@ -21,8 +21,9 @@ static double longest_step(const model *m, const extremes *s, bool guarded) {
     return guarded ? fmin(step, step_for_rate(safety / 2, s->item[EXTREME_SPEED_SUM])) : step;
 }
 
-static bool keeps_up(const model *m, const extremes *after, double dt) {
-    return dt * after->item[EXTREME_COURANT] <= fmax(0.5, 1.2 * m->problem->time.cfl);
+static double courant(const model *m, const extremes *s, double dt) {
+    (void)m;
+    return dt * s->item[EXTREME_COURANT];
 }
 
 static void attempt(partition *part, const step_request *request) {
@@ -46,27 +47,45 @@ static void read_averages(const state_reader *r, int row, int first, int count, 
     domain_load(r->domain, row, first, count, block);
 }
 
+static void prepare_reader(partition *part, const extremes *s, state_reader *r) {
+    staggered_scales(part, r->domain, s, &r->scale);
+}
+
+/* The worker may be another method's, so this takes nothing from its scratch. */
 static void inspect(const state_reader *r, int row, int first, int count, double *centres,
                     double *weights) {
-    const pipeline *own = r->worker->scratch;
+    const model *m = r->domain->model;
+    const stepper step = {.evaluator = &r->worker->evaluator, .weighting = weighting_of(m)};
     double *const *rows = r->worker->blocks;
-    const int reach = r->domain->model->dims - 1;
+    const int reach = m->dims - 1;
     for (int k = -reach; k <= reach; k++)
-        read_averages(r, row + k, first - 1, count + 2, rows[1 + k] - 1);
-    own->general->inspect(own->steps, &r->scale,
-                          (stencil){rows[1 - reach], rows[1], rows[1 + reach]}, padded(count),
-                          centres, weights);
+        r->method->averages(r, row + k, first - 1, count + 2, rows[1 + k] - 1);
+    general_kernel_of(m)->inspect(&step, &r->scale,
+                                  (stencil){rows[1 - reach], rows[1], rows[1 + reach]},
+                                  padded(count), centres, weights);
+}
+
+static void read_centres(const state_reader *r, int row, int first, int count, double *block) {
+    inspect(r, row, first, count, block, ((const pipeline *)r->worker->scratch)->weights);
+}
+
+void paper_weights(const state_reader *r, int row, int first, int count, double *block) {
+    inspect(r, row, first, count, r->worker->evaluator.rate[0], block);
 }
 
 const method staggered_method = {
     .needs = {.ghost = GHOST, .create_scratch = pipeline_create, .measures = measures},
     .steps_per_attempt = 2,
     .scratch_rows = 130,
+    .first_step = 1,
+    .least_steps = 32,
     .source_step = 0.25,
+    .most_courant = 0.5,
+    .smears = true,
+    .courant = courant,
     .longest_step = longest_step,
-    .keeps_up = keeps_up,
     .attempt = attempt,
-    .find_scales = staggered_scales,
+    .prepare_reader = prepare_reader,
     .averages = read_averages,
-    .inspect = inspect,
+    .centres = read_centres,
 };

@@ -1,0 +1,43 @@
+/* What the shape of an expression says of it. */
+#include "expr/graph.h"
+
+#include <stdlib.h>
+
+static bool is_discontinuous(expr_op op) {
+    return op == OP_SIGN || op == OP_LESS || op == OP_AT_MOST || op == OP_EQUAL || op == OP_MOD ||
+           op == OP_FLOOR || op == OP_CEIL || op == OP_ROUND || op == OP_TRUNC;
+}
+
+bool expr_jumps_with(const expr_graph *graph, expr_node node, uint32_t slots) {
+    int *uses = expr_count_uses(graph, &node, 1);
+    bool jumps = !uses;
+    for (expr_node k = 0; k <= node && !jumps; k++)
+        jumps = uses[k] && graph->nodes[k].slots & slots && is_discontinuous(graph->nodes[k].op);
+    free(uses);
+    return jumps;
+}
+
+int expr_coefficients(expr_graph *graph, const expr_node *roots, int root_count, uint32_t without,
+                      uint32_t with, expr_node *found, int most) {
+    const int nodes = graph->count;
+    bool *reached = calloc((size_t)nodes, sizeof *reached);
+    if (!reached)
+        return -1;
+    for (int k = 0; k < root_count; k++)
+        reached[roots[k]] = true;
+    int count = 0;
+    for (expr_node k = nodes - 1; k >= 0; k--) {
+        const expr_vertex vertex = graph->nodes[k];
+        if (!reached[k] || !(vertex.slots & with))
+            continue;
+        if (vertex.slots & without)
+            for (int operand = 0; operand < expr_arity(vertex.op); operand++)
+                reached[vertex.operands[operand]] = true;
+        else if (count < most)
+            found[count++] = k;
+        else
+            found[most - 1] = expr_add(graph, found[most - 1], k);
+    }
+    free(reached);
+    return count;
+}

@@ -1,0 +1,173 @@
+/* Centre values to cell averages, and back. A cell gains the difference of two face terms, so
+ * totals are kept. In 2D the result is the mean of both orders of the directions, which keeps a
+ * transposed state transposed. */
+#include "methods/semi_discrete/stencils.h"
+#include "methods/semi_discrete/tiles.h"
+
+typedef struct {
+    const state_reader *reader;
+    tile_work *own;
+    const double *factor; /* on the first, third and fifth differences */
+    const double *range;
+    int first, count;
+} conversion;
+
+/* A rough face takes the first term alone, limited so that it makes no new extremum. */
+INLINE void raw_terms(int n, const conversion *how, const face_row *row, double *terms) {
+    const double *factor = how->factor, *scale = how->reader->scale.state;
+    EACH_VECTOR (i, row->count) {
+        vec roughnesses[CWENO_MAX_VARIABLES], full[CWENO_MAX_VARIABLES],
+            limited[CWENO_MAX_VARIABLES];
+        EACH_VARIABLE (c, n) {
+            vec u[LINE];
+            load_line(row->cell, c * ROW + i, u);
+            roughnesses[c] = roughness(u, seventh_difference(u), scale[c]);
+            vec first = u[4] - u[3], third = nmadd(splat(3), first, u[5] - u[2]);
+            vec fifth = nmadd(splat(5), third + first, u[6] - u[1]);
+            full[c] =
+                madd(splat(factor[0]), first, madd(splat(factor[1]), third, factor[2] * fifth));
+            limited[c] = factor[0] * minmod(first, minmod(u[3] - u[2], u[5] - u[4]));
+        }
+        mask smooth = is_smooth(n, roughnesses);
+        EACH_VARIABLE (c, n)
+            store(terms + c * ROW + i, choose(smooth, full[c], limited[c]));
+    }
+}
+
+/* A cell becomes the mean of two states, one for each face. Flags the faces for which either
+ * side's is inadmissible, or clearly out of range. */
+static void flag_terms(const conversion *how, const face_row *row, const double *terms) {
+    face_work *work = &how->own->faces;
+    const double *range = how->range;
+    for (int side = 0; side < 2; side++) {
+        double *state = work->packed[0];
+        for (ptrdiff_t c = 0; c < work->model->variables; c++)
+            EACH_VECTOR (i, row->count)
+                store(state + c * ROW + i,
+                      madd(splat((side ? -2 : 2) * (1 + 1e-7)), load(terms + c * ROW + i),
+                           load(row->cell[LEFT + side] + c * ROW + i)));
+        evaluate_flags(&work->worker->evaluator, state, &row->beside[side], how->reader->top_speed,
+                       work->flags);
+        for (int i = 0; i < row->count && range; i++)
+            work->flags[i] += leaves_range(range, state[i], state[i]);
+    }
+}
+
+/* Where the material is unresolved there is no term, so a state of rest is shown as one. */
+static void face_terms(const conversion *how, const face_row *row, double *terms) {
+    face_work *work = &how->own->faces;
+    const model *m = work->model;
+    WITH_VARIABLES(m->variables, raw_terms, how, row, terms);
+    const bool unresolved = find_materials(work, row, row->direction);
+    if (!unresolved && !m->has_bounds && !how->range)
+        return;
+    memset(work->flags, 0, (size_t)padded(row->count) * sizeof *work->flags);
+    for (int i = 0; i < row->count && unresolved; i++)
+        work->flags[i] = work->material[i];
+    flag_terms(how, row, terms);
+    EACH_VECTOR (i, row->count) {
+        mask kept = equal(load(work->flags + i), splat(0));
+        for (ptrdiff_t c = 0; c < m->variables && !all(kept); c++)
+            store(terms + c * ROW + i, choose(kept, load(terms + c * ROW + i), splat(0)));
+    }
+}
+
+static void add_terms(int variables, int count, const double *cells, const double *below,
+                      const double *above, double *result) {
+    for (ptrdiff_t c = 0; c < variables; c++)
+        EACH_VECTOR (i, count) {
+            const ptrdiff_t at = c * ROW + i;
+            store(result + at, load(cells + at) + (load(above + at) - load(below + at)));
+        }
+}
+
+/* Of the cells that are `offset` into a cached row's block. */
+static void convert_along_x(const conversion *how, const cached_row *line, ptrdiff_t offset,
+                            double *result) {
+    const model *m = how->own->faces.model;
+    const double *cells = line->block + offset + MARGIN;
+    face_row faces = faces_along_x(m, cells, how->count, shifted_place(line->where, MARGIN, 0));
+    faces.to_coefficients -= offset;
+    double *terms = how->own->flux[0];
+    face_terms(how, &faces, terms);
+    add_terms(m->variables, how->count, cells, terms, terms + 1, result);
+}
+
+static cached_row *cache_slot(tile_work *own, int row) {
+    return &own->cache[(row + CACHED_ROWS) % CACHED_ROWS];
+}
+
+static void cache_row(const conversion *how, int row, place where) {
+    const state_reader *r = how->reader;
+    cached_row *line = cache_slot(how->own, row);
+    if (line->row == row && line->first == how->first && line->count == how->count)
+        return;
+    *line = (cached_row){line->block, row, how->first, how->count, where};
+    load_tile_row(r->worker, r->domain, row, how->first, how->count, &line->where, line->block);
+    convert_along_x(how, line, 0, line->block + to_flux(r->domain->model, 0) + MARGIN);
+}
+
+/* Of `count` columns from `start` in the blocks of the cached rows, which are `offset` into them.
+ */
+static void convert_along_y(const conversion *how, int row, ptrdiff_t offset, int start, int count,
+                            double *result) {
+    const model *m = how->own->faces.model;
+    const cached_row *line = cache_slot(how->own, row);
+    for (int above = 0; above < 2; above++) {
+        face_row faces = faces_along_y(m, row + above, count, shifted_place(line->where, start, 0));
+        faces.to_coefficients -= offset;
+        for (int k = 0; k < LINE; k++)
+            faces.cell[k] = cache_slot(how->own, row + above - REACH + k)->block + offset + start;
+        face_terms(how, &faces, how->own->flux[above]);
+    }
+    add_terms(m->variables, count, line->block + offset + start, how->own->flux[0],
+              how->own->flux[1], result);
+}
+
+void convert_row(const state_reader *r, bool to_averages, const double *range, int row, int first,
+                 int count, double *block) {
+    static const double factors[2][3] = {{-1.0 / 24, 3.0 / 640, -5.0 / 7168},
+                                         {1.0 / 24, -17.0 / 5760, 367.0 / 967680}};
+    const model *m = r->domain->model;
+    tile_work *own = r->worker->scratch;
+    const conversion how = {r, own, factors[to_averages], range, first, count};
+    const place where = place_with_margins(m, own->columns[0], first, count, r->domain->time);
+    const int reach = m->dims == 2 ? REACH : 0;
+    for (int k = row - reach; k <= row + reach; k++)
+        cache_row(&how, k, where);
+    const cached_row *line = cache_slot(own, row);
+    const double *result = line->block + to_flux(m, 0) + MARGIN;
+    if (m->dims == 2) {
+        convert_along_y(&how, row, to_flux(m, 0), MARGIN, count, own->result);
+        convert_along_y(&how, row, 0, 0, MARGIN + count + REACH, line->block + to_flux(m, 1));
+        convert_along_x(&how, line, to_flux(m, 1), own->flux[2]);
+        for (ptrdiff_t c = 0; c < m->variables; c++)
+            EACH_VECTOR (i, count)
+                store(own->result + c * ROW + i,
+                      0.5 * (load(own->result + c * ROW + i) + load(own->flux[2] + c * ROW + i)));
+        result = own->result;
+    }
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        memcpy(block + c * ROW, result + c * ROW, (size_t)count * sizeof *block);
+}
+
+/* The corner of a block can cut a cell that only its diagonal neighbours notice. */
+void find_cut_cells_in(const state_reader *r, int row, int count, bool *cut) {
+    static const int lines[][2] = {{1, 0}, {0, 1}, {1, 1}, {-1, 1}};
+    const model *m = r->domain->model;
+    tile_work *own = r->worker->scratch;
+    memset(cut, 0, (size_t)count * sizeof *cut);
+    for (int l = 0; l < (m->dims == 2 ? 4 : 1); l++)
+        for (int after = 0; after < 2; after++) {
+            face_row faces = {.count = count, .to_coefficients = to_coefficients(m)};
+            for (int k = 0; k < LINE; k++) {
+                const int away = k - REACH + after;
+                faces.cell[k] =
+                    cache_slot(own, row + away * lines[l][1])->block + MARGIN + away * lines[l][0];
+            }
+            for (int d = 0; d < m->dims; d++)
+                if (find_materials(&own->faces, &faces, d))
+                    for (int i = 0; i < count; i++)
+                        cut[i] |= own->faces.material[i] & MATERIAL_CHANGES;
+        }
+}

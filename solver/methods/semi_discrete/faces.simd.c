@@ -1,0 +1,86 @@
+/* Every face first gets the linear flux, of seventh order, which needs no wave speed. Those that
+ * are rough, or near a change of material, then get another. */
+#include "methods/semi_discrete/stencils.h"
+
+/* Returns the number of rough faces, which it lists. */
+INLINE int linear_fluxes(int n, face_work *work, const face_row *row, double *flux) {
+    const face_row own = *row;
+    const double damping = work->plan->top_speed[own.direction] / 280;
+    double scale[CWENO_MAX_VARIABLES];
+    EACH_VARIABLE (c, n)
+        scale[c] = work->plan->scale[c];
+    int rough = 0;
+    EACH_VECTOR (i, own.count) {
+        vec roughnesses[CWENO_MAX_VARIABLES];
+        EACH_VARIABLE (c, n) {
+            vec u[LINE], f[LINE];
+            load_line(own.cell, c * ROW + i, u);
+            vec seventh = seventh_difference(u);
+            roughnesses[c] = roughness(u, seventh, scale[c]);
+            load_line(own.cell, own.to_flux + c * ROW + i, f);
+            vec sum = madd(splat(-3.0 / 840), f[0] + f[7], damping * seventh);
+            sum = madd(splat(29.0 / 840), f[1] + f[6], sum);
+            sum = madd(splat(-139.0 / 840), f[2] + f[5], sum);
+            store(flux + c * ROW + i, madd(splat(533.0 / 840), f[3] + f[4], sum));
+        }
+        unsigned lanes = ~mask_bits(is_smooth(n, roughnesses)) & lanes_below(own.count, i);
+        for (; lanes; lanes &= lanes - 1)
+            work->rough[rough++] = (int)i + __builtin_ctz(lanes);
+    }
+    return rough;
+}
+
+/* A nonlinear scalar law has a rule of its own for a jump, and takes the rough flux beside one.
+ * Any other law upwinds the flux itself wherever the material is unresolved. */
+static int treat_materials(face_work *work, const face_row *row, int rough, double *flux) {
+    const bool scalar = work->model->variables == 1 && work->model->speed_varies;
+    bool was_rough[ROW] = {false};
+    for (int k = 0; k < rough; k++)
+        was_rough[work->rough[k]] = true;
+    int at_interface = rough = 0;
+    for (int i = 0; i < row->count; i++) {
+        const unsigned material = work->material[i];
+        if (material && !scalar)
+            work->at_interface[at_interface++] = i;
+        else if (material & MATERIAL_JUMPS_HERE)
+            flux[i] = scalar_interface_flux(work, row, i);
+        else if (material || was_rough[i])
+            work->rough[rough++] = i;
+    }
+    for (int k = 0; k < at_interface; k += BATCH)
+        interface_fluxes(work, row, work->at_interface + k, min_int(BATCH, at_interface - k), flux);
+    return rough;
+}
+
+/* A variable with a constant flux gets no dissipation, and only odd ones pass a wall. */
+static void stop_what_cannot_move(const model *m, const face_row *row, double *flux) {
+    const int d = row->direction;
+    const size_t bytes = (size_t)row->count * sizeof *flux;
+    for (ptrdiff_t c = 0; c < m->variables; c++, flux += ROW) {
+        if (m->constant_flux[d][c])
+            memcpy(flux, row->cell[LEFT] + row->to_flux + c * ROW, bytes);
+        if (!m->mirrors || m->odd[d][c])
+            continue;
+        if (d == 1 && row->face.flip_y == 0)
+            memset(flux, 0, bytes);
+        /* A wall is at an end of the row. */
+        for (int end = 0; end < 2 && d == 0 && row->face.flip_x; end++) {
+            const int i = end ? row->count - 1 : 0;
+            flux[i] = row->face.flip_x[i] == 0 ? 0 : flux[i];
+        }
+    }
+}
+
+void face_fluxes(face_work *work, const face_row *row, double *flux) {
+    const model *m = work->model;
+    int rough = WITH_VARIABLES(m->variables, linear_fluxes, work, row, flux);
+    const bool unresolved = find_materials(work, row, row->direction);
+    if (unresolved)
+        rough = treat_materials(work, row, rough, flux);
+    for (int k = 0; k < rough; k += BATCH)
+        rough_fluxes(work, row, work->rough + k, min_int(BATCH, rough - k),
+                     unresolved ? work->material : NULL, flux);
+    stop_what_cannot_move(m, row, flux);
+    if (work->plan->guarded)
+        guard_fluxes(work, row, flux);
+}

@@ -1,0 +1,223 @@
+/* The central-upwind flux between two CWENO-Z5 edge values. These fall back toward a minmod slope
+ * at a shock, which is found from the flux alone, and wherever a scalar flux has an inflection. */
+#include "methods/semi_discrete/packing.h"
+
+/* The segments of the packed cells. Side s has its cell at BESIDE + s, the ends of its five cells
+ * at LOW + s and HIGH + s, and their mean at MIDDLE + s. */
+enum { LOW = 0, HIGH = 2, MIDDLE = 4, BESIDE = 6, SEGMENTS = 8 };
+/* Those of the line's cells 1 to 6. */
+static const int segment_of[LINE] = {0, LOW, LOW + 1, BESIDE, BESIDE + 1, HIGH, HIGH + 1};
+
+typedef struct {
+    face_work *work;
+    int direction;
+    batch faces;
+    place where; /* of all segments */
+    double *cells, *fluxes, *edges;
+    double *inflected;  /* 1 where a scalar flux has an inflection among the cells; or NULL */
+    double *line[2][5]; /* each side's five cells, toward the face */
+} rough_batch;
+
+INLINE double *segment(const rough_batch *b, double *block, ptrdiff_t k) {
+    return block + k * b->faces.width;
+}
+
+INLINE place segments_at(const rough_batch *b, int count) {
+    place where = b->where;
+    where.count = count * b->faces.width;
+    return where;
+}
+
+/* Fills all segments with states from `from` to `to`, which are rows of a scalar. */
+static void fill_between(const rough_batch *b, const double *from, const double *to, double *row) {
+    for (int k = 0; k < SEGMENTS; k++)
+        EACH_VECTOR (i, b->faces.width)
+            store(segment(b, row, k) + i,
+                  ((SEGMENTS - 1.0 - k) * load(from + i) + (double)k * load(to + i)) *
+                      (1.0 / (SEGMENTS - 1)));
+}
+
+/* Where the wave speed both rises and falls over the range of the six cells. Returns whether it
+ * does anywhere. */
+static bool find_inflections(rough_batch *b) {
+    face_work *work = b->work;
+    double *lowest = segment(b, b->edges, 0), *highest = segment(b, b->edges, 1);
+    EACH_VECTOR (i, b->faces.width) {
+        vec low = splat(INFINITY), high = -low;
+        for (int k = 1; k <= 6; k++) {
+            vec u = load(segment(b, b->cells, segment_of[k]) + i);
+            low = vmin(u, low);
+            high = vmax(u, high);
+        }
+        store(lowest + i, low);
+        store(highest + i, high);
+    }
+    fill_between(b, lowest, highest, b->fluxes);
+    evaluate_mean_speed(&work->worker->evaluator, b->fluxes, &b->where, b->direction, work->means);
+    const vec noise = splat(1e-9 * work->plan->any_speed);
+    unsigned any = 0;
+    EACH_VECTOR (i, b->faces.width) {
+        vec rise = splat(0), fall = splat(0);
+        for (int k = 1; k < SEGMENTS; k++) {
+            vec change =
+                load(segment(b, work->means, k) + i) - load(segment(b, work->means, k - 1) + i);
+            rise = vmax(change, rise);
+            fall = vmax(-change, fall);
+        }
+        mask inflected = less(noise, vmin(rise, fall));
+        store(b->inflected + i, choose(inflected, splat(1), splat(0)));
+        any |= mask_bits(inflected);
+    }
+    return any != 0;
+}
+
+/* From 0 to 1: how far the flux bends over a side's five cells, where waves converge. */
+INLINE vec shock_strength(int n, const rough_batch *b, int side, ptrdiff_t i) {
+    const face_work *work = b->work;
+    const double *scale = work->plan->scale;
+    const double *waves = segment(b, work->waves, side) + i;
+    vec per_speed = 1 / (0.2 * (vabs(load(waves)) + load(waves + ROW)));
+    vec bends[CWENO_MAX_VARIABLES], jumps[CWENO_MAX_VARIABLES];
+    EACH_VARIABLE (c, n) {
+        double *u = b->cells + c * ROW + i, *f = b->fluxes + c * ROW + i;
+        vec ends = load(segment(b, f, LOW + side)) + load(segment(b, f, HIGH + side));
+        bends[c] = square(nmadd(splat(2), load(segment(b, f, MIDDLE + side)), ends) * scale[c] *
+                          per_speed);
+        jumps[c] =
+            square((load(segment(b, u, HIGH + side)) - load(segment(b, u, LOW + side))) * scale[c]);
+    }
+    /* Where the cell has no speed the quotient is infinite or NaN, and either counts as 1. */
+    vec strength =
+        vmin(sum_of_variables(n, bends) / (sum_of_variables(n, jumps) + 1e-20), splat(1));
+    mask converging = less(load(segment(b, work->means, HIGH + side) + i),
+                           load(segment(b, work->means, LOW + side) + i));
+    return choose(converging, strength, splat(0));
+}
+
+INLINE void find_edges(int n, const rough_batch *shared) {
+    const rough_batch b = *shared;
+    for (int side = 0; side < 2; side++) {
+        const double *const *line = (const double *const *)b.line[side];
+        double *edges = segment(&b, b.edges, side);
+        EACH_VECTOR (i, b.faces.width) {
+            vec factor[4], flattening = shock_strength(n, &b, side, i);
+            if (b.inflected)
+                flattening = vmax(flattening, load(b.inflected + i));
+            cweno5_edge_factors(cweno5_weigh(n, line, i, b.work->plan->scale), factor);
+            EACH_VARIABLE (c, n) {
+                vec step[4];
+                load_steps(line, c * ROW + i, step);
+                vec rise = cweno5_rise(factor, step);
+                rise = madd(flattening, 0.5 * minmod(step[1], step[2]) - rise, rise);
+                store(edges + c * ROW + i, load(line[2] + c * ROW + i) + rise);
+            }
+        }
+    }
+}
+
+/* An inadmissible edge value becomes the cell's own. */
+static void keep_edges_admissible(const rough_batch *b) {
+    face_work *work = b->work;
+    const place both = segments_at(b, 2);
+    const double *own = segment(b, b->cells, BESIDE);
+    memset(work->flags, 0, (size_t)both.count * sizeof *work->flags);
+    evaluate_flags(&work->worker->evaluator, b->edges, &both, work->plan->any_speed, work->flags);
+    EACH_VECTOR (i, both.count) {
+        mask sound = equal(load(work->flags + i), splat(0));
+        for (ptrdiff_t c = 0; c < work->model->variables && !all(sound); c++)
+            store(b->edges + c * ROW + i,
+                  choose(sound, load(b->edges + c * ROW + i), load(own + c * ROW + i)));
+    }
+}
+
+/* Past an inflection the fastest wave is at a state between the two cells. Without its speed, the
+ * wrong weak solution survives. */
+static void widen_by_states_between(const rough_batch *b, double *slowest, double *fastest) {
+    face_work *work = b->work;
+    fill_between(b, segment(b, b->cells, BESIDE), segment(b, b->cells, BESIDE + 1), b->fluxes);
+    evaluate_waves(&work->worker->evaluator, b->fluxes, &b->where, b->direction, work->waves);
+    EACH_VECTOR (i, b->faces.width) {
+        mask plain = equal(load(b->inflected + i), splat(0));
+        vec low = load(slowest + i), high = load(fastest + i);
+        for (int k = 0; k < SEGMENTS; k += 2) {
+            vec pair_low, pair_high;
+            wave_bounds(segment(b, work->waves, k) + i, segment(b, work->waves, k + 1) + i,
+                        &pair_low, &pair_high);
+            low = choose(plain, low, vmin(pair_low, low));
+            high = choose(plain, high, vmax(pair_high, high));
+        }
+        store(slowest + i, low);
+        store(fastest + i, high);
+    }
+}
+
+/* Leaves the fluxes in the first segment of the edges. */
+static void join_edges(const rough_batch *b) {
+    face_work *work = b->work;
+    double *slowest = segment(b, work->means, 0), *fastest = segment(b, work->means, 1);
+    EACH_VECTOR (i, b->faces.width) {
+        vec low, high;
+        wave_bounds(work->waves + i, segment(b, work->waves, 1) + i, &low, &high);
+        store(slowest + i, low);
+        store(fastest + i, high);
+    }
+    if (b->inflected)
+        widen_by_states_between(b, slowest, fastest);
+    const place both = segments_at(b, 2);
+    evaluate_flux(&work->worker->evaluator, b->edges, &both, b->direction, b->fluxes);
+    const ptrdiff_t right = b->faces.width, n = work->model->variables;
+    EACH_VECTOR (i, right) {
+        const upwinding w = upwinding_of(load(slowest + i), load(fastest + i));
+        double *u = b->edges + i, *f = b->fluxes + i;
+        for (ptrdiff_t c = 0; c < n; c++, u += ROW, f += ROW)
+            store(u, central_upwind(w, load(f), load(f + right), load(u + right) - load(u)));
+    }
+}
+
+static void pack_cells(rough_batch *b, const face_row *row, const unsigned char *material) {
+    const int n = b->work->model->variables;
+    for (int k = 1; k <= 6; k++)
+        pack(b->faces, row->cell[k], n, segment(b, b->cells, segment_of[k]));
+    for (int k = 0; k < 5; k++) {
+        b->line[0][k] = segment(b, b->cells, segment_of[1 + k]);
+        b->line[1][k] = segment(b, b->cells, segment_of[6 - k]);
+    }
+    /* Only a scalar law brings such faces here, and never with a jump at the face itself. */
+    for (int k = 0; k < b->faces.count && material; k++)
+        for (int side = 0; side < 2 && material[b->faces.faces[k]] & MATERIAL_JUMPS; side++)
+            continue_past_jumps(b->line[side], k, material[b->faces.faces[k]], side ? -1 : 1);
+    for (ptrdiff_t c = 0; c < n; c++) {
+        double *u = b->cells + c * ROW;
+        EACH_VECTOR (i, 2 * b->faces.width)
+            store(segment(b, u, MIDDLE) + i,
+                  0.5 * (load(segment(b, u, LOW) + i) + load(segment(b, u, HIGH) + i)));
+    }
+}
+
+void rough_fluxes(face_work *work, const face_row *row, const int *faces, int count,
+                  const unsigned char *material, double *flux) {
+    const model *m = work->model;
+    evaluator *e = &work->worker->evaluator;
+    rough_batch b = {.work = work,
+                     .direction = row->direction,
+                     .faces = {faces, count, padded(count)},
+                     .cells = work->packed[0],
+                     .fluxes = work->packed[1],
+                     .edges = work->packed[2],
+                     .inflected = work->packed[3]};
+    b.where = packed_place(work, b.faces, &row->face, SEGMENTS);
+    pack_cells(&b, row, material);
+    if (!m->may_inflect || !find_inflections(&b))
+        b.inflected = NULL;
+
+    const place ends = segments_at(&b, MIDDLE), with_middles = segments_at(&b, BESIDE),
+                beside = segments_at(&b, 2);
+    evaluate_mean_speed(e, b.cells, &ends, b.direction, work->means);
+    evaluate_flux(e, b.cells, &with_middles, b.direction, b.fluxes);
+    evaluate_waves(e, segment(&b, b.cells, BESIDE), &beside, b.direction, work->waves);
+    WITH_VARIABLES(m->variables, find_edges, &b);
+    if (m->has_bounds)
+        keep_edges_admissible(&b);
+    join_edges(&b);
+    unpack(b.faces, b.edges, m->variables, flux);
+}

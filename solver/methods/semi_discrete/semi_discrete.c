@@ -1,0 +1,187 @@
+/* A conservative finite-difference scheme whose state is the values at cell centres. Its step is
+ * Ketcheson's SSPRK(10,4): ten forward Euler stages, each a sixth of the step long. */
+#include "base/isa.h"
+#include "methods/semi_discrete/tiles.h"
+
+ISA_DECLARE(extern const measure_kernels, semi_discrete_measures);
+ISA_DECLARE(extern const tile_kernels, semi_discrete_tiles);
+
+enum { STAGES = 10, STAGES_PER_STEP = 6 };
+
+static const measure_kernels *measures(cweno_isa isa) {
+    return ISA_SELECT(isa, semi_discrete_measures);
+}
+
+static const tile_kernels *kernels(const model *m) {
+    return ISA_SELECT(m->isa, semi_discrete_tiles);
+}
+
+static void *create_scratch(worker *w) {
+    const model *m = w->evaluator.model;
+    const int n = m->variables;
+    const int rows = (1 + m->dims) * n + m->first_coefficient[m->dims];
+    arena *memory = &w->memory;
+    tile_work *own = arena_object(memory, sizeof *own);
+    if (!own)
+        return NULL;
+    own->faces = (face_work){.worker = w,
+                             .model = m,
+                             .x = arena_block(memory, 1),
+                             .waves = arena_block(memory, 4),
+                             .means = arena_block(memory, 1),
+                             .flags = arena_block(memory, 1)};
+    for (int k = 0; k < 4; k++)
+        own->faces.packed[k] = arena_block(memory, n);
+    for (int k = 0; k < 2; k++) {
+        own->faces.jacobians[k] = arena_doubles(memory, (size_t)n * n * BATCH);
+        own->columns[k] = columns_create(memory);
+    }
+    for (int k = 0; k < (m->dims == 2 ? LINE : 1); k++) {
+        own->rows[k] = arena_block(memory, rows);
+        own->change[k] = arena_block(memory, n);
+    }
+    for (int k = 0; k < (m->dims == 2 ? CACHED_ROWS : 1); k++)
+        own->cache[k].block = arena_block(memory, rows);
+    for (int k = 0; k < 3; k++)
+        own->flux[k] = arena_block(memory, n);
+    own->result = arena_block(memory, n);
+    return own;
+}
+
+/* ---- The step ---- */
+
+/* Dissipation goes by each direction's top speed, so those are what is added up. */
+static double cells_per_time(const model *m, const extremes *s) {
+    double sum = 0;
+    for (int d = 0; d < m->dims; d++)
+        sum += s->item[EXTREME_SPEED_X + d] * m->per_length[d];
+    return sum;
+}
+
+static double courant(const model *m, const extremes *s, double dt) {
+    return dt / STAGES_PER_STEP * cells_per_time(m, s);
+}
+
+/* The guard is sure up to 1/2, and speeds grow within a step. */
+static double longest_step(const model *m, const extremes *s, bool guarded) {
+    const double cfl = m->problem->time.cfl > 0 ? m->problem->time.cfl : 0.5;
+    return step_for_rate(STAGES_PER_STEP * (guarded ? fmin(cfl, 0.45) : cfl), cells_per_time(m, s));
+}
+
+static flux_plan plan_of(const model *m, const step_request *request) {
+    const extremes *s = request->expected;
+    const double rate = cells_per_time(m, s), least_share = 1e-3;
+    flux_plan plan = {
+        .any_speed = s->item[EXTREME_SPEED], .guarded = request->guarded, .range = request->range};
+    scale_by_spans(m, s, plan.scale);
+    for (int d = 0; d < m->dims; d++) {
+        plan.top_speed[d] = s->item[EXTREME_SPEED_X + d];
+        double share = rate > 0 ? plan.top_speed[d] * m->per_length[d] / rate : 1.0 / m->dims;
+        share = (share + least_share) / (1 + m->dims * least_share);
+        plan.guard_ratio[d] = 2 * request->dt / STAGES_PER_STEP * m->per_length[d] / share;
+    }
+    return plan;
+}
+
+static void attempt(partition *part, const step_request *request) {
+    const model *m = &part->model;
+    const flux_plan plan = plan_of(m, request);
+    const double start = request->from->domain.time, dt = request->dt / STAGES_PER_STEP;
+    time_level *const levels[2] = {&request->spare[0], request->to}, *kept = &request->spare[1];
+    /* A width at which a stage's rows stay in cache. */
+    const int columns = m->dims == 2 && m->variables > 2 ? 256 : TILE;
+
+    for (int k = 0; k < STAGES; k++) {
+        stage now = {.plan = &plan,
+                     .from = k ? &levels[~k & 1]->domain : &request->from->domain,
+                     .to = levels[k & 1]->state,
+                     .dt = dt,
+                     .measure_at = NAN};
+        if (k == 4) {
+            now.blend = &request->from->domain;
+            now.weight = 0.4;
+            now.second = kept->state;
+            now.second_weight = 0.9;
+        } else if (k == STAGES - 1) {
+            now.blend = &kept->domain;
+            now.weight = 0.6;
+            now.measure_at = request->end_time;
+        }
+        /* The blend takes the state back by half a step. Each Euler step leaves out half of a
+         * second difference in time, and an inflow has to lag alike or it costs an order. */
+        if (k > 0) {
+            domain *from = &levels[~k & 1]->domain;
+            domain_refresh_stage(from, start + (k < 5 ? k : k - 3) * dt, dt,
+                                 (k < 5 ? k : k - 9) / 2.0);
+            if (request->range)
+                partition_widen_by_inflows(part, from, request->range);
+        }
+        threads_run(&part->threads, now.from->own,
+                    (tile_task){kernels(m)->stage, &now, columns, true});
+    }
+}
+
+/* ---- Averages and centre values ---- */
+
+static void prepare_reader(partition *part, const extremes *s, state_reader *r) {
+    scale_by_spans(&part->model, s, r->scale.state);
+    r->top_speed = s->item[EXTREME_SPEED];
+    for (int k = 0; k < part->threads.created; k++) {
+        tile_work *own = part->threads.workers[k]->scratch;
+        for (int row = 0; row < CACHED_ROWS; row++)
+            own->cache[row].count = 0;
+    }
+}
+
+static void read_averages(const state_reader *r, int row, int first, int count, double *block) {
+    kernels(r->domain->model)->convert(r, true, NULL, row, first, count, block);
+}
+
+static void read_centres(const state_reader *r, int row, int first, int count, double *block) {
+    domain_load(r->domain, row, first, count, block);
+}
+
+/* A cell that a change of material cuts takes its data from the same side as its coefficients, or
+ * a state of rest would be disturbed. */
+static void from_averages(const state_reader *r, sampling *data, const double *range, int row,
+                          int first, int count, double *block) {
+    const model *m = r->domain->model;
+    kernels(m)->convert(r, false, range, row, first, count, block);
+    if (m->first_coefficient[m->dims] == 0 || data->sampler->has_arrays)
+        return;
+    bool cut[TILE];
+    double *centres = ((tile_work *)r->worker->scratch)->result;
+    kernels(m)->find_cut_cells(r, row, count, cut);
+    sample_centres(data, row, first, count, 0, centres);
+    for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW)
+        for (int i = 0; i < count; i++)
+            block[at + i] = cut[i] ? centres[at + i] : block[at + i];
+}
+
+static void read_weights(const state_reader *r, int row, int first, int count, double *block) {
+    kernels(r->domain->model)->weigh(r, row, first, count, block);
+}
+
+const method semi_discrete_method = {
+    .needs = {.ghost = GHOST,
+              .holds_centres = true,
+              .create_scratch = create_scratch,
+              .measures = measures},
+    .steps_per_attempt = 1,
+    .spare_states = 2,
+    .scratch_rows = 80,
+    .first_step = 0.3,
+    .least_steps = 4,
+    .source_step = 0.5,
+    .most_courant = 0.6,
+    .keeps_range = true,
+    .courant = courant,
+    .longest_step = longest_step,
+    .attempt = attempt,
+    .prepare_reader = prepare_reader,
+    .averages = read_averages,
+    .centres = read_centres,
+    .from_averages = from_averages,
+    .weight_names = {"left", "center", "right", "rough"},
+    .weights = read_weights,
+};
