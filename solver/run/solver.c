@@ -191,10 +191,11 @@ const double *cweno_solver_history(const cweno_solver *solver, int *rows) {
 }
 
 const char *cweno_solver_warning(cweno_solver *solver, int index) {
-    if (solver->objection && index-- == 0)
-        return solver->objection->warning;
-    return run_warning(&solver->partition.model, &solver->progress, index, solver->warning,
-                       sizeof solver->warning)
-               ? solver->warning
-               : NULL;
+    int count = 0;
+    for (; run_warning(&solver->partition.model, &solver->progress, count, solver->warning,
+                       sizeof solver->warning);
+         count++)
+        if (count == index)
+            return solver->warning;
+    return solver->objection && index == count ? solver->objection->warning : NULL;
 }

@@ -15,7 +15,9 @@ static void check_preset(const cJSON *entry) {
     assert_string_equal(again->resolved, parsed->resolved);
     assert_int_equal(parsed->problem.exact.type != CWENO_EXACT_NONE,
                      json_pointer_get(entry, "/spec/exact") != NULL);
-    if (strcmp(name, "lax-paper") != 0)
+    if (strcmp(name, "rotation") == 0)
+        assert_warning(text.data, "depends on position");
+    else if (strcmp(name, "lax-paper") != 0)
         assert_warning(text.data, NULL);
     spec_destroy(parsed);
     spec_destroy(again);
@@ -55,9 +57,9 @@ static void a_setting_displaces_its_rival(void **state) {
     assert_resolves("{'preset': 'traffic', 'output': {'times': [0.1]}}", "/output/times",
                     "[0.1,0.5]");
     assert_resolves("{'preset': 'table1', 'scheme': {'weights': 'auto'}}", "/scheme",
-                    "{'weights':'auto'}");
+                    "{'method':'staggered','weights':'auto'}");
     assert_resolves("{'preset': 'table1', 'scheme': {'weights': 'auto', 'epsilon': null}}",
-                    "/scheme", "{'weights':'auto'}");
+                    "/scheme", "{'method':'staggered','weights':'auto'}");
     assert_resolves("{'preset': 'table2', 'scheme': {'weights': 'Paper'}}", "/scheme/epsilon",
                     "1e-6");
 }

@@ -15,9 +15,11 @@ static void defaults_are_filled_in(void **state) {
                     "{'name':'','parameters':{},'equation':{'type':'euler','gamma':1.4,'source':[0,"
                     "0,0]},'grid':{'x':[0,1],'cells':[4]},'initial':{'rho':'1 + x','u':0,'p':1},"
                     "'boundary':{'left':'outflow','right':'outflow'},'time':{'end':1},'scheme':{"
-                    "'weights':'auto'},'output':{'frames':1,'probes':[]},'resources':{'ranks':1}}");
-    assert_resolves(SOD("'scheme': 'paper'"), "/scheme",
-                    "{'weights':'paper','epsilon':0.01,'power':2,'indicators':'global'}");
+                    "'method':'staggered','weights':'auto'},'output':{'frames':1,'probes':[]},'"
+                    "resources':{'ranks':1}}");
+    assert_resolves(
+        SOD("'scheme': 'paper'"), "/scheme",
+        "{'method':'staggered','weights':'paper','epsilon':0.01,'power':2,'indicators':'global'}");
 }
 
 static void values_are_taken_as_people_type_them(void **state) {
@@ -143,7 +145,7 @@ static void doubtful_settings_earn_a_warning(void **state) {
     (void)state;
     assert_warning(SOD("'time': {'cfl': 0.4}"), NULL);
     assert_warning(SOD("'time': {'cfl': 0.45}"), "Courant");
-    assert_warning(SOD("'output': {'frames': 5000}"), "fewer frames");
+    assert_warning(SOD("'output': {'frames': 5000}, 'scheme': 'staggered'"), "frames are closer");
     assert_warning(SOD("'parameters': {'gamma': 2}, 'initial': {'p': 'gamma'}"), "equation.gamma");
     assert_warning("{'preset': 'traffic', 'parameters': {'vmx': 2}}", "Did you mean \"vmax\"?");
     assert_warning("{'preset': 'acoustics', 'equation': {'odd': null}}", "odd");

@@ -122,12 +122,12 @@ static void a_later_version_is_named(void **state) {
     file_path path = sample_file(*state);
     frame_header header;
     assert_true(frame_read_header(path.text, &header, NULL));
-    header.version = 2;
+    header.version = 3;
     header.header_checksum = plain_crc((const char *)&header, 252);
     assert_int_equal(file_replace(path.text, &header, sizeof header, false), 0);
     failure why;
     assert_null(frame_map(path.text, &why));
-    assert_contains(why.message, "format version 2");
+    assert_contains(why.message, "format version 3");
 }
 
 /* ---- A team of threads ---- */

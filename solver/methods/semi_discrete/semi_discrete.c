@@ -62,10 +62,13 @@ static double courant(const model *m, const extremes *s, double dt) {
     return dt / STAGES_PER_STEP * cells_per_time(m, s);
 }
 
-/* The guard is sure up to 1/2, and speeds grow within a step. */
+/* The guard is sure up to a Courant number of 1/2, but the linear flux is stable only to 0.472: at
+ * 1/2 a wave of three cells that moves at the top speed grows by 43% in every step. */
 static double longest_step(const model *m, const extremes *s, bool guarded) {
-    const double cfl = m->problem->time.cfl > 0 ? m->problem->time.cfl : 0.5;
-    return step_for_rate(STAGES_PER_STEP * (guarded ? fmin(cfl, 0.45) : cfl), cells_per_time(m, s));
+    const double safe = 0.45, cfl = m->problem->time.cfl;
+    (void)guarded;
+    return step_for_rate(STAGES_PER_STEP * (cfl > 0 ? fmin(cfl, safe) : safe),
+                         cells_per_time(m, s));
 }
 
 static flux_plan plan_of(const model *m, const step_request *request) {
