@@ -7,6 +7,7 @@ set(plain_sources
     expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/graph.c
     expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c expr/parser.c
     expr/run.c expr/schedule.c expr/structure.c
+    expr/interval.c
     law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
     grid/axis.c grid/domain.c grid/inflow.c grid/jump_speeds.c grid/measure.c grid/partition.c
     grid/quadrature.c grid/sampler.c grid/threads.c
