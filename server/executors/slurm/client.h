@@ -35,7 +35,7 @@ slurm_request slurm_size_job(const executor_settings *settings, int ranks, doubl
 typedef enum {
     SUBMIT_ACCEPTED,
     SUBMIT_REFUSED, /* for a reason that waiting would not mend */
-    SUBMIT_UNSURE   /* the controller may have the job or not */
+    SUBMIT_UNSURE   /* it is worth trying again, if the controller does not have the job */
 } slurm_answer;
 
 slurm_answer slurm_submit(const slurm_client *client, const char *job_id, const char *folder,

@@ -15,15 +15,25 @@
 
 enum { TIMEOUT_SECONDS = 120, POLL_MS = 100 };
 
-/* sbatch hands its environment to the job, which must not learn the access token. The others would
- * make squeue hide jobs, scancel skip them, or sbatch wait or start several. */
-static bool is_withheld(const char *variable) {
-    static const char *const prefixes[] = {"CWENO_", "SQUEUE_", "SCANCEL_",
-                                           "SBATCH_WAIT=", "SBATCH_ARRAY_INX="};
-    for (size_t i = 0; i < sizeof prefixes / sizeof *prefixes; i++)
-        if (strncmp(variable, prefixes[i], strlen(prefixes[i])) == 0)
+static bool starts_with_any(const char *text, const char *const *prefixes) {
+    for (; *prefixes; prefixes++)
+        if (strncmp(text, *prefixes, strlen(*prefixes)) == 0)
             return true;
     return false;
+}
+
+/* sbatch hands its environment to the job, which must not learn the access token. SLURM_ variables
+ * describe the allocation that the daemon itself was started in, and srun would take them for the
+ * job's. The others would make squeue hide jobs, scancel skip them, or sbatch wait, start several
+ * or use a cluster that squeue does not look at. */
+static bool is_withheld(const char *variable) {
+    static const char *const withheld[] = {
+        "CWENO_",           "SLURM_", "SQUEUE_", "SCANCEL_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX=",
+        "SBATCH_CLUSTERS=", NULL};
+    static const char *const of_the_site[] = {
+        "SLURM_CONF=", "SLURM_CONF_SERVER=", "SLURM_CLUSTERS=",
+        "SLURM_JWT=",  "SLURM_MPI_TYPE=",    NULL};
+    return starts_with_any(variable, withheld) && !starts_with_any(variable, of_the_site);
 }
 
 static char **child_environment(void) {

@@ -91,14 +91,18 @@ static int write_script(const slurm_client *client, const char *folder,
 
 /* sbatch has one exit status for every failure, so its words must tell. */
 static bool is_passing(const char *reason) {
-    static const char *const signs[] = {"Unable to contact", "timed out",
-                                        "Zero Bytes",        "temporarily",
-                                        "Communication",     "Connection",
-                                        "standby mode",      "MaxSubmit",
-                                        "GrpSubmit",         "munge",
-                                        "authentication",    "Message receive",
-                                        "Message send",      "Unexpected message",
-                                        "Try again"};
+    static const char *const signs[] = {
+        /* The controller, or something that it needs, is away. */
+        "Unable to contact", "timed out", "Zero Bytes", "Communication", "Connection",
+        "standby mode", "munge", "authentication", "Message receive", "Message send",
+        "Unexpected message", "Insane message", "missing socket", "Unable to connect",
+        "Unable to establish", "configuration source",
+        /* It is short of something. */
+        "temporarily", "Try again", "I/O error", "MaxSubmit", "GrpSubmit", "nodes are busy",
+        /* The cluster is under maintenance. */
+        "submissions disabled", "presently disabled", "inactive or drain", "in DOWN state",
+        "drained or reserved", "not available now", "currently not available", "not usable now",
+        "maintenance reservation"};
     for (size_t i = 0; i < sizeof signs / sizeof *signs; i++)
         if (strcasestr(reason, signs[i]))
             return true;
@@ -151,7 +155,7 @@ slurm_answer slurm_submit(const slurm_client *client, const char *job_id, const 
         script = open(path.text, O_RDONLY | O_CLOEXEC);
     if (script < 0) {
         text_printf(reason, "cannot write the batch script: %s", strerror(error ? error : errno));
-        return SUBMIT_REFUSED;
+        return SUBMIT_UNSURE;
     }
     text_buffer output = {0};
     process_outcome outcome = run_sbatch(client, job_id, folder, request, script, &output, reason);
