@@ -12,6 +12,7 @@ add_library(cweno_api STATIC
   study/request.c
 
   spec/averages.c
+  spec/bulk.c
   spec/check.c
   spec/documents.c
   spec/domain.c

@@ -1,5 +1,5 @@
 /* Initial data as arrays, and the links that stand for them in a job's document. */
-#include "api/spec/reader.h"
+#include "api/spec/bulk.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -101,6 +101,9 @@ static const cJSON *follow_link(spec_reader *reader, const spec_node *node) {
 const double *read_averages(spec_reader *reader, const spec_node *node) {
     if (!reader->cells_known)
         return NULL;
+    const double *stored;
+    if (bulk_read(reader, node, grid_cell_count(&reader->problem->grid), &stored))
+        return stored;
     spec_node array = *node;
     if (cJSON_IsObject(node->json))
         array.json = follow_link(reader, node);

@@ -7,9 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* An array of more cells is bulk. */
-enum { MAX_INLINE_CELLS = 64 };
-
 /* As a number where reading that number gives the very same text. */
 static void write_expression(json_writer *json, const char *key, const char *text) {
     char canonical[NUMBER_TEXT_SIZE];
@@ -80,40 +77,17 @@ static void write_grid(json_writer *json, const cweno_grid *grid) {
     json_end_object(json);
 }
 
-static void write_link(json_writer *json, const char *key, const char *job_id) {
-    text_buffer href = {0};
-    text_printf(&href, "/v1/jobs/%s/spec", job_id);
-    json->out->failed |= href.failed;
-    json_begin_object(json, key);
-    json_string(json, "href", text_string(&href));
-    json_end_object(json);
-    text_free(&href);
-}
-
-static void write_averages(json_writer *json, const cweno_field_value *value,
-                           const cweno_grid *grid) {
-    size_t columns = (size_t)grid->cells[0];
-    if (grid->dimensions == 1) {
-        json_numbers(json, value->name, value->averages, columns);
-        return;
-    }
-    json_begin_array(json, value->name);
-    for (int row = 0; row < grid->cells[1]; row++)
-        json_numbers(json, NULL, value->averages + (size_t)row * columns, columns);
-    json_end_array(json);
-}
-
 static void write_fields(json_writer *json, const char *key, cweno_field_list fields,
-                         const cweno_grid *grid, const char *job_id) {
+                         const cweno_grid *grid, const bulk_form *bulk) {
     json_begin_object(json, key);
     for (int i = 0; i < fields.count; i++) {
         const cweno_field_value *value = &fields.values[i];
         if (!value->averages)
             write_expression(json, value->name, value->expression);
-        else if (job_id && grid_cell_count(grid) > MAX_INLINE_CELLS)
-            write_link(json, value->name, job_id);
         else
-            write_averages(json, value, grid);
+            bulk_write(json, value->name, value->averages,
+                       grid->dimensions == 1 ? 0 : (size_t)grid->cells[1], (size_t)grid->cells[0],
+                       bulk);
     }
     json_end_object(json);
 }
@@ -134,10 +108,10 @@ static void write_boundary(json_writer *json, const cweno_problem *problem) {
     json_end_object(json);
 }
 
-void resolve_physics(json_writer *json, const cweno_problem *problem, const char *job_id) {
+void resolve_physics(json_writer *json, const cweno_problem *problem, const bulk_form *bulk) {
     write_equation(json, problem);
     write_grid(json, &problem->grid);
-    write_fields(json, "initial", problem->initial, &problem->grid, job_id);
+    write_fields(json, "initial", problem->initial, &problem->grid, bulk);
     write_boundary(json, problem);
 }
 
@@ -190,7 +164,7 @@ static void write_exact(json_writer *json, const cweno_problem *problem) {
                     problem->exact.type == CWENO_EXACT_RIEMANN ? "riemann" : "characteristics");
 }
 
-void resolve_spec(text_buffer *out, const spec *job_spec, const char *job_id) {
+void resolve_spec(text_buffer *out, const spec *job_spec, const bulk_form *bulk) {
     const cweno_problem *problem = &job_spec->problem;
     json_writer writer = {.out = out}, *json = &writer;
     json_begin_object(json, NULL);
@@ -201,7 +175,7 @@ void resolve_spec(text_buffer *out, const spec *job_spec, const char *job_id) {
     for (int i = 0; i < job_spec->named_parameters; i++)
         json_number(json, problem->parameters[i].name, problem->parameters[i].value);
     json_end_object(json);
-    resolve_physics(json, problem, job_id);
+    resolve_physics(json, problem, bulk);
     write_time(json, &problem->time);
     write_scheme(json, problem);
     write_output(json, job_spec);
@@ -214,6 +188,12 @@ void resolve_spec(text_buffer *out, const spec *job_spec, const char *job_id) {
 
 char *spec_brief(const spec *job_spec, const char *job_id) {
     text_buffer text = {0};
-    resolve_spec(&text, job_spec, job_id);
+    resolve_spec(&text, job_spec, &(bulk_form){.job_id = job_id});
+    return text_take(&text);
+}
+
+char *spec_pack(const spec *job_spec, const spec_array_store *arrays) {
+    text_buffer text = {0};
+    resolve_spec(&text, job_spec, &(bulk_form){.arrays = arrays});
     return text_take(&text);
 }

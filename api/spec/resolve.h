@@ -2,11 +2,11 @@
 #ifndef CWENO_SPEC_RESOLVE_H
 #define CWENO_SPEC_RESOLVE_H
 
-#include "api/spec/spec.h"
+#include "api/spec/bulk.h"
 
-/* With a `job_id`, bulk arrays become links to that job's spec. */
-void resolve_spec(text_buffer *out, const spec *job_spec, const char *job_id);
+/* `bulk` says what stands for large arrays; with NULL they are spelled out. */
+void resolve_spec(text_buffer *out, const spec *job_spec, const bulk_form *bulk);
 /* The members that an exact solution rests on: equation, grid, initial and boundary. */
-void resolve_physics(json_writer *json, const cweno_problem *problem, const char *job_id);
+void resolve_physics(json_writer *json, const cweno_problem *problem, const bulk_form *bulk);
 
 #endif

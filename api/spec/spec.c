@@ -160,9 +160,14 @@ static bool set_resolved(spec *job_spec, text_buffer *text) {
     return job_spec->resolved != NULL;
 }
 
-/* Takes `tree`. A `stored` text is the spec's resolved form already. */
+static void close_arrays(const spec_array_store *arrays) {
+    if (arrays && arrays->close)
+        arrays->close(arrays->context);
+}
+
+/* Takes `tree` and `arrays`. A `stored` text is the spec's resolved form already. */
 static spec *build(cJSON *tree, const spec_options *options, const char *stored, size_t size,
-                   fault_list *faults) {
+                   const spec_array_store *arrays, fault_list *faults) {
     fault_list found = {0};
     spec *job_spec = calloc(1, sizeof *job_spec);
     spec_reader reader = {.spec = job_spec,
@@ -170,6 +175,10 @@ static spec *build(cJSON *tree, const spec_options *options, const char *stored,
                           .faults = &found,
                           .trusted = stored != NULL,
                           .root = tree};
+    if (job_spec && arrays)
+        job_spec->arrays = *arrays;
+    else
+        close_arrays(arrays);
     if (job_spec && tree) {
         reader.problem = &job_spec->problem;
         read_spec(&reader);
@@ -197,22 +206,31 @@ static spec *build(cJSON *tree, const spec_options *options, const char *stored,
 
 spec *spec_parse(const char *bytes, size_t size, const spec_options *options, fault_list *faults) {
     cJSON *tree = json_read(bytes, size, options ? &options->limits.json : NULL, faults);
-    return tree ? build(tree, options, NULL, 0, faults) : NULL;
+    return tree ? build(tree, options, NULL, 0, NULL, faults) : NULL;
 }
 
 spec *spec_from_json(const cJSON *tree, const spec_options *options, fault_list *faults) {
-    return build(tree ? cJSON_Duplicate(tree, true) : cJSON_CreateNull(), options, NULL, 0, faults);
+    return build(tree ? cJSON_Duplicate(tree, true) : cJSON_CreateNull(), options, NULL, 0, NULL,
+                 faults);
 }
 
 spec *spec_load(const char *resolved, size_t size, fault_list *faults) {
-    cJSON *tree = json_read(resolved, size, NULL, faults);
-    return tree ? build(tree, NULL, resolved, size, faults) : NULL;
+    return spec_load_packed(resolved, size, NULL, faults);
+}
+
+spec *spec_load_packed(const char *packed, size_t size, const spec_array_store *arrays,
+                       fault_list *faults) {
+    cJSON *tree = json_read(packed, size, NULL, faults);
+    if (!tree)
+        close_arrays(arrays);
+    return tree ? build(tree, NULL, packed, size, arrays, faults) : NULL;
 }
 
 void spec_destroy(spec *job_spec) {
     if (!job_spec)
         return;
     release_kept(job_spec);
+    close_arrays(&job_spec->arrays);
     free((char *)job_spec->resolved);
     free(job_spec);
 }

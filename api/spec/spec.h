@@ -47,6 +47,16 @@ typedef struct {
     double disk_bytes;   /* all frames */
 } spec_estimate;
 
+/* Keeps large arrays apart from the specs that have them. Its calls return NULL on failure. */
+typedef struct {
+    /* Returns the array's name, which need last only until the next call. */
+    const char *(*keep)(void *context, const double *values, size_t count);
+    /* The numbers last until close(). */
+    const double *(*find)(void *context, const char *name, size_t count);
+    void (*close)(void *context);
+    void *context;
+} spec_array_store;
+
 enum { SPEC_MAX_WARNINGS = 8 };
 
 typedef struct spec {
@@ -61,6 +71,8 @@ typedef struct spec {
     const char *resolved;
     size_t resolved_size;
 
+    spec_array_store arrays; /* as given to spec_load_packed(); else all zeros */
+
     /* spec_load() leaves these empty. */
     spec_estimate estimate;
     const char *method_reason;
@@ -71,7 +83,7 @@ typedef struct spec {
     const char *description;   /* NULL if none was given */
     int named_parameters;      /* the problem may have one more: gamma or gravity */
     bool times_listed;         /* output.times, not output.frames */
-    struct spec_block *memory; /* owns all that the members point to */
+    struct spec_block *memory; /* with `arrays`, owns all that the members point to */
 } spec;
 
 /* These return NULL and add to `faults` on failure; fault_list_status() tells malformed JSON from a
@@ -82,11 +94,20 @@ spec *spec_from_json(const cJSON *tree, const spec_options *options, fault_list 
 /* Reads a stored `resolved` text quickly: no limits, no checks by the solver and no estimate.
  * `faults` may be NULL. */
 spec *spec_load(const char *resolved, size_t size, fault_list *faults);
+/* The same for what spec_pack() wrote, which is then the spec's `resolved`. It takes `arrays`, and
+ * closes it with the spec, or at once on failure. */
+spec *spec_load_packed(const char *packed, size_t size, const spec_array_store *arrays,
+                       fault_list *faults);
 void spec_destroy(spec *job_spec);
 
-/* The resolved spec with each bulk array of `initial` replaced by
+/* The resolved spec with each large array replaced by
  * {"href": "/v1/jobs/ID/spec"}, to free(). NULL if memory runs out. */
 char *spec_brief(const spec *job_spec, const char *job_id);
+
+/* The resolved spec with each large array put into `arrays` and replaced by its name there; and
+ * the way back. Both are to free(), and NULL on failure. */
+char *spec_pack(const spec *job_spec, const spec_array_store *arrays);
+char *spec_unpack(const char *packed, const spec_array_store *arrays);
 
 /* Reads a whole number as specs allow it (400.0, "400", "2^9"), for documents that hold a spec. On
  * failure it adds a fault at `pointer`. */
