@@ -25,6 +25,7 @@ add_library(cweno_server STATIC
   routes/studies.c
 
   service/admission.c
+  service/disk.c
   service/executor_host.c
   service/folders.c
   service/housekeeping.c
@@ -34,6 +35,7 @@ add_library(cweno_server STATIC
   service/results.c
   service/service.c
   service/studies.c
+  service/study_admission.c
   service/study_comparison.c
   service/study_members.c
   service/transitions.c
@@ -49,6 +51,7 @@ add_library(cweno_server STATIC
   runner/resume.c
   runner/runner.c
 
+  store/arrays.c
   store/db.c
   store/document.c
   store/folder.c
@@ -57,6 +60,7 @@ add_library(cweno_server STATIC
   store/jobs.c
   store/report.c
   store/run_files.c
+  store/spare.c
   store/store.c
   store/studies.c
   store/submissions.c
@@ -82,6 +86,7 @@ add_library(cweno_server STATIC
   support/files.c
   support/log.c
   support/machine.c
+  support/mapping.c
   support/printable.c
   support/quantity.c
   support/signals.c

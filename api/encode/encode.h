@@ -74,7 +74,7 @@ typedef struct {
     const cweno_problem *problem;
     const char *id;        /* for the file name; may be NULL */
     const char *name;      /* the job's, for titles and the file name; may be NULL */
-    const char *spec_json; /* the resolved spec, for NetCDF; may be NULL */
+    const char *spec_json; /* for NetCDF, and used only within encoder_open(); may be NULL */
 
     int frame_count;     /* finished so far */
     const double *times; /* of the finished frames */
@@ -85,6 +85,9 @@ typedef struct {
      * encoder_open(), and NetCDF is done with all of them by then. */
     bool (*open_frame)(void *context, int index, encode_frame *frame, encode_error *error);
     void (*close_frame)(void *context, encode_frame *frame);
+    /* Whether all that was read from frames so far is sound. Asked before any of it is handed on;
+     * may be NULL. */
+    bool (*intact)(void *context, encode_error *error);
     bool (*interrupted)(void *context); /* polled during long work; may be NULL */
     /* Asked once, before a scratch file of about that size is made. May be NULL. */
     bool (*claim_scratch)(void *context, double bytes, encode_error *error);

@@ -69,9 +69,14 @@ static encoder *create(const encode_writer *writer, encode_error *error) {
     return stream;
 }
 
+static bool source_is_intact(const encoder *stream, encode_error *error) {
+    const encode_source *source = &stream->samples.source;
+    return !source->intact || source->intact(source->context, error);
+}
+
 /* Takes the stream, which is closed unless it is `ready` and its writer opens. */
 static encoder *start(encoder *stream, bool ready, encode_error *error) {
-    ready = ready && stream->writer->open(stream, error);
+    ready = ready && stream->writer->open(stream, error) && source_is_intact(stream, error);
     if (ready && (stream->out.failed || stream->field_names.failed))
         ready = encode_no_memory(error);
     if (ready)
@@ -152,7 +157,7 @@ ptrdiff_t encoder_read(encoder *stream, void *buffer, size_t size, encode_error 
         stream->taken += count;
         filled += count;
     }
-    return (ptrdiff_t)filled;
+    return source_is_intact(stream, error) ? (ptrdiff_t)filled : -1;
 }
 
 bool encoder_seek(encoder *stream, int64_t offset, encode_error *error) {

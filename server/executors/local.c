@@ -139,13 +139,16 @@ static bool claim(worker *self, const job_ticket *ticket) {
     return true;
 }
 
-/* While the disk is full the queue is held, since every job that started would fail. */
+/* While the disk is full the queue is held, since no job that started could store a frame. */
 static bool wait_for_job(worker *self) {
     pool *all = self->all;
     const executor_host *host = all->host;
     while (!*host->stopping) {
         queue_head head;
-        bool stuck = !look_at_queue(host, &head) || (head.any && !store_has_room(host->rows, NULL));
+        failure why;
+        bool seen = look_at_queue(host, &head);
+        bool full = seen && head.any && !host->has_room(host, &why), stuck = !seen || full;
+        host->show_obstacle(host, full ? why.message : NULL);
         const job_ticket *ticket = !stuck && head.any ? choose(self, &head) : NULL;
         if (ticket && claim(self, ticket)) {
             pthread_cond_signal(&all->wakeup); /* there may be one for the next worker too */

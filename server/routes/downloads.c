@@ -122,6 +122,16 @@ static void close_frame(void *context, encode_frame *frame) {
     source->close_frame(source->context, frame);
 }
 
+static bool is_intact(void *context, encode_error *error) {
+    const encode_source *source = ((download *)context)->source;
+    return source->intact(source->context, error);
+}
+
+static bool claim_scratch(void *context, double bytes, encode_error *error) {
+    const encode_source *source = ((download *)context)->source;
+    return source->claim_scratch(source->context, bytes, error);
+}
+
 /* Once the encoder is open, work goes no faster than the client reads, and ends when it leaves. */
 static bool is_unwanted(void *context) {
     const download *item = context;
@@ -129,13 +139,26 @@ static bool is_unwanted(void *context) {
 }
 
 /* Opening can take minutes for NetCDF, so it stops if the client gives up. */
-static encoder *open_encoder(download *item, const encode_selection *chosen, encode_error *error) {
+static encoder *open_encoder(download *item, const encode_selection *chosen, const char *spec_json,
+                             encode_error *error) {
     encode_source watched = *item->source;
+    watched.spec_json = spec_json;
+    watched.intact = is_intact;
+    watched.claim_scratch = claim_scratch;
     watched.open_frame = open_frame;
     watched.close_frame = close_frame;
     watched.interrupted = is_unwanted;
     watched.context = item;
     return encoder_open(&watched, chosen, error);
+}
+
+/* NetCDF holds the spec. In a thinned file, the spec's arrays would outweigh the fields. */
+static bool load_spec_text(service *jobs, const download *item, const encode_selection *chosen,
+                           char **text, failure *why) {
+    if (item->format->id != ENCODE_NETCDF)
+        return true;
+    *text = (chosen->stride > 1 ? service_brief_spec : service_spec)(jobs, item->id, why);
+    return *text != NULL;
 }
 
 static void serve_frames(http_request *request, const route_context *shared,
@@ -159,7 +182,15 @@ static void serve_frames(http_request *request, const route_context *shared,
             text_printf(&identity, "%d,", chosen.fields[i]);
         if (reply_if_unchanged(request, item, &identity))
             return;
-        item->encoder = open_encoder(item, &chosen, &error);
+        char *spec_json = NULL;
+        failure why;
+        if (!load_spec_text(shared->jobs, item, &chosen, &spec_json, &why)) {
+            route_fail(request, &why);
+            download_close(item);
+            return;
+        }
+        item->encoder = open_encoder(item, &chosen, spec_json, &error);
+        free(spec_json);
     }
     reply_download(request, item, &error);
 }

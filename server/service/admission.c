@@ -10,7 +10,14 @@ enum { MAX_KEY_LENGTH = 255 };
 bool service_ready(service *jobs, failure *why) {
     if (jobs->stopping)
         return failure_set(why, FAILURE_STOPPING, "The daemon is shutting down.");
-    return store_has_room(jobs->rows, why);
+    return disk_takes_jobs(jobs, why) &&
+           (!jobs->executor->ready || jobs->executor->ready(jobs->executor_state, why));
+}
+
+/* A cluster's node is given a copy of the whole spec. */
+static int64_t disk_needed(const service *jobs, const spec *job_spec) {
+    return jobs_disk_needed(job_spec) +
+           (jobs->executor->on_cluster ? (int64_t)job_spec->resolved_size : 0);
 }
 
 static bool memory_admits(const service *jobs, const spec *job_spec, failure *why) {
@@ -35,7 +42,7 @@ bool service_admits(service *jobs, const spec *job_spec, failure *why) {
                              job_spec->ranks);
     if (!memory_admits(jobs, job_spec, why))
         return false;
-    int64_t needed = jobs_disk_needed(job_spec), limit = jobs->settings.max_disk_bytes;
+    int64_t needed = disk_needed(jobs, job_spec), limit = jobs->settings.max_disk_bytes;
     if (limit <= 0 || needed <= limit)
         return true;
     size_text wanted = size_format((double)needed), allowed = size_format((double)limit);
@@ -53,6 +60,26 @@ bool admission_check_key(const char *key, failure *why) {
                        MAX_KEY_LENGTH);
 }
 
+bool admission_draft(service *jobs, const spec *job_spec, job_draft *draft, failure *why) {
+    bool made = job_draft_make(draft, job_spec, jobs->arrays, why);
+    draft->bytes = disk_needed(jobs, job_spec);
+    return made;
+}
+
+/* Its arrays are left over if it was refused, or if its job was deleted while they were held. */
+void admission_discard(service *jobs, job_draft *draft) {
+    char id[JOB_ID_SIZE];
+    memcpy(id, draft->id, sizeof id);
+    bool had_arrays = draft->arrays != NULL;
+    job_draft_free(draft);
+    job_status status;
+    if (!had_arrays || (lookup_status(jobs, id, &status, NULL) && status != JOB_ANY))
+        return;
+    pthread_mutex_lock(&jobs->lock);
+    housekeeping_request(jobs, CHORE_RECLAIM);
+    pthread_mutex_unlock(&jobs->lock);
+}
+
 void admission_check_queue(service *jobs, db *writer) {
     int64_t queued = jobs_totals(writer).jobs[JOB_QUEUED];
     int limit = jobs->settings.max_queue;
@@ -62,7 +89,7 @@ void admission_check_queue(service *jobs, db *writer) {
 }
 
 void admission_check_disk(const service *jobs, db *writer) {
-    int64_t used = jobs_totals(writer).bytes, limit = jobs->settings.max_disk_bytes;
+    int64_t used = disk_counted(jobs, writer), limit = jobs->settings.max_disk_bytes;
     if (!db_ok(writer) || limit <= 0 || used <= limit)
         return;
     size_text wanted = size_format((double)used), allowed = size_format((double)limit);
@@ -82,6 +109,7 @@ void admission_announce(service *jobs, int count) {
 typedef struct {
     service *jobs;
     const spec *job_spec;
+    const job_draft *draft;
     const char *key;
     service_receipt *receipt;
 } job_request;
@@ -92,8 +120,8 @@ static void add_job(db *writer, void *context) {
     service_receipt *receipt = request->receipt;
     bool same = false;
     receipt->repeated =
-        request->key &&
-        jobs_by_key(writer, request->key, request->job_spec->resolved, receipt->id, &same);
+        request->key && jobs_by_key(writer, request->key, request->draft->packed,
+                                    request->job_spec->resolved, receipt->id, &same);
     if (receipt->repeated && !same)
         failure_set(&writer->why, FAILURE_KEY_REUSED,
                     "This Idempotency-Key was used for job %s, which has another spec. Use a new "
@@ -102,21 +130,32 @@ static void add_job(db *writer, void *context) {
     if (receipt->repeated || !service_admits(request->jobs, request->job_spec, &writer->why))
         return;
     admission_check_queue(request->jobs, writer);
-    if (db_ok(writer))
-        jobs_insert(writer, request->job_spec, request->key, 0, receipt->id);
+    jobs_insert(writer, request->draft, request->key, 0);
+    memcpy(receipt->id, request->draft->id, JOB_ID_SIZE);
     admission_check_disk(request->jobs, writer);
+}
+
+static bool store_job(job_request *request, failure *why) {
+    service *jobs = request->jobs;
+    pthread_mutex_lock(&jobs->lock);
+    bool stored = store_add(jobs->rows, add_job, request, why);
+    if (stored && !request->receipt->repeated) {
+        log_info("job %s queued", request->receipt->id);
+        admission_announce(jobs, 1);
+    }
+    pthread_mutex_unlock(&jobs->lock);
+    return stored;
 }
 
 bool service_submit(service *jobs, const spec *job_spec, const char *key, service_receipt *receipt,
                     failure *why) {
-    if (!admission_check_key(key, why))
+    /* No array is written for a job that is sure to be refused. */
+    if (!admission_check_key(key, why) ||
+        (!key && !(service_admits(jobs, job_spec, why) && service_ready(jobs, why))))
         return false;
-    pthread_mutex_lock(&jobs->lock);
-    bool stored = store_add(jobs->rows, add_job, &(job_request){jobs, job_spec, key, receipt}, why);
-    if (stored && !receipt->repeated) {
-        log_info("job %s queued", receipt->id);
-        admission_announce(jobs, 1);
-    }
-    pthread_mutex_unlock(&jobs->lock);
+    job_draft draft;
+    bool stored = admission_draft(jobs, job_spec, &draft, why) &&
+                  store_job(&(job_request){jobs, job_spec, &draft, key, receipt}, why);
+    admission_discard(jobs, &draft);
     return stored;
 }

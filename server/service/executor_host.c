@@ -1,5 +1,9 @@
 /* The service as an executor sees it. */
 #include "server/service/internal.h"
+#include "server/support/log.h"
+
+#include <stdio.h>
+#include <string.h>
 
 static service *service_of(const executor_host *host) { return host->context; }
 
@@ -9,6 +13,10 @@ static file_path on_folder(const executor_host *host, const char *id) {
 
 static spec *on_load(const executor_host *host, const char *id, run_report *report) {
     return lookup_run(service_of(host), id, report);
+}
+
+static char *on_spec_text(const executor_host *host, const char *id, failure *why) {
+    return service_spec(service_of(host), id, why);
 }
 
 static bool on_status(const executor_host *host, const char *id, job_status *status) {
@@ -30,6 +38,21 @@ static void on_show_memory(const executor_host *host, int64_t bytes) {
 
 static void on_show_change(const executor_host *host, const char *id) {
     progress_notify(service_of(host)->progress, id, false);
+}
+
+static void on_show_obstacle(const executor_host *host, const char *reason) {
+    service *jobs = service_of(host);
+    char *shown = jobs->waiting_reason;
+    pthread_mutex_lock(&jobs->counter_lock);
+    bool is_news = reason && strncmp(shown, reason, sizeof jobs->waiting_reason - 1) != 0;
+    snprintf(shown, sizeof jobs->waiting_reason, "%s", reason ? reason : "");
+    pthread_mutex_unlock(&jobs->counter_lock);
+    if (is_news)
+        log_warning("queued jobs wait: %s", reason);
+}
+
+static bool on_has_room(const executor_host *host, failure *why) {
+    return disk_lets_jobs_start(service_of(host), why);
 }
 
 static bool on_hold(const executor_host *host, const char *id) {
@@ -71,6 +94,9 @@ executor_host service_as_host(service *jobs) {
                            .show_history = on_show_history,
                            .show_memory = on_show_memory,
                            .show_change = on_show_change,
+                           .spec_text = on_spec_text,
+                           .show_obstacle = on_show_obstacle,
+                           .has_room = on_has_room,
                            .hold = on_hold,
                            .release = on_release,
                            .start = on_start,

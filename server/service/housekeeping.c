@@ -1,5 +1,6 @@
 /* Housekeeping, on a thread of its own so that neither start-up nor a request waits for it: the
- * sweep for orphans at start, the folders of jobs that ended early, and expiry. */
+ * sweep for orphans at start, the folders of jobs that ended early, expiry, and giving back the
+ * space of deleted jobs. */
 #include "server/service/internal.h"
 #include "server/store/folder.h"
 #include "server/store/studies.h"
@@ -108,6 +109,24 @@ static bool expire_batch(service *jobs) {
     return worked && old_jobs.count + old_studies.count > 0;
 }
 
+/* ---- The space of deleted jobs ---- */
+
+static void reclaim_space(service *jobs) {
+    failure why;
+    if (!arrays_sweep(jobs->arrays, jobs->rows, &why))
+        log_warning("%s", why.message);
+    for (bool more = true; more && !jobs->stopping;) {
+        pthread_mutex_lock(&jobs->lock);
+        more = store_shrink(jobs->rows);
+        pthread_mutex_unlock(&jobs->lock);
+    }
+}
+
+void housekeeping_request(service *jobs, unsigned chores) {
+    jobs->chores |= chores;
+    pthread_cond_signal(&jobs->housekeeping_wakeup);
+}
+
 void *housekeeping_run(void *context) {
     service *jobs = context;
     sweep_orphans(jobs, jobs->local_frames.text);
@@ -120,13 +139,15 @@ void *housekeeping_run(void *context) {
         while (life > 0 && !jobs->stopping && expire_batch(jobs))
             continue;
         pthread_mutex_lock(&jobs->lock);
-        if (!jobs->untidy && !jobs->stopping)
+        if (!jobs->chores && !jobs->stopping)
             condition_wait(&jobs->housekeeping_wakeup, &jobs->lock, clock_seconds() + period);
-        bool untidy = jobs->untidy;
-        jobs->untidy = false;
+        unsigned chores = jobs->chores;
+        jobs->chores = 0;
         pthread_mutex_unlock(&jobs->lock);
-        if (untidy)
+        if (chores & CHORE_TIDY)
             tidy_jobs(jobs);
+        if (chores & CHORE_RECLAIM)
+            reclaim_space(jobs);
     }
     return NULL;
 }

@@ -22,6 +22,18 @@ static job_state state_of(const job_row *row, const live_progress *live) {
                        .eta_seconds = view->eta_seconds};
 }
 
+static void write_document(service *jobs, json_writer *json, const job_row *row) {
+    char reason[sizeof jobs->waiting_reason] = "";
+    if (row->view.status == JOB_QUEUED && !row->in_slurm) {
+        pthread_mutex_lock(&jobs->counter_lock);
+        memcpy(reason, jobs->waiting_reason, sizeof reason);
+        pthread_mutex_unlock(&jobs->counter_lock);
+    }
+    job_view view = row->view;
+    view.waiting_reason = *reason ? reason : NULL;
+    job_write_document(json, &view);
+}
+
 bool service_job(service *jobs, const char *id, job_state *state, text_buffer *document,
                  failure *why) {
     live_progress live;
@@ -34,7 +46,7 @@ bool service_job(service *jobs, const char *id, job_state *state, text_buffer *d
     if (found && state)
         *state = state_of(&row, &live);
     if (found && document)
-        job_write_document(&(json_writer){.out = document}, &row.view);
+        write_document(jobs, &(json_writer){.out = document}, &row);
     if (!store_done(jobs->rows, reader, why))
         return false;
     if (!found)
@@ -89,7 +101,7 @@ bool service_list(service *jobs, const service_page *page, text_buffer *out, fai
         if (row.view.status == JOB_RUNNING)
             progress_read(jobs->progress, row.view.id, &live);
         progress_apply(&row, &live);
-        job_write_document(&json, &row.view);
+        write_document(jobs, &json, &row);
         last = row.seq;
         more = jobs_next(reader, rows, &row);
     }

@@ -11,7 +11,7 @@ bool lookup_not_found(failure *why, const char *id) {
     return failure_set(why, FAILURE_NOT_FOUND, "There is no job \"%.64s\".", id);
 }
 
-char *service_spec(service *jobs, const char *id, failure *why) {
+static char *packed_spec(service *jobs, const char *id, failure *why) {
     db *reader = store_read(jobs->rows);
     char *text = jobs_spec(reader, id);
     if (store_done(jobs->rows, reader, why) && (text || lookup_not_found(why, id)))
@@ -20,15 +20,43 @@ char *service_spec(service *jobs, const char *id, failure *why) {
     return NULL;
 }
 
-/* Parsing arrays takes many times their size in small blocks, which would stay with each thread
- * that ever did it. So large specs are parsed one at a time, and the blocks are given back. */
-static spec *parse_spec(service *jobs, const char *text, fault_list *faults) {
+/* An array goes with the last job that has it, which may be deleted while its spec is read. */
+static void blame_deletion(service *jobs, const char *id, failure *why) {
+    job_status status;
+    if (lookup_status(jobs, id, &status, NULL) && status == JOB_ANY)
+        lookup_not_found(why, id);
+}
+
+char *service_spec(service *jobs, const char *id, failure *why) {
+    char *packed = packed_spec(jobs, id, why);
+    char *text = packed ? arrays_unpack(jobs->arrays, packed, why) : NULL;
+    if (packed && !text)
+        blame_deletion(jobs, id, why);
+    free(packed);
+    return text;
+}
+
+char *service_brief_spec(service *jobs, const char *id, failure *why) {
+    job_row row;
+    db *reader = store_read(jobs->rows);
+    bool found = jobs_find(reader, id, true, &row);
+    char *text = found && row.view.spec ? strdup(row.view.spec) : NULL;
+    if (store_done(jobs->rows, reader, why) && (found || lookup_not_found(why, id)) &&
+        (text || failure_no_memory(why)))
+        return text;
+    free(text);
+    return NULL;
+}
+
+/* Version 1.0 left arrays in the text. Parsing them takes many times their size in small blocks,
+ * which would stay with each thread that ever did it. So large texts are parsed one at a time, and
+ * the blocks are given back. */
+static spec *parse_spec(service *jobs, const char *text, array_access access, failure *why) {
     enum { LARGE = 256 * 1024 };
-    size_t size = strlen(text);
-    if (size < LARGE)
-        return spec_load(text, size, faults);
+    if (strlen(text) < LARGE)
+        return arrays_load_spec(jobs->arrays, text, access, why);
     pthread_mutex_lock(&jobs->parse_lock);
-    spec *job_spec = spec_load(text, size, faults);
+    spec *job_spec = arrays_load_spec(jobs->arrays, text, access, why);
 #ifdef __GLIBC__
     malloc_trim(0);
 #endif
@@ -36,18 +64,11 @@ static spec *parse_spec(service *jobs, const char *text, fault_list *faults) {
     return job_spec;
 }
 
-spec *lookup_spec(service *jobs, const char *id, failure *why) {
-    char *text = service_spec(jobs, id, why);
-    if (!text)
-        return NULL;
-    fault_list faults = {0};
-    spec *job_spec = parse_spec(jobs, text, &faults);
-    if (!job_spec && faults.kind == FAULT_NO_MEMORY)
-        failure_no_memory(why);
-    else if (!job_spec)
-        failure_set(why, FAILURE_STORAGE, "The stored spec cannot be read. %s",
-                    faults.count > 0 ? faults.items[0].detail : "");
-    fault_list_free(&faults);
+spec *lookup_spec(service *jobs, const char *id, array_access access, failure *why) {
+    char *text = packed_spec(jobs, id, why);
+    spec *job_spec = text ? parse_spec(jobs, text, access, why) : NULL;
+    if (text && !job_spec)
+        blame_deletion(jobs, id, why);
     free(text);
     return job_spec;
 }
@@ -56,7 +77,8 @@ spec *lookup_run(service *jobs, const char *id, run_report *report) {
     failure why;
     db *reader = store_read(jobs->rows);
     jobs_report(reader, id, report);
-    spec *job_spec = store_done(jobs->rows, reader, &why) ? lookup_spec(jobs, id, &why) : NULL;
+    spec *job_spec =
+        store_done(jobs->rows, reader, &why) ? lookup_spec(jobs, id, ARRAYS_VERIFIED, &why) : NULL;
     if (!job_spec)
         report_failure(report, &why);
     return job_spec;

@@ -2,6 +2,7 @@
 #include "server/service/internal.h"
 #include "server/store/folder.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -11,13 +12,33 @@ struct service_result {
     char id[JOB_ID_SIZE];
     spec *job_spec;
     double *history;
+    int64_t scratch_bytes;
+    bool (*frames_intact)(void *context, encode_error *error);
 };
 
 static bool is_stopping(void *context) { return ((service_result *)context)->jobs->stopping; }
 
+static bool is_intact(void *context, encode_error *error) {
+    service_result *result = context;
+    if (!arrays_are_intact(result->job_spec))
+        failure_set(&result->reader.why, FAILURE_STORAGE,
+                    "An array of the spec was cut short or changed while it was read.");
+    return result->frames_intact(context, error);
+}
+
+static bool claim_scratch(void *context, double bytes, encode_error *error) {
+    service_result *result = context;
+    int64_t whole = (int64_t)fmin(bytes, 0x1p50);
+    if (!disk_claim_scratch(result->jobs, whole, &result->reader.why))
+        return encode_fail(error, ENCODE_NO_SPACE, "%s", result->reader.why.message);
+    result->scratch_bytes += whole;
+    return true;
+}
+
 service_result *service_result_open(service *jobs, const char *id, failure *why) {
     job_state state;
-    spec *job_spec = service_job(jobs, id, &state, NULL, why) ? lookup_spec(jobs, id, why) : NULL;
+    spec *job_spec =
+        service_job(jobs, id, &state, NULL, why) ? lookup_spec(jobs, id, ARRAYS_MAPPED, why) : NULL;
     if (!job_spec)
         return NULL;
     service_result *result = calloc(1, sizeof *result);
@@ -36,7 +57,11 @@ service_result *service_result_open(service *jobs, const char *id, failure *why)
                         job_has_ended(state.status));
     encode_source *source = &result->reader.source;
     source->id = result->id;
+    source->spec_json = NULL;
+    result->frames_intact = source->intact;
+    source->intact = is_intact;
     source->interrupted = is_stopping;
+    source->claim_scratch = claim_scratch;
     source->scratch_folder = jobs->settings.data_folder;
     return result;
 }
@@ -44,6 +69,7 @@ service_result *service_result_open(service *jobs, const char *id, failure *why)
 void service_result_close(service_result *result) {
     if (!result)
         return;
+    disk_release_scratch(result->jobs, result->scratch_bytes);
     spec_destroy(result->job_spec);
     free(result->history);
     free(result);

@@ -127,14 +127,16 @@ service *service_open(const service_settings *settings, failure *why) {
     if (jobs)
         *jobs = (service){.settings = *settings,
                           .progress = progress_table_create(),
+                          .arrays = arrays_open(settings->data_folder),
                           .comparisons = comparison_cache_create(),
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .parse_lock = PTHREAD_MUTEX_INITIALIZER,
                           .counter_lock = PTHREAD_MUTEX_INITIALIZER,
-                          .untidy = true};
-    if (!jobs || !jobs->progress || !jobs->comparisons ||
+                          .chores = CHORE_TIDY | CHORE_RECLAIM};
+    if (!jobs || !jobs->progress || !jobs->arrays || !jobs->comparisons ||
         !condition_init(&jobs->housekeeping_wakeup)) {
         progress_table_destroy(jobs ? jobs->progress : NULL);
+        arrays_close(jobs ? jobs->arrays : NULL);
         comparison_cache_destroy(jobs ? jobs->comparisons : NULL);
         free(jobs);
         failure_no_memory(why);
@@ -168,6 +170,7 @@ void service_close(service *jobs) {
     if (jobs->executor_state)
         jobs->executor->close(jobs->executor_state);
     store_close(jobs->rows);
+    arrays_close(jobs->arrays);
     progress_table_destroy(jobs->progress);
     comparison_cache_destroy(jobs->comparisons);
     pthread_cond_destroy(&jobs->housekeeping_wakeup);
@@ -182,11 +185,11 @@ void service_count(service *jobs, service_counters *counters) {
     pthread_mutex_unlock(&jobs->counter_lock);
     db *reader = store_read(jobs->rows);
     job_totals totals = jobs_totals(reader);
+    counters->disk_bytes = disk_counted(jobs, reader);
     failure why;
     if (!store_done(jobs->rows, reader, &why))
         log_error("%s", why.message);
     memcpy(counters->jobs, totals.jobs, sizeof counters->jobs);
-    counters->disk_bytes = totals.bytes;
     counters->memory_bytes = jobs->memory_bytes;
     counters->workers = jobs->settings.execution.workers;
     counters->threads = jobs->settings.execution.threads;

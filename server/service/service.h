@@ -39,7 +39,7 @@ void service_stop(service *jobs);
 /* Stops, waits for the checkpoints and frees everything. Close every service_result first. */
 void service_close(service *jobs);
 
-/* False while stopping, or while the disk is full. */
+/* False while stopping, or while a disk that jobs need is full. */
 bool service_ready(service *jobs, failure *why);
 
 typedef struct {
@@ -101,19 +101,22 @@ bool service_delete(service *jobs, const char *id, failure *why);
 
 /* The resolved spec with its arrays, to free(). */
 char *service_spec(service *jobs, const char *id, failure *why);
+/* The same with links in place of large arrays, as in the job's document. */
+char *service_brief_spec(service *jobs, const char *id, failure *why);
 
 /* ---- Results ---- */
 
 /* The frames that a job had finished when this was opened. It serves one thread at a time. */
 typedef struct service_result service_result;
 
-/* Loads the spec and reads no frame. */
+/* Reads no frame, and none of the spec's large arrays. */
 service_result *service_result_open(service *jobs, const char *id, failure *why);
 void service_result_close(service_result *result);
-/* Its `interrupted` ends long work once the service stops. Opening a
+/* Its `interrupted` ends long work once the service stops, and it has no `spec_json`. Opening a
  * frame maps it and verifies its checksum. Close the encoder before the result. */
 const encode_source *service_result_source(const service_result *result);
-/* Why a frame could not be opened, if that is what an encoder failed with; else NULL. */
+/* Why a frame or scratch space could not be had, if that is what an encoder failed with; else NULL.
+ */
 const failure *service_result_failure(service_result *result);
 /* Every row so far, owned by the result; FAILURE_NOT_READY if there is none. The rows only ever
  * grow, so their number suits an ETag. */
@@ -132,8 +135,8 @@ typedef struct {
     const char *name;    /* may be "" */
     const char *request; /* JSON; a repeated idempotency key must come with the same text */
     int member_count;
-    /* Called in order, within the transaction. What it gives must last until the next call, so only
-     * one spec need be in memory. It may call the functions here that do not write. */
+    /* Called in order, before the transaction. What it gives must last until the next call, so only
+     * one spec need be in memory. */
     bool (*member)(void *context, int index, study_member_plan *member, failure *why);
     void *context;
 } study_plan;

@@ -3,85 +3,13 @@
 
 #include "server/service/internal.h"
 #include "server/support/clock.h"
-#include "server/support/log.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 static bool not_found(failure *why, const char *id) {
     return failure_set(why, FAILURE_NOT_FOUND, "There is no study \"%.64s\".", id);
-}
-
-/* ---- Submitting ---- */
-
-typedef struct {
-    service *jobs;
-    const study_plan *plan;
-    const char *key;
-    service_receipt *receipt;
-    id_list added;
-} study_addition;
-
-static void add_member(db *writer, const study_addition *request, int64_t study, int position) {
-    study_member_plan member = {0};
-    char id[JOB_ID_SIZE];
-    failure why = {FAILURE_STORAGE, NULL, "A member of the study could not be made."};
-    if (!service_ready(request->jobs, &why) ||
-        !request->plan->member(request->plan->context, position, &member, &why) ||
-        (member.job_spec && !service_admits(request->jobs, member.job_spec, &why))) {
-        writer->why = why;
-        return;
-    }
-    if (member.job_spec) {
-        jobs_insert(writer, member.job_spec, NULL, study, id);
-        admission_check_disk(request->jobs, writer);
-    }
-    studies_add_member(writer, study, position, member.job_spec ? id : NULL,
-                       member.job_spec ? NULL : member.problem, member.values);
-}
-
-static void add_study(db *writer, void *context) {
-    study_addition *request = context;
-    const study_plan *plan = request->plan;
-    service_receipt *receipt = request->receipt;
-    bool same = false;
-    receipt->repeated =
-        request->key && studies_by_key(writer, request->key, plan->request, receipt->id, &same);
-    if (receipt->repeated && !same)
-        failure_set(&writer->why, FAILURE_KEY_REUSED,
-                    "This Idempotency-Key was used for study %s, which has another request. Use a "
-                    "new key for a new study.",
-                    receipt->id);
-    if (receipt->repeated)
-        return;
-    admission_check_queue(request->jobs, writer);
-    if (!job_id_create(receipt->id))
-        failure_errno(&writer->why, errno, "Cannot make a random id");
-    int64_t study =
-        studies_insert(writer, receipt->id, request->key, plan->kind, plan->name, plan->request);
-    for (int position = 0; position < plan->member_count && db_ok(writer); position++)
-        add_member(writer, request, study, position);
-    studies_complete(writer, study);
-    studies_jobs(writer, receipt->id, false, &request->added);
-}
-
-bool service_study_store(service *jobs, const study_plan *plan, const char *key,
-                         service_receipt *receipt, failure *why) {
-    if (!admission_check_key(key, why))
-        return false;
-    study_addition request = {jobs, plan, key, receipt, {0}};
-    pthread_mutex_lock(&jobs->lock);
-    bool stored = store_add(jobs->rows, add_study, &request, why);
-    if (stored && !receipt->repeated) {
-        for (int i = 0; i < request.added.count; i++)
-            log_info("job %s queued: in study %s", request.added.ids[i], receipt->id);
-        admission_announce(jobs, request.added.count);
-    }
-    pthread_mutex_unlock(&jobs->lock);
-    free(request.added.ids);
-    return stored;
 }
 
 /* ---- Reading ---- */

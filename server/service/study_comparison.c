@@ -55,6 +55,11 @@ static void remember(comparison_cache *cache, const comparison *made) {
     pthread_mutex_unlock(&cache->lock);
 }
 
+static bool is_intact(const service_result *result, encode_error *error) {
+    const encode_source *source = service_result_source(result);
+    return source->intact(source->context, error);
+}
+
 static bool compare_frames(service *jobs, comparison *pair, const char *field, const char *values,
                            encode_error *error) {
     failure why;
@@ -63,6 +68,7 @@ static bool compare_frames(service *jobs, comparison *pair, const char *field, c
     bool done = fine ? study_compare(service_result_source(coarse), service_result_source(fine),
                                      field, values, &pair->difference, error)
                      : encode_fail(error, ENCODE_FAILED, "%s", why.message);
+    done = done && is_intact(coarse, error) && is_intact(fine, error);
     if (fine)
         service_result_close(fine);
     if (coarse)

@@ -13,11 +13,6 @@ static bool written(int changed, const char *id, const failure *why) {
     return changed >= 0;
 }
 
-static void request_housekeeping(service *jobs) {
-    jobs->untidy = true;
-    pthread_cond_signal(&jobs->housekeeping_wakeup);
-}
-
 bool transition_start(service *jobs, const char *id) {
     failure why;
     int changed = jobs_start(jobs->rows, id, &why);
@@ -50,8 +45,7 @@ static void count_end(service *jobs, job_status status, double seconds, double c
     pthread_mutex_unlock(&jobs->counter_lock);
 }
 
-bool transition_record(service *jobs, const char *id, const run_report *report,
-                       const spec *job_spec) {
+static bool record(service *jobs, const char *id, const run_report *report, const spec *job_spec) {
     int64_t bytes = -1;
     if (report->status == JOB_SUCCEEDED) {
         file_path folder = job_folder(jobs, id);
@@ -67,9 +61,36 @@ bool transition_record(service *jobs, const char *id, const run_report *report,
         count_end(jobs, report->status, report->solver_seconds,
                   job_spec ? report_work_done(report, &job_spec->problem) : 0);
     if (report->status == JOB_FAILED)
-        request_housekeeping(jobs);
+        housekeeping_request(jobs, CHORE_TIDY);
     progress_notify(jobs->progress, id, job_has_ended(report->status));
     return true;
+}
+
+/* The job is queued again, to go on from what it has saved. Where the disk shows no lack of room,
+ * waiting may never end, so that counts like a crash. */
+static bool record_full_disk(service *jobs, const char *id, const run_report *report,
+                             const spec *job_spec) {
+    disk_verdict verdict = disk_judge_failure(jobs, id);
+    if (verdict == DISK_TOO_SMALL)
+        return record(jobs, id, report, job_spec);
+    run_report paused = *report;
+    paused.status = JOB_QUEUED;
+    paused.error = paused.summary = NULL;
+    log_warning("job %s found the disk full", id);
+    if (!record(jobs, id, &paused, job_spec))
+        return false;
+    failure why;
+    int crashes = 0;
+    if (verdict == DISK_SHOWS_ROOM &&
+        !written(jobs_count_crash(jobs->rows, id, &crashes, &why), id, &why))
+        return false;
+    return crashes < MAX_CRASHES || record(jobs, id, report, job_spec);
+}
+
+bool transition_record(service *jobs, const char *id, const run_report *report,
+                       const spec *job_spec) {
+    return (report_failed_with(report, "disk_full") ? record_full_disk : record)(jobs, id, report,
+                                                                                 job_spec);
 }
 
 bool transition_crash(service *jobs, const char *id, const char *cause) {
@@ -102,7 +123,7 @@ void transition_release(service *jobs, const char *id) {
     if (status == JOB_ANY)
         job_remove_folder(jobs, id);
     else if (status == JOB_FAILED || status == JOB_CANCELLED)
-        request_housekeeping(jobs);
+        housekeeping_request(jobs, CHORE_TIDY);
 }
 
 /* ---- Cancelling and deleting ---- */
@@ -147,6 +168,7 @@ static bool withdraw(const selection *chosen, void (*change)(db *, void *), cons
         if (progress_read(jobs->progress, id, &live))
             jobs->executor->withdraw(jobs->executor_state, id);
     }
+    jobs->room_awaited = 0; /* the job that awaited it may be among these */
     jobs->executor->wake(jobs->executor_state);
     progress_notify(jobs->progress, chosen->list->count == 1 ? chosen->list->ids[0] : NULL, true);
     return true;
@@ -157,11 +179,14 @@ bool transition_cancel(service *jobs, const id_list *list, const char *study_id,
         return false;
     for (int i = 0; i < list->count; i++)
         count_end(jobs, JOB_CANCELLED, 0, 0);
-    request_housekeeping(jobs);
+    housekeeping_request(jobs, CHORE_TIDY);
     return true;
 }
 
 bool transition_delete(service *jobs, const id_list *list, const char *study_id, const char *verb,
                        failure *why) {
-    return withdraw(&(selection){jobs, list, study_id}, delete_rows, verb, why);
+    if (!withdraw(&(selection){jobs, list, study_id}, delete_rows, verb, why))
+        return false;
+    housekeeping_request(jobs, CHORE_RECLAIM);
+    return true;
 }

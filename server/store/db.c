@@ -128,6 +128,18 @@ sqlite3_stmt *db_row(db *connection, const char *sql, const char *types, ...) {
     return db_next(connection, query) ? query : NULL;
 }
 
+int64_t db_integer(db *connection, const char *sql) {
+    sqlite3_stmt *row = db_row(connection, sql, "");
+    int64_t number = row ? sqlite3_column_int64(row, 0) : 0;
+    sqlite3_reset(row);
+    return number;
+}
+
+void db_control(db *connection, int operation, void *argument) {
+    if (db_ok(connection))
+        check(connection, sqlite3_file_control(connection->handle, "main", operation, argument));
+}
+
 const char *db_text(sqlite3_stmt *row, int column) {
     return (const char *)sqlite3_column_text(row, column);
 }

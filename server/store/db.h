@@ -14,7 +14,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { DB_CACHE_SIZE = 64 };
+enum { DB_CACHE_SIZE = 96 };
 
 typedef struct {
     sqlite3 *handle;
@@ -43,6 +43,11 @@ sqlite3_stmt *db_query(db *connection, const char *sql, const char *types, ...);
 bool db_next(db *connection, sqlite3_stmt *query);
 /* On its first row, or NULL if there is none. */
 sqlite3_stmt *db_row(db *connection, const char *sql, const char *types, ...);
+
+/* The first column of the first row, or 0. */
+int64_t db_integer(db *connection, const char *sql);
+/* sqlite3_file_control() on the database's file. */
+void db_control(db *connection, int operation, void *argument);
 
 /* NULL for an SQL NULL. */
 const char *db_text(sqlite3_stmt *row, int column);

@@ -74,6 +74,8 @@ void job_write_document(json_writer *json, const job_view *job) {
     json_raw(json, "warnings", job->warnings ? job->warnings : "[]");
     json_raw(json, "error", job->error);
     json_raw(json, "summary", job->summary);
+    if (job->waiting_reason)
+        json_string(json, "waiting_reason", job->waiting_reason);
     if (job->slurm)
         json_raw(json, "slurm", job->slurm);
     write_links(json, job);

@@ -19,6 +19,7 @@ typedef struct {
     int frame_count;
     const char *spec, *warnings, *error, *summary; /* JSON, or NULL */
     const char *slurm;                             /* JSON, or NULL */
+    const char *waiting_reason;                    /* or NULL */
     bool unlinked;                                 /* no daemon serves it */
 } job_view;
 

@@ -1,5 +1,7 @@
 #include "server/store/folder.h"
 
+#include "server/support/mapping.h"
+
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -160,6 +162,7 @@ static bool open_frame(void *context, int index, encode_frame *frame, encode_err
     if (mapped && frame_fits(mapped, reader->source.problem) && (int)mapped->index == index &&
         mapped->time == reader->source.times[index]) {
         *frame = (encode_frame){.state = frame_state(mapped), .handle = (void *)mapped};
+        reader->open = mapped;
         return true;
     }
     if (mapped)
@@ -168,8 +171,23 @@ static bool open_frame(void *context, int index, encode_frame *frame, encode_err
     return encode_fail(error, ENCODE_FAILED, "%s", reader->why.message);
 }
 
+static void note_change(folder_reader *reader, const frame_header *mapped) {
+    if (mapped && !mapping_is_intact(mapped))
+        failure_set(&reader->why, FAILURE_DAMAGED,
+                    "A frame file was cut short or changed while it was read.");
+}
+
+static bool frames_are_intact(void *context, encode_error *error) {
+    folder_reader *reader = context;
+    note_change(reader, reader->open);
+    return reader->why.kind == FAILURE_NONE ||
+           encode_fail(error, ENCODE_FAILED, "%s", reader->why.message);
+}
+
 static void close_frame(void *context, encode_frame *frame) {
-    (void)context;
+    folder_reader *reader = context;
+    note_change(reader, frame->handle);
+    reader->open = NULL;
     frame_unmap(frame->handle);
     *frame = (encode_frame){0};
 }
@@ -177,6 +195,7 @@ static void close_frame(void *context, encode_frame *frame) {
 void folder_reader_start(folder_reader *reader, const char *folder, const spec *job_spec,
                          int frame_count, bool ended) {
     reader->folder = path_format("%s", folder);
+    reader->open = NULL;
     reader->why.kind = FAILURE_NONE;
     reader->source = (encode_source){.problem = &job_spec->problem,
                                      .name = job_spec->name,
@@ -187,6 +206,7 @@ void folder_reader_start(folder_reader *reader, const char *folder, const spec *
                                      .ended = ended,
                                      .open_frame = open_frame,
                                      .close_frame = close_frame,
+                                     .intact = frames_are_intact,
                                      .context = reader,
                                      .scratch_folder = reader->folder.text};
 }

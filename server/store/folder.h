@@ -45,7 +45,8 @@ int64_t folder_tidy(const char *folder, int frame_count);
 typedef struct {
     encode_source source;
     file_path folder;
-    failure why; /* of the last frame that could not be opened */
+    const frame_header *open; /* or NULL */
+    failure why;              /* of the last frame that could not be read */
 } folder_reader;
 
 void folder_reader_start(folder_reader *reader, const char *folder, const spec *job_spec,

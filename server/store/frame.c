@@ -1,15 +1,12 @@
 #include "server/store/frame.h"
 
 #include "server/support/files.h"
+#include "server/support/mapping.h"
 #include "server/support/team.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 #include <zlib.h>
 
 _Static_assert(sizeof(frame_header) == FRAME_HEADER_SIZE, "the header is stored as it is");
@@ -211,48 +208,28 @@ bool frame_read_history(const char *path, const frame_header *header, double *hi
 
 static bool mapping_is_sound(const char *path, const frame_header *mapped, size_t size,
                              failure *why) {
-    if (!header_is_sound(path, mapped, why))
+    if (size < FRAME_HEADER_SIZE)
+        return damaged(why, path, "it is cut short");
+    const frame_header header = *mapped; /* the file may change while it is checked */
+    if (!header_is_sound(path, &header, why))
         return false;
-    if (size != frame_size(mapped))
-        return damaged(why, path, size < frame_size(mapped) ? "it is cut short" : "it is too long");
+    if (size != frame_size(&header))
+        return damaged(why, path,
+                       size < frame_size(&header) ? "it is cut short" : "it is too long");
     const char *state = (const char *)frame_state(mapped);
-    if (checksum(state, state_bytes(mapped)) != mapped->state_checksum)
+    if (mapping_checksum(state, state_bytes(&header)) != header.state_checksum)
         return damaged(why, path, "its state does not match its checksum");
-    return history_is_sound(path, mapped, state + state_bytes(mapped), why);
-}
-
-static int map_file(const char *path, void **data, size_t *size) {
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0)
-        return errno;
-    struct stat status;
-    int error = fstat(file, &status) != 0            ? errno
-                : status.st_size < FRAME_HEADER_SIZE ? ENODATA
-                                                     : 0;
-    if (!error) {
-        *size = (size_t)status.st_size;
-        *data = mmap(NULL, *size, PROT_READ, MAP_SHARED, file, 0);
-        error = *data == MAP_FAILED ? errno : 0;
-    }
-    close(file);
-    return error;
+    return history_is_sound(path, &header, state + state_bytes(&header), why);
 }
 
 const frame_header *frame_map(const char *path, failure *why) {
-    void *data = MAP_FAILED;
-    size_t size = 0;
-    int error = map_file(path, &data, &size);
-    if (data == MAP_FAILED) {
-        unreadable(why, path, error);
-        return NULL;
-    }
-    if (mapping_is_sound(path, data, size, why))
+    const void *data;
+    size_t size;
+    int error = mapping_open(path, &data, &size);
+    if (error ? unreadable(why, path, error) : mapping_is_sound(path, data, size, why))
         return data;
-    munmap(data, size);
+    mapping_close(data);
     return NULL;
 }
 
-void frame_unmap(const frame_header *mapped) {
-    if (mapped)
-        munmap((void *)mapped, frame_size(mapped));
-}
+void frame_unmap(const frame_header *mapped) { mapping_close(mapped); }

@@ -45,7 +45,7 @@ bool frame_read_history(const char *path, const frame_header *header, double *hi
 bool frame_read_strip(const char *path, const frame_header *header, double *strip,
                       const job_team *team);
 
-/* The mapping outlives the file's removal. */
+/* A mapping as in support/mapping.h. */
 const frame_header *frame_map(const char *path, failure *why);
 void frame_unmap(const frame_header *mapped);
 static inline const double *frame_state(const frame_header *mapped) {

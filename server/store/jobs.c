@@ -35,7 +35,8 @@ void id_list_fill(id_list *list, db *connection, sqlite3_stmt *query) {
 #define STATE "SELECT j.seq, revision, j.status, end_time, time, steps, frame_count"
 #define WHOLE                                                                                      \
     STATE ", j.id, t.id, s.name, j.created_at, started_at, j.finished_at, frame_times, brief,"     \
-          " warnings, error, summary, slurm FROM jobs j CROSS JOIN specs s ON s.job = j.seq"       \
+          " warnings, error, summary, slurm, j.status = 0 AND EXISTS (SELECT 1 FROM submissions u" \
+          " WHERE u.job = j.id AND slurm_id) FROM jobs j CROSS JOIN specs s ON s.job = j.seq"      \
           " LEFT JOIN studies t ON t.seq = j.study"
 
 static void read_row(sqlite3_stmt *from, bool whole, job_row *row) {
@@ -65,6 +66,7 @@ static void read_row(sqlite3_stmt *from, bool whole, job_row *row) {
     view->error = db_text(from, 16);
     view->summary = db_text(from, 17);
     view->slurm = db_text(from, 18);
+    row->in_slurm = sqlite3_column_int(from, 19);
 }
 
 bool jobs_find(db *reader, const char *id, bool whole, job_row *row) {
@@ -97,12 +99,12 @@ char *jobs_spec(db *reader, const char *id) {
     return row ? db_copy(reader, row, 0) : NULL;
 }
 
-bool jobs_by_key(db *reader, const char *key, const char *resolved, char id[JOB_ID_SIZE],
-                 bool *same) {
+bool jobs_by_key(db *reader, const char *key, const char *packed, const char *resolved,
+                 char id[JOB_ID_SIZE], bool *same) {
     sqlite3_stmt *row = db_row(reader,
-                               "SELECT id, coalesce(resolved, brief) = ?2 FROM jobs"
+                               "SELECT id, coalesce(resolved, brief) IN (?2, ?3) FROM jobs"
                                " JOIN specs ON job = seq WHERE idempotency_key = ?1",
-                               "ss", key, resolved);
+                               "sss", key, packed, resolved);
     if (row) {
         copy_id(id, row, 0);
         *same = sqlite3_column_int(row, 1);
@@ -116,8 +118,26 @@ job_totals jobs_totals(db *reader) {
     for (int status = 0; status < JOB_STATUSES && db_next(reader, rows); status++) {
         totals.jobs[status] = sqlite3_column_int64(rows, 0);
         totals.bytes += sqlite3_column_int64(rows, 1);
+        if (!job_has_ended((job_status)status))
+            totals.set_aside = totals.bytes;
     }
     return totals;
+}
+
+int64_t jobs_disk_used(db *reader) {
+    int64_t pages =
+        db_integer(reader, "PRAGMA page_count") - db_integer(reader, "PRAGMA freelist_count");
+    return jobs_totals(reader).bytes + db_integer(reader, "SELECT bytes FROM array_total") +
+           pages * db_integer(reader, "PRAGMA page_size");
+}
+
+bool jobs_disk_plan(db *reader, const char *id, int64_t *bytes, int *frames) {
+    sqlite3_stmt *row = db_row(
+        reader, "SELECT bytes, length(frame_times) FROM jobs JOIN specs ON job = seq WHERE id = ?",
+        "s", id);
+    *bytes = row ? sqlite3_column_int64(row, 0) : 0;
+    *frames = row ? sqlite3_column_int(row, 1) / (int)sizeof(double) : 0;
+    return row != NULL;
 }
 
 /* ---- The queue ---- */
@@ -208,42 +228,63 @@ int64_t jobs_disk_needed(const spec *job_spec) {
         2.0 * CWENO_MAX_HISTORY_ROWS * sizeof(double) * cweno_history_width(&job_spec->problem);
     double with_checkpoint =
         (job_spec->estimate.disk_bytes / frames + FRAME_HEADER_SIZE) * (frames + 1);
-    return whole_bytes(with_checkpoint + history + (double)job_spec->resolved_size);
+    return whole_bytes(with_checkpoint + history);
 }
 
-void jobs_insert(db *writer, const spec *job_spec, const char *key, int64_t study,
-                 char id[JOB_ID_SIZE]) {
-    if (!job_id_create(id)) {
-        failure_errno(&writer->why, errno, "Cannot make a random id");
-        return;
-    }
-    char *brief = spec_brief(job_spec, id);
-    if (!brief) {
-        failure_no_memory(&writer->why);
-        return;
-    }
+bool job_draft_make(job_draft *draft, const spec *job_spec, array_folder *arrays, failure *why) {
+    size_t times = job_spec->frame_count * sizeof(double);
     run_report report = {0};
     report_spec_warnings(&report, job_spec);
+    *draft = (job_draft){.name = strdup(job_spec->name),
+                         .warnings = report.warnings,
+                         .frame_times = malloc(times),
+                         .frame_count = job_spec->frame_count,
+                         .end_time = job_spec->problem.time.end,
+                         .work = fmin(job_spec->estimate.cell_updates, 1e300),
+                         .memory = whole_bytes(job_spec->estimate.memory_bytes),
+                         .bytes = jobs_disk_needed(job_spec)};
+    if (!job_id_create(draft->id))
+        return failure_errno(why, errno, "Cannot make a random id");
+    draft->brief = spec_brief(job_spec, draft->id);
+    if (!draft->name || !draft->frame_times || !draft->brief)
+        return failure_no_memory(why);
+    memcpy(draft->frame_times, job_spec->frame_times, times);
+    if (strcmp(draft->brief, job_spec->resolved) == 0)
+        return true;
+    draft->packed = arrays_pack(arrays, job_spec, &draft->arrays, why);
+    return draft->packed != NULL;
+}
+
+void job_draft_free(job_draft *draft) {
+    arrays_release(draft->arrays);
+    free(draft->name);
+    free(draft->brief);
+    free(draft->packed);
+    free(draft->warnings);
+    free(draft->frame_times);
+    *draft = (job_draft){0};
+}
+
+void jobs_insert(db *writer, const job_draft *draft, const char *key, int64_t study) {
     db_run(writer,
            "INSERT INTO jobs (id, idempotency_key, study, created_at, end_time, work, memory,"
-           " spec_bytes, bytes, warnings) VALUES (?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, ?)",
-           "ssllddllls", id, key, study, clock_wall_ms(), job_spec->problem.time.end,
-           fmin(job_spec->estimate.cell_updates, 1e300),
-           whole_bytes(job_spec->estimate.memory_bytes), (int64_t)job_spec->resolved_size,
-           jobs_disk_needed(job_spec), report.warnings);
-    db_run(writer, "INSERT INTO specs VALUES (last_insert_rowid(), ?, ?, ?, ?)", "ssbs",
-           job_spec->name, brief, (const void *)job_spec->frame_times,
-           job_spec->frame_count * sizeof(double),
-           strcmp(brief, job_spec->resolved) == 0 ? NULL : job_spec->resolved);
-    report_free(&report);
-    free(brief);
+           " bytes, warnings) VALUES (?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?)",
+           "ssllddlls", draft->id, key, study, clock_wall_ms(), draft->end_time, draft->work,
+           draft->memory, draft->bytes, draft->warnings);
+    int64_t job = sqlite3_last_insert_rowid(writer->handle);
+    db_run(writer, "INSERT INTO specs VALUES (?, ?, ?, ?, ?)", "lssbs", job, draft->name,
+           draft->brief, (const void *)draft->frame_times, draft->frame_count * sizeof(double),
+           draft->packed);
+    for (int i = 0; draft->arrays && i < draft->arrays->count; i++)
+        db_run(writer, "INSERT OR IGNORE INTO array_uses VALUES (?, ?, ?)", "lsl", job,
+               draft->arrays->entries[i].name, draft->arrays->entries[i].bytes);
 }
 
 void jobs_cancel(db *writer, const char *id, double time, int64_t steps) {
     db_run(writer,
            "UPDATE jobs SET status = 4, revision = revision + 1, finished_at = ?, untidy = 1,"
            " time = max(time, ?), steps = max(steps, ?),"
-           " bytes = iif(started_at IS NULL, spec_bytes, bytes) WHERE id = ? AND status < 2",
+           " bytes = iif(started_at IS NULL, 0, bytes) WHERE id = ? AND status < 2",
            "ldls", clock_wall_ms(), time, steps, id);
 }
 
@@ -265,7 +306,7 @@ int jobs_record(store *jobs, const char *id, const run_report *report, int64_t b
         " frame_count = max(frame_count, ?6), solver_seconds = ?7, run_seconds = ?8,"
         " warnings = coalesce(?9, warnings), error = ?10, summary = ?11,"
         " finished_at = iif(?2 >= 2, ?12, NULL), untidy = ?2 >= 2 AND ?13 < 0,"
-        " bytes = iif(?13 < 0, bytes, spec_bytes + ?13), work = iif(?14 >= 0, ?14, work)"
+        " bytes = iif(?13 < 0, bytes, ?13), work = iif(?14 >= 0, ?14, work)"
         " WHERE id = ?1 AND status < 2",
         "sidlliddssslld", id, report->status, report->time, report->steps, report->saved_steps,
         report->frame_count, report->solver_seconds, report->run_seconds, report->warnings,
@@ -286,9 +327,8 @@ int jobs_count_crash(store *jobs, const char *id, int *crashes, failure *why) {
 }
 
 int jobs_set_tidy(store *jobs, const char *id, int64_t bytes, failure *why) {
-    return store_update(jobs, STORE_LAZY, why,
-                        "UPDATE jobs SET untidy = 0, bytes = spec_bytes + ? WHERE id = ?", "ls",
-                        bytes, id);
+    return store_update(jobs, STORE_LAZY, why, "UPDATE jobs SET untidy = 0, bytes = ? WHERE id = ?",
+                        "ls", bytes, id);
 }
 
 void jobs_delete(db *writer, const char *id) {

@@ -3,6 +3,7 @@
 #ifndef CWENO_STORE_JOBS_H
 #define CWENO_STORE_JOBS_H
 
+#include "server/store/arrays.h"
 #include "server/store/document.h"
 #include "server/store/report.h"
 #include "server/store/store.h"
@@ -22,7 +23,8 @@ void id_list_fill(id_list *list, db *connection, sqlite3_stmt *query);
 
 typedef struct {
     int64_t seq, revision;
-    job_view view; /* without `eta_seconds` */
+    bool in_slurm;
+    job_view view; /* without `eta_seconds` and `waiting_reason` */
 } job_row;
 
 /* Without `whole`, the view has no text and no frame times. False if there is no such job. */
@@ -30,18 +32,24 @@ bool jobs_find(db *reader, const char *id, bool whole, job_row *row);
 /* Newest first, from below `before`. Read it with jobs_next(). */
 sqlite3_stmt *jobs_page(db *reader, job_status status, int64_t before);
 bool jobs_next(db *reader, sqlite3_stmt *page, job_row *row);
-/* To free(). NULL if there is no such job. */
+/* Packed, to free(). NULL if there is no such job. */
 char *jobs_spec(db *reader, const char *id);
-/* Whether the key is known; then `same` says whether it came with this resolved spec. */
-bool jobs_by_key(db *reader, const char *key, const char *resolved, char id[JOB_ID_SIZE],
-                 bool *same);
+/* Whether the key is known; then `same` says whether it came with this spec, which older versions
+ * stored as `resolved`. Either text may be NULL. */
+bool jobs_by_key(db *reader, const char *key, const char *packed, const char *resolved,
+                 char id[JOB_ID_SIZE], bool *same);
 
 typedef struct {
     int64_t jobs[JOB_STATUSES];
-    int64_t bytes;
+    int64_t bytes;     /* of all jobs' folders, measured or set aside */
+    int64_t set_aside; /* the part of that for jobs which have not ended */
 } job_totals;
 
 job_totals jobs_totals(db *reader);
+/* The jobs' folders, their arrays, and the pages of the database that are in use. */
+int64_t jobs_disk_used(db *reader);
+/* What is set aside for a job, and the number of frames that it is for. */
+bool jobs_disk_plan(db *reader, const char *id, int64_t *bytes, int *frames);
 
 /* A job that waits for its turn. */
 typedef struct {
@@ -68,11 +76,26 @@ void jobs_ended_before(db *reader, int64_t milliseconds, id_list *list);
 
 /* ---- Writing ---- */
 
-/* The disk to set aside for a job until it ends. */
+/* The disk to set aside for a job's folder until it ends. */
 int64_t jobs_disk_needed(const spec *job_spec);
+
+/* A new job's rows. Making them is slow for a large spec, so it is done before the transaction. */
+typedef struct {
+    char id[JOB_ID_SIZE];
+    char *name, *brief, *warnings;
+    char *packed; /* NULL where it equals `brief` */
+    array_hold *arrays;
+    double *frame_times;
+    int frame_count;
+    double end_time, work;
+    int64_t memory, bytes;
+} job_draft;
+
+/* Stores the spec's arrays. Call job_draft_free() whether or not it works. */
+bool job_draft_make(job_draft *draft, const spec *job_spec, array_folder *arrays, failure *why);
+void job_draft_free(job_draft *draft);
 /* `key` may be NULL, and `study` 0. */
-void jobs_insert(db *writer, const spec *job_spec, const char *key, int64_t study,
-                 char id[JOB_ID_SIZE]);
+void jobs_insert(db *writer, const job_draft *draft, const char *key, int64_t study);
 /* Does nothing to a job that has ended. */
 void jobs_cancel(db *writer, const char *id, double time, int64_t steps);
 

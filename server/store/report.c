@@ -113,6 +113,16 @@ void report_solver_error(run_report *report, const cweno_error *error, int dimen
               error->located ? error : NULL, dimensions);
 }
 
+bool report_failed_with(const run_report *report, const char *code) {
+    if (report->status != JOB_FAILED || !report->error)
+        return false;
+    cJSON *error = json_read(report->error, strlen(report->error), NULL, NULL);
+    const char *own = cJSON_GetStringValue(json_member(error, "code"));
+    bool same = own && strcmp(own, code) == 0;
+    cJSON_Delete(error);
+    return same;
+}
+
 void report_describe_error(const run_report *report, text_buffer *out) {
     cJSON *error = parse(report->error);
     const char *message = cJSON_GetStringValue(json_member(error, "message"));

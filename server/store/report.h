@@ -38,6 +38,7 @@ void report_solver_error(run_report *report, const cweno_error *error, int dimen
 void report_succeed(run_report *report, const cweno_problem *problem, const cweno_solver *solver,
                     const cweno_field_errors *errors);
 
+bool report_failed_with(const run_report *report, const char *code);
 /* The `message` of the report's error. */
 void report_describe_error(const run_report *report, text_buffer *out);
 

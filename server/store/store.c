@@ -3,22 +3,19 @@
 #include "api/embedded.h"
 #include "cweno.h"
 #include "server/store/job.h"
+#include "server/store/spare.h"
 #include "server/support/files.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 /* Migration n is the n-th file by name. */
 extern const embedded_file migration_files[];
 
-/* The reserve is a file that holds disk space back, so that on a full disk jobs can still be
- * failed, cancelled and deleted. */
-enum { READERS = 4, RESERVE_BYTES = 256 * 1024, APPLICATION_ID = 0x43574e4f };
+enum { READERS = 4, APPLICATION_ID = 0x43574e4f };
 
 struct store {
     char *folder;
@@ -26,7 +23,7 @@ struct store {
     int lock_file;
     db writer;
     store_care care; /* that the writer is set to */
-    bool has_reserve;
+    spare_space spare;
 
     pthread_mutex_t pool_lock;
     pthread_cond_t reader_returned;
@@ -35,52 +32,25 @@ struct store {
     int idle_count;
 };
 
-/* ---- The reserve ---- */
-
 bool store_has_room(const store *jobs, failure *why) {
-    struct statvfs disk;
-    if (statvfs(jobs->folder, &disk) != 0)
-        return failure_errno(why, errno, "Cannot reach the data folder");
-    uint64_t free_blocks = geteuid() == 0 ? disk.f_bfree : disk.f_bavail;
-    /* A file system that reports no size at all is taken to have room. */
-    return disk.f_blocks == 0 || free_blocks * disk.f_frsize >= RESERVE_BYTES ||
+    disk_space disk;
+    int error = disk_measure(jobs->folder, &disk);
+    if (error)
+        return failure_errno(why, error, "Cannot reach the data folder");
+    return disk.free >= SPARE_RESERVE_BYTES ||
            failure_set(why, FAILURE_DISK_FULL,
                        "The disk is full. Delete jobs or free space, and try again.");
 }
 
-static void take_reserve(store *jobs) {
-    if (jobs->has_reserve || !store_has_room(jobs, NULL))
-        return;
-    file_path path = path_join(jobs->folder, "reserve");
-    int file = open(path.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
-    if (file < 0)
-        return;
-    jobs->has_reserve = posix_fallocate(file, 0, RESERVE_BYTES) == 0;
-    close(file);
-}
-
-/* After a checkpoint the log is written from its start again, which needs no new space. */
-static void make_room(store *jobs) {
-    file_path path = path_join(jobs->folder, "reserve");
-    unlink(path.text);
-    jobs->has_reserve = false;
-    sqlite3_wal_checkpoint_v2(jobs->writer.handle, NULL, SQLITE_CHECKPOINT_RESTART, NULL, NULL);
-}
-
 /* ---- Opening ---- */
 
-static int read_number(db *connection, const char *sql) {
-    sqlite3_stmt *row = db_row(connection, sql, "");
-    int number = row ? sqlite3_column_int(row, 0) : 0;
-    sqlite3_reset(row);
-    return number;
-}
+static void replenish(store *jobs);
 
 static bool check_version(store *jobs, int *version, failure *why) {
     db *writer = &jobs->writer;
-    int application = read_number(writer, "PRAGMA application_id");
-    int tables = read_number(writer, "SELECT count(*) FROM sqlite_schema");
-    *version = read_number(writer, "PRAGMA user_version");
+    int application = (int)db_integer(writer, "PRAGMA application_id");
+    int tables = (int)db_integer(writer, "SELECT count(*) FROM sqlite_schema");
+    *version = (int)db_integer(writer, "PRAGMA user_version");
     if (!db_finish(writer, why))
         return false;
     int known = 0;
@@ -96,14 +66,28 @@ static bool check_version(store *jobs, int *version, failure *why) {
     return true;
 }
 
+/* A file can shrink only if it was made so, and older stores were not. Making one anew takes room
+ * for two copies. Without that room it serves as it is, and this is tried at the next start. */
+static void allow_shrinking(store *jobs) {
+    db *writer = &jobs->writer;
+    disk_space disk;
+    double bytes = (double)db_integer(writer, "PRAGMA page_count") *
+                   (double)db_integer(writer, "PRAGMA page_size");
+    if (db_integer(writer, "PRAGMA auto_vacuum") == 0 && disk_measure(jobs->folder, &disk) == 0 &&
+        disk.free >= 2 * bytes)
+        db_script(writer, "PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
+    db_finish(writer, NULL);
+}
+
 static bool migrate(store *jobs, failure *why) {
     db *writer = &jobs->writer;
     int version;
     if (!check_version(jobs, &version, why))
         return false;
+    allow_shrinking(jobs);
     db_script(writer, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-                      "PRAGMA foreign_keys = ON; PRAGMA journal_size_limit = 8388608;"
-                      "PRAGMA temp_store = MEMORY");
+                      "PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY");
+    spare_start(&jobs->spare);
     jobs->care = STORE_DURABLE;
     if (migration_files[version].name) {
         db_script(writer, "BEGIN IMMEDIATE");
@@ -113,6 +97,7 @@ static bool migrate(store *jobs, failure *why) {
         snprintf(stamp, sizeof stamp, "PRAGMA user_version = %d; PRAGMA application_id = %d",
                  version, APPLICATION_ID);
         db_script(writer, stamp);
+        spare_allocate(&jobs->spare, 0);
     }
     sqlite3_stmt *row = db_row(writer, "SELECT id FROM identity", "");
     if (row)
@@ -138,10 +123,8 @@ static bool open_connections(store *jobs, failure *why) {
     file_path path = path_join(jobs->folder, "cweno.db");
     if (!*path.text)
         return failure_errno(why, ENAMETOOLONG, "Cannot use the data folder");
-    if (!store_has_room(jobs, NULL)) {
-        file_path reserve = path_join(jobs->folder, "reserve");
-        unlink(reserve.text);
-    }
+    if (!store_has_room(jobs, NULL))
+        spare_release_reserve(&jobs->spare);
     if (!db_open(&jobs->writer, path.text, true, why) || !migrate(jobs, why))
         return false;
     for (int i = 0; i < READERS; i++) {
@@ -149,7 +132,7 @@ static bool open_connections(store *jobs, failure *why) {
             return false;
         jobs->idle[jobs->idle_count++] = &jobs->readers[i];
     }
-    take_reserve(jobs);
+    replenish(jobs);
     return true;
 }
 
@@ -165,6 +148,7 @@ store *store_open(const char *folder, failure *why) {
                     .lock_file = -1,
                     .pool_lock = PTHREAD_MUTEX_INITIALIZER,
                     .reader_returned = PTHREAD_COND_INITIALIZER};
+    jobs->spare = (spare_space){.folder = jobs->folder, .writer = &jobs->writer};
     if (jobs->folder ? lock_folder(jobs, why) && open_connections(jobs, why)
                      : failure_no_memory(why))
         return jobs;
@@ -177,6 +161,7 @@ void store_close(store *jobs) {
         return;
     for (int i = 0; i < READERS; i++)
         db_close(&jobs->readers[i]);
+    spare_stop(&jobs->spare);
     db_close(&jobs->writer);
     if (jobs->lock_file >= 0)
         close(jobs->lock_file);
@@ -218,23 +203,43 @@ static bool transact(store *jobs, store_care care, void (*change)(db *, void *),
     if (db_ok(writer))
         jobs->care = care;
     db_run(writer, "BEGIN IMMEDIATE", "");
+    int64_t pages = spare_page_count(&jobs->spare);
     if (db_ok(writer))
         change(writer, context);
+    spare_allocate(&jobs->spare, pages);
     return db_finish(writer, why);
+}
+
+static void refill(db *writer, void *spare) {
+    (void)writer;
+    spare_refill(spare);
+}
+
+/* If this fails, a later write makes up for it. */
+static void replenish(store *jobs) {
+    bool low = spare_is_low(&jobs->spare);
+    if (!db_finish(&jobs->writer, NULL) || (!low && jobs->spare.has_reserve) ||
+        !store_has_room(jobs, NULL))
+        return;
+    if (!low || transact(jobs, jobs->care, refill, &jobs->spare, NULL))
+        spare_take_reserve(&jobs->spare);
 }
 
 bool store_write(store *jobs, store_care care, void (*change)(db *writer, void *context),
                  void *context, failure *why) {
-    failure first;
-    if (transact(jobs, care, change, context, &first))
-        return true;
-    if (first.kind == FAILURE_DISK_FULL) {
-        make_room(jobs);
-        return transact(jobs, care, change, context, why);
+    failure cause;
+    bool worked = transact(jobs, care, change, context, &cause);
+    for (int retry = 0; retry < 2 && !worked && cause.kind == FAILURE_DISK_FULL; retry++) {
+        if (retry > 0)
+            spare_release_reserve(&jobs->spare);
+        spare_checkpoint(&jobs->spare);
+        worked = transact(jobs, care, change, context, &cause);
     }
-    if (why)
-        *why = first;
-    return false;
+    if (worked)
+        replenish(jobs);
+    else if (why)
+        *why = cause;
+    return worked;
 }
 
 typedef struct {
@@ -260,8 +265,43 @@ int store_update(store *jobs, store_care care, failure *why, const char *sql, co
     return worked ? update.changes : -1;
 }
 
+typedef struct {
+    spare_space *spare;
+    void (*change)(db *writer, void *context);
+    void *context;
+} addition;
+
+static void add_and_refill(db *writer, void *context) {
+    const addition *work = context;
+    sqlite3_int64 before = sqlite3_total_changes64(writer->handle);
+    work->change(writer, work->context);
+    if (sqlite3_total_changes64(writer->handle) != before)
+        spare_refill(work->spare);
+}
+
 bool store_add(store *jobs, void (*change)(db *writer, void *context), void *context,
                failure *why) {
-    take_reserve(jobs);
-    return transact(jobs, STORE_DURABLE, change, context, why);
+    if (!jobs->spare.has_reserve)
+        replenish(jobs);
+    return transact(jobs, STORE_DURABLE, add_and_refill, &(addition){&jobs->spare, change, context},
+                    why);
+}
+
+typedef struct {
+    spare_space *spare;
+    bool trimmed;
+} trimming;
+
+static void trim(db *writer, void *context) {
+    (void)writer;
+    trimming *work = context;
+    work->trimmed = spare_trim(work->spare);
+}
+
+bool store_shrink(store *jobs) {
+    trimming work = {.spare = &jobs->spare};
+    if (!store_write(jobs, STORE_LAZY, trim, &work, NULL) || !work.trimmed)
+        return false;
+    spare_checkpoint(&jobs->spare);
+    return true;
 }

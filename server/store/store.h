@@ -25,14 +25,16 @@ bool store_done(store *jobs, db *reader, failure *why);
  * durable one, and a power cut before that undoes it whole. */
 typedef enum { STORE_LAZY, STORE_DURABLE } store_care;
 
-/* Runs `change` in a transaction. It refuses by filling in the writer's `why`. If the disk is full,
- * the store gives up its reserve and runs `change` once more. */
+/* Runs `change` in a transaction. It refuses by filling in the writer's `why`. It may use the space
+ * that spare.h holds for a full disk, and `change` may then be run more than once. */
 bool store_write(store *jobs, store_care care, void (*change)(db *writer, void *context),
                  void *context, failure *why);
 /* The same for one statement. Returns the number of rows changed, or -1. */
 int store_update(store *jobs, store_care care, failure *why, const char *sql, const char *types,
                  ...);
-/* For new data, which may not use the reserve: durable, and tried once. */
+/* For new data, which must leave that space whole: durable, and tried once. */
 bool store_add(store *jobs, void (*change)(db *writer, void *context), void *context, failure *why);
+/* Gives some of the space of deleted rows back to the disk. Call it until it returns false. */
+bool store_shrink(store *jobs);
 
 #endif

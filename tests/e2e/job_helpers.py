@@ -1,7 +1,10 @@
 """Shared by the tests of the queue, the store and the Slurm executor."""
 
+import contextlib
+import errno
 import functools
 import json
+import sqlite3
 
 from harness import ENDLESS, run_program, wait_until
 
@@ -13,6 +16,25 @@ def frame_files(folder):
 
 def folder_of(daemon, job):
     return daemon.data / "frames" / job["id"]
+
+
+def database_bytes_in_use(daemon):
+    address = f"file:{daemon.data}/cweno.db?mode=ro"
+    with contextlib.closing(sqlite3.connect(address, uri=True)) as db:
+        pages, free, size = (db.execute(f"PRAGMA {name}").fetchone()[0]
+                             for name in ("page_count", "freelist_count", "page_size"))
+    return (pages - free) * size
+
+
+def fill_disk(path):
+    """Lengthens a file until its disk has nothing free."""
+    with open(path, "ab", buffering=0) as ballast:
+        for size in 1 << 18, 1024:
+            try:
+                while True:
+                    ballast.write(bytes(size))
+            except OSError as error:
+                assert error.errno == errno.ENOSPC
 
 
 def unbroken_frames(spec, folder):

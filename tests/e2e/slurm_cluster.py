@@ -42,6 +42,8 @@ set -e
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo
 hostname localhost
+mkdir small
+mount -t tmpfs -o size=4m small small
 munged --force --key-file=munge.key --socket="$PWD/munge.socket" --pid-file="$PWD/munge.pid" \
     --log-file="$PWD/munge.log" --seed-file="$PWD/munge.seed"
 slurmd -D -N localhost &
@@ -106,6 +108,13 @@ class Cluster:
                 "idle", "mix", "alloc")
 
         wait_until(node_is_up, "the node", timeout=40)
+
+    def small_disk(self):
+        """A folder on a disk of 4 MiB that the node sees, that folder as seen from here, and a
+        wrapper that lets a daemon see it."""
+        folder, pid = self.folder / "small", self.process.pid
+        return folder, Path(f"/proc/{pid}/root{folder}"), [
+            "nsenter", "--mount", "--target", pid, "unshare", "--mount-proc"]
 
     def stop_controller(self):
         (self.folder / "away").touch()

@@ -1,12 +1,17 @@
-"""Crashes, damage and full disks. CWENO_TEST_KILLS sets the number of random kills."""
+"""Crashes and damage.
 
+For a longer run of the random kills, CWENO_TEST_KILLS sets their number, and CWENO_TEST_SCHEMES is
+a JSON list of values for the specs' `scheme`, such as [null, {"weights": "paper"}].
+"""
+
+import contextlib
 import http.client
 import itertools
+import json
 import os
 import random
 import shutil
 import sqlite3
-import subprocess
 import threading
 import time
 from pathlib import Path
@@ -16,6 +21,7 @@ import pytest
 
 from harness import ENDLESS, ROOT, SMALL, job_path, run_program, wait_until
 from job_helpers import folder_of, frame_files, lasting, unbroken_frames, wait_for_steps
+from wire import BULKY, Wire
 
 
 def post_until_accepted(daemon, spec, key):
@@ -42,9 +48,13 @@ def jobs_on_their_last_try(daemon):
         store.close()
 
 
-def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path):
+@pytest.mark.parametrize("kills", [int(os.environ.get("CWENO_TEST_KILLS", 10))])
+@pytest.mark.parametrize("scheme", json.loads(os.environ.get("CWENO_TEST_SCHEMES", "[null]")),
+                         ids=json.dumps)
+def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path, scheme, kills):
     specs = [SMALL, lasting(0.1), lasting(0.05, frames=12),
              {"preset": "quadrants", "grid": {"cells": [60, 45]}, "output": {"frames": 3}}]
+    specs = [{**spec, "scheme": scheme} if scheme else spec for spec in specs]
     expected = [unbroken_frames(spec, tmp_path / str(i)) for i, spec in enumerate(specs)]
     daemon = start_daemon("--workers", 2, "--checkpoint-interval", 0.01)
     accepted, done = [], threading.Event()
@@ -60,9 +70,9 @@ def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path):
     moments = random.Random(1)
     try:
         for kill in itertools.count():
-            if kill >= int(os.environ.get("CWENO_TEST_KILLS", 10)) and "daemon died" in daemon.log:
+            if kill >= kills and "daemon died" in daemon.log:
                 break
-            assert kill < 1000, "no kill ever met a running job"
+            assert kill < kills + 1000, "no kill ever met a running job"
             # The stream goes on however slow the machine is.
             wait_until(lambda: len(accepted) >= kill // 2, "a new job")
             # A third kill before a job has saved anything would rightly fail it.
@@ -139,6 +149,22 @@ def test_a_damaged_frame_is_never_served(daemon, damage, words):
     daemon.delete(job_path(job)).expect(204)
 
 
+@pytest.mark.parametrize("lost_bytes", [8_000_000, 200])
+def test_a_frame_cut_short_in_mid_download_breaks_only_that_download(start_daemon, lost_bytes):
+    """Past the end of a file a mapping raises SIGBUS, but within its last page it has zeros."""
+    daemon = start_daemon()
+    job = daemon.run(BULKY)
+    path = folder_of(daemon, job) / "0.frame"
+    with Wire(daemon) as wire:
+        with wire.ask("GET", job_path(job, "result.npy", frame=0)).begin() as response:
+            response.read(1000)
+            os.truncate(path, path.stat().st_size - lost_bytes)
+            with pytest.raises(http.client.IncompleteRead):
+                response.read()
+    assert "cut short or changed" in daemon.log
+    assert daemon.result(job, stride=100)["u"].shape == (10, 20)
+
+
 def test_orphans_are_swept_and_other_files_are_not(start_daemon):
     daemon = start_daemon()
     job = daemon.run(SMALL)
@@ -168,59 +194,22 @@ def test_a_second_daemon_and_a_newer_store_are_refused(start_daemon):
     assert newer.returncode == 1 and "newer than this program" in newer.stderr
 
 
-@pytest.fixture
-def small_disk(start_daemon):
-    """A daemon whose data folder is a 4 MiB disk, and that folder as the daemon sees it."""
-    isolate = ["unshare", "--mount"] + ([] if os.geteuid() == 0 else ["--map-root-user"])
-    if subprocess.run([*isolate, "mount", "-t", "tmpfs", "x", "/tmp"]).returncode != 0:
-        pytest.skip("mount namespaces are not allowed here")
-    mount = 'mkdir data && mount -t tmpfs -o size=4m disk data && exec "$@"'
-    daemon = start_daemon("--workers", 1, "--time-slice", 0,
-                          wrapper=[*isolate, "sh", "-c", mount, "sh"])
-    return daemon, Path(f"/proc/{daemon.process.pid}/root{daemon.data}")
-
-
-def fill(path):
-    with open(path, "ab", buffering=0) as ballast, pytest.raises(OSError, match="No space"):
-        while True:
-            ballast.write(bytes(4096))
-
-
-def test_a_job_that_fills_the_disk_fails_and_the_daemon_recovers(small_disk):
-    daemon, _ = small_disk
-    job = daemon.run({**ENDLESS, "time": {"end": 0.4}, "output": {"frames": 1000}}, "failed")
-    assert job["error"]["code"] == "disk_full" and "disk is full" in job["error"]["message"]
-    assert daemon.result(job, frame=len(job["frames"]) - 1)["u"].shape == (1000,)
-    daemon.delete(job_path(job)).expect(204)
-    daemon.run(SMALL)
-
-
-def test_a_full_disk_refuses_new_jobs_and_holds_queued_ones(small_disk):
-    daemon, data = small_disk
-    kept = daemon.run(SMALL)
-    running = wait_for_steps(daemon, daemon.submit(ENDLESS))
-    waiting, *unwanted = [daemon.submit(SMALL) for _ in range(20)]
-    for job in unwanted:
-        fill(data / "ballast")
-        assert daemon.post("/v1/jobs", SMALL).problem(507)["code"] == "disk_full"
-        daemon.get("/readyz").expect(503)
-        daemon.delete(job_path(job)).expect(204)
-    assert daemon.result(kept)["rho"].shape == (50,)
-    daemon.post(job_path(running, "cancel")).expect(200)
-    assert daemon.get(job_path(waiting, wait=0.1)).json()["status"] == "queued"
-    (data / "ballast").unlink()
-    assert daemon.wait(waiting)["status"] == "succeeded"
-    daemon.get("/readyz").expect(200)
-    daemon.run(SMALL)
-
-
+@pytest.mark.parametrize("killed", [False, True], ids=["stopped", "killed"])
 @pytest.mark.parametrize("fixture", sorted((ROOT / "tests" / "fixtures").glob("data-*")),
                          ids=lambda path: path.name)
-def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture):
+def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture, killed):
     """tests/fixtures/make_data_folder.py says what the jobs are."""
     shutil.copytree(fixture, tmp_path / "data")
+    if killed:  # A kill leaves the job's row as running, beside its checkpoint.
+        with contextlib.closing(sqlite3.connect(tmp_path / "data" / "cweno.db")) as store, store:
+            store.execute("UPDATE jobs SET status = 1 WHERE status = 0 AND steps > 0")
     daemon = start_daemon("--data", tmp_path / "data")
     jobs = {job["name"]: daemon.wait(job) for job in daemon.get("/v1/jobs").json()["jobs"]}
+    assert ("the daemon died" in daemon.log) == killed
+    if ramp := jobs.pop("ramp", None):
+        assert list(daemon.result(ramp, frame=0)["u"]) == list(range(100))
+        assert daemon.get(job_path(ramp, "spec")).json()["initial"]["u"] == list(range(100))
+    assert bool(ramp) == (fixture.name != "data-1.0.0")
     assert {name: job["status"] for name, job in jobs.items()} == {
         "plane": "succeeded", "breakdown": "failed", "unwanted": "cancelled",
         "paused": "succeeded", "waiting": "succeeded", "sweep (end = 0.1)": "succeeded"}

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from harness import ENDLESS, SMALL, job_path, wait_until
-from job_helpers import folder_of, frame_files, wait_for, wait_for_steps
+from job_helpers import database_bytes_in_use, folder_of, frame_files, wait_for, wait_for_steps
 
 WIDE = {"preset": "vortex", "grid": {"cells": 300}, "time": {"end": 1e5}}
 
@@ -125,7 +125,7 @@ def test_disk_is_limited_and_deleting_frees_it(start_limited):
     assert problem["limit"] == "--max-disk"
     job = daemon.run(spec)
     stored = sum(map(len, frame_files(folder_of(daemon, job)).values()))
-    assert stored < metric(daemon, "cweno_disk_bytes") < stored + 2000
+    assert metric(daemon, "cweno_disk_bytes") == stored + database_bytes_in_use(daemon)
     assert daemon.post("/v1/jobs", spec).problem(507)["limit"] == "--max-disk"
     daemon.delete(job_path(job)).expect(204)
     daemon.run(spec)

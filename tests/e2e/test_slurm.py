@@ -7,10 +7,15 @@ import shutil
 import pytest
 
 from harness import BUILD, ENDLESS, SMALL, job_path, wait_until
-from job_helpers import frame_files, lasting, unbroken_frames, wait_for, wait_for_steps
+from job_helpers import (fill_disk, frame_files, lasting, unbroken_frames, wait_for,
+                         wait_for_steps)
 from slurm_cluster import Cluster
 
 pytestmark = pytest.mark.slurm
+
+# As for a daemon that was started within an allocation, by a user of several clusters.
+INHERITED = {"SLURM_MEM_PER_NODE": 100, "SLURM_JOB_ID": 99999, "SLURM_NTASKS_PER_NODE": 1,
+             "SLURM_CPU_BIND": "mask_cpu:0x1000000", "SBATCH_CLUSTERS": "elsewhere"}
 
 
 @pytest.fixture(scope="module")
@@ -118,6 +123,71 @@ def test_a_controller_that_is_away_fails_nothing(cluster, start):
     assert daemon.wait(running)["status"] == "cancelled"
 
 
+def wait_for_reason(daemon, jobs, words):
+    for job in jobs:
+        held = wait_for(daemon, job, lambda now: words in now.get("waiting_reason", "") or
+                        now["status"] == "failed")
+        assert held["status"] == "queued", held["error"]
+
+
+def assert_all_succeed(daemon, jobs):
+    for job in jobs:
+        ended = daemon.wait(job)
+        assert ended["status"] == "succeeded" and "waiting_reason" not in ended, ended["error"]
+
+
+@pytest.mark.parametrize("state", ["DRAIN", "INACTIVE"])
+def test_jobs_wait_for_a_partition_under_maintenance(cluster, start, state):
+    daemon = start("--slurm-partition", "other")
+    cluster.run("scontrol", "update", "PartitionName=other", f"State={state}")
+    try:
+        jobs = [daemon.submit(SMALL) for _ in range(4)]
+        wait_for_reason(daemon, jobs, "inactive or drain")
+    finally:
+        cluster.run("scontrol", "update", "PartitionName=other", "State=UP")
+    assert_all_succeed(daemon, jobs)
+    assert all(len(cluster.states(job)) == 1 for job in jobs)
+
+
+def test_jobs_wait_while_the_controller_cannot_store_their_script(cluster, start):
+    daemon = start()
+    folders = [cluster.folder / "state" / f"hash.{n}" for n in range(10)]
+    for folder in folders:
+        folder.mkdir(exist_ok=True)
+        folder.rename(f"{folder}.aside")
+        folder.touch()
+    try:
+        job = daemon.submit(SMALL)
+        wait_for_reason(daemon, [job], "I/O error writing script")
+    finally:
+        for folder in folders:
+            folder.unlink()
+            os.rename(f"{folder}.aside", folder)
+    assert_all_succeed(daemon, [job])
+
+
+def test_jobs_wait_for_a_full_shared_folder(cluster, start):
+    folder, seen_here, wrapper = cluster.small_disk()
+    daemon = start("--slurm-shared", folder, "--slurm-max-jobs", 1, wrapper=wrapper)
+    jobs = [daemon.submit(lasting(2, frames=20)), daemon.submit(SMALL)]
+    wait_for_steps(daemon, jobs[0])
+    wait_until(lambda: fill_disk(seen_here / "ballast") or "found the disk full" in daemon.log or
+               daemon.job(jobs[0])["status"] != "running")
+    fill_disk(seen_here / "ballast")
+    wait_for_reason(daemon, jobs, "--slurm-shared is full")
+    assert "--slurm-shared" in daemon.get("/readyz").problem(503)["detail"]
+    daemon.post("/v1/jobs", SMALL).problem(507)
+    (seen_here / "ballast").unlink()
+    assert_all_succeed(daemon, jobs)
+    daemon.get("/readyz").expect(200)
+
+
+def test_a_node_gets_the_arrays_of_a_spec(start):
+    daemon, values = start(), [n % 7 for n in range(1000)]
+    job = daemon.run({**ENDLESS, "initial": {"u": values}, "time": {"end": 0.01}})
+    assert daemon.result(job, frame=0)["u"].tolist() == values
+
+
 @pytest.mark.parametrize("flags, code, words", [
     (["--slurm-partition", "absent"], "slurm_refused", "Invalid partition name"),
     (["--slurm-memory", 1 << 40], "slurm_(refused|failed)", "Memory specif|BadConstraints"),
@@ -132,7 +202,7 @@ def test_slurms_reason_is_shown(start, flags, code, words):
 @pytest.mark.skipif(not (BUILD / "cweno-mpi").exists(), reason="built without MPI")
 def test_ranks_run_through_cweno_mpi(start, shared, tmp_path):
     spec = {"preset": "quadrants", "grid": {"cells": [30, 41]}, "output": {"frames": 2}}
-    daemon = start("--slurm-launcher", "srun --mpi=pmix", "--max-ranks", 3)
+    daemon = start("--slurm-launcher", "srun --mpi=pmix", "--max-ranks", 3, env=INHERITED)
     daemon.post("/v1/jobs", {**spec, "resources": {"ranks": 4}}).problem(422)
     job = daemon.run({**spec, "resources": {"ranks": 3}})
     assert frame_files(folder_of(shared, job)) == unbroken_frames(spec, tmp_path / "whole")

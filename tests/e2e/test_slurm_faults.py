@@ -12,6 +12,7 @@ from job_helpers import folder_of, wait_for
 COMMANDS = {
     "sbatch": """
         for word; do case $word in --job-name=*) name=${word#*=};; esac; done
+        if [ -e refusal ]; then cat refusal >&2; exit 1; fi
         echo "$name" >> submitted
         while [ -e slow ]; do sleep 0.02; done
         id=$(wc -l < submitted)
@@ -103,6 +104,33 @@ def test_an_sbatch_whose_answer_is_lost_is_not_repeated(slurm, remote):
     (slurm.folder / "mute").touch()
     wait_for_id(remote, remote.submit(SMALL), 1)
     assert len(slurm.lines("submitted")) == 1
+
+
+@pytest.mark.parametrize("words", [
+    "System submissions disabled", "Requested partition configuration not available now",
+    "Required node not available (down, drained or reserved)"])
+def test_a_refusal_that_passes_holds_the_queue(slurm, remote, words):
+    (slurm.folder / "refusal").write_text(f"sbatch: error: Batch job submission failed: {words}")
+    job = remote.submit(SMALL)
+    slurm.wait_for_polls()
+    assert words in remote.job(job)["waiting_reason"]
+    (slurm.folder / "refusal").unlink()
+    wait_for_id(remote, job, 1)
+    assert "waiting_reason" not in remote.job(job) and remote.log.count(words) == 1
+
+
+def test_a_shared_folder_that_cannot_be_written_holds_the_queue(slurm, remote):
+    frames = remote.data / "frames"
+    (slurm.folder / "refusal").write_text("Try again")
+    job = wait_for(remote, remote.submit(SMALL), lambda now: "waiting_reason" in now)
+    obstacle = frames / job["id"] / "spec.json.tmp"
+    wait_until(lambda: subprocess.run(["mkdir", obstacle]).returncode == 0)
+    wait_for(remote, job, lambda now: "shared folder" in now["waiting_reason"])
+    remote.get("/readyz").problem(503)
+    obstacle.rmdir()
+    (slurm.folder / "refusal").unlink()
+    wait_for_id(remote, job, 1)
+    remote.get("/readyz").expect(200)
 
 
 def test_an_sbatch_that_outlives_the_daemon_is_waited_for(slurm, remote):

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 extern const embedded_file migration_files[];
 
@@ -43,7 +44,7 @@ static void an_older_store_is_brought_up_to_date(void **state) {
     job_ticket ticket;
     assert_true(jobs_oldest_queued(reader, &ticket));
     assert_string_equal(ticket.id, "00000000000000aa");
-    assert_int_equal(jobs_totals(reader).bytes, 5);
+    assert_int_equal(jobs_totals(reader).bytes, 4); /* the spec's byte is the database's now */
     assert_true(store_done(jobs, reader, NULL));
     store_close(jobs);
 }
@@ -74,7 +75,11 @@ static void add_study(db *writer, void *context) {
     batch *work = context;
     int64_t study = studies_insert(writer, "s", NULL, "sweep", "", "{}");
     for (int i = 0; i < 3; i++) {
-        jobs_insert(writer, work->job_spec, NULL, study, work->ids[i]);
+        job_draft draft;
+        assert_true(job_draft_make(&draft, work->job_spec, NULL, NULL));
+        jobs_insert(writer, &draft, NULL, study);
+        memcpy(work->ids[i], draft.id, JOB_ID_SIZE);
+        job_draft_free(&draft);
         studies_add_member(writer, study, i, work->ids[i], NULL, "1");
     }
     studies_add_member(writer, study, 3, NULL, "{\"status\":422}", "2");
@@ -171,8 +176,8 @@ static int steps_to_read(store *jobs) {
     jobs_find(reader, "7", true, &row);
     for (int status = JOB_ANY; status < JOB_STATUSES; status++)
         jobs_next(reader, jobs_page(reader, (job_status)status, INT64_MAX), &row);
-    jobs_by_key(reader, "key", "{}", id, &same);
-    jobs_totals(reader);
+    jobs_by_key(reader, "key", NULL, "{}", id, &same);
+    jobs_disk_used(reader);
     jobs_oldest_queued(reader, &ticket);
     jobs_smallest_queued(reader, 2, &ticket);
     jobs_crashed_queued(reader, 2, &ticket);
@@ -191,7 +196,7 @@ static void add_rows(db *writer, void *count) {
     db_run(writer,
            "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ?)"
            " INSERT INTO jobs (id, status, created_at, finished_at, end_time, work, memory,"
-           " spec_bytes, bytes) SELECT ?1 || '-' || i, i % 2 * 2, 1, 1, 1, 1, 1, 1, 1 FROM n",
+           " bytes) SELECT ?1 || '-' || i, i % 2 * 2, 1, 1, 1, 1, 1, 1 FROM n",
            "i", *(int *)count);
     db_script(writer, "INSERT OR IGNORE INTO specs SELECT seq, '', '{}', x'', NULL FROM jobs");
 }

@@ -1,5 +1,5 @@
-/* The Slurm executor's state. One thread owns it; `woken` and `withdrawn` alone are shared, under
- * the host's lock. */
+/* The Slurm executor's state. One thread owns it; `woken` and `withdrawn` are shared, under the
+ * host's lock, and so is the atomic. */
 #ifndef CWENO_EXECUTORS_SLURM_CLUSTER_H
 #define CWENO_EXECUTORS_SLURM_CLUSTER_H
 
@@ -25,7 +25,8 @@ typedef struct {
     bool started, woken, withdrawn;
     submission *submissions;
     int count;
-    bool away; /* the controller did not answer */
+    atomic_int folder_error; /* errno of the last try to write a job's folder, while jobs wait */
+    bool away;               /* the controller did not answer */
 } cluster;
 
 /* These take the host's lock themselves. */

@@ -46,11 +46,20 @@ static void untrack(cluster *self, submission **link) {
     free(item);
 }
 
+static void show_obstacle(cluster *self, const char *what, const char *detail) {
+    failure why;
+    failure_set(&why, FAILURE_NONE, "%s: %s", what, detail);
+    if (!*self->host->stopping)
+        self->host->show_obstacle(self->host, why.message);
+}
+
 static void set_away(cluster *self, bool away, const text_buffer *reason) {
-    if (away && !self->away && !*self->host->stopping)
-        log_warning("Slurm is not answering; jobs will wait: %s", text_string(reason));
-    if (!away && self->away)
+    if (away)
+        show_obstacle(self, "Slurm is not answering", text_string(reason));
+    if (!away && self->away) {
         log_info("Slurm is answering again");
+        self->host->show_obstacle(self->host, NULL);
+    }
     self->away = away;
 }
 
@@ -62,8 +71,14 @@ static submission *take_next(cluster *self, job_ticket *ticket) {
     pthread_mutex_lock(host->lock);
     db *reader = store_read(host->rows);
     bool found = jobs_oldest_queued(reader, ticket);
-    bool taken = store_done(host->rows, reader, &why) && found &&
-                 store_has_room(host->rows, NULL) && track(self, ticket->id, 0);
+    found = store_done(host->rows, reader, &why) && found;
+    failure lack;
+    bool full = found && !host->has_room(host, &lack);
+    if (full || !found)
+        host->show_obstacle(host, full ? lack.message : NULL);
+    if (!found)
+        self->folder_error = 0;
+    bool taken = found && !full && track(self, ticket->id, 0);
     if (taken && !submissions_add(host->rows, ticket->id, &why)) {
         host->release(host, ticket->id);
         untrack(self, &self->submissions);
@@ -75,11 +90,11 @@ static submission *take_next(cluster *self, job_ticket *ticket) {
     return taken ? self->submissions : NULL;
 }
 
-static int prepare_folder(const char *folder, const spec *job_spec, const run_report *report) {
+static int prepare_folder(const char *folder, const char *spec_text, const run_report *report) {
     file_path spec_file = path_join(folder, SPEC_FILE), old_report = path_join(folder, REPORT_FILE);
     int error = folder_create(folder, 0777);
     if (!error)
-        error = file_replace(spec_file.text, job_spec->resolved, job_spec->resolved_size, true);
+        error = file_replace(spec_file.text, spec_text, strlen(spec_text), true);
     if (!error)
         error = report_store(folder, EARLIER_FILE, report, false);
     if (!error && unlink(old_report.text) != 0 && errno != ENOENT)
@@ -102,36 +117,47 @@ static slurm_answer call_sbatch(cluster *self, submission *item, const job_ticke
         submission_note(self, item, &seen);
     } else if (answer == SUBMIT_REFUSED) {
         item->refusal = text_take(&reason);
-    } else if (!*self->host->stopping) {
-        log_warning("job %s waits to be submitted again: %s", ticket->id, text_string(&reason));
     }
+    if (answer == SUBMIT_UNSURE)
+        show_obstacle(self, "Slurm takes no job for now", text_string(&reason));
+    else
+        self->host->show_obstacle(self->host, NULL);
     text_free(&reason);
     return answer;
 }
 
-/* Whether it is worth going on to the next job. */
+static bool describe_folder_error(int error, failure *why) {
+    return failure_errno(why, error, "Cannot write a job to the shared folder");
+}
+
+/* Whether it is worth going on to the next job. A shared folder that cannot be written is not the
+ * job's fault, so the job waits. */
 static bool submit(cluster *self, submission *item, const job_ticket *ticket) {
     const executor_host *host = self->host;
     file_path folder = host->folder(host, ticket->id);
     run_report report;
+    failure why;
     spec *job_spec = host->load(host, ticket->id, &report);
-    int error = job_spec ? prepare_folder(folder.text, job_spec, &report) : 0;
-    if (error) {
-        failure why;
-        failure_errno(&why, error, "Cannot write the job to the shared folder");
+    char *spec_text = job_spec ? host->spec_text(host, ticket->id, &why) : NULL;
+    if (job_spec && !spec_text)
         report_failure(&report, &why);
-    }
-    bool sure = true;
-    if (job_spec && !error) {
-        sure = call_sbatch(self, item, ticket, job_spec, folder.text) != SUBMIT_UNSURE;
+    int error = spec_text ? prepare_folder(folder.text, spec_text, &report) : 0;
+    self->folder_error = error;
+    bool go_on = !error;
+    if (error) {
+        describe_folder_error(error, &why);
+        host->show_obstacle(host, why.message);
+    } else if (spec_text) {
+        go_on = call_sbatch(self, item, ticket, job_spec, folder.text) != SUBMIT_UNSURE;
     } else {
         pthread_mutex_lock(host->lock);
         host->record(host, ticket->id, &report, job_spec);
         pthread_mutex_unlock(host->lock);
     }
+    free(spec_text);
     report_free(&report);
     spec_destroy(job_spec);
-    return sure;
+    return go_on;
 }
 
 typedef enum { BURST_DONE, BURST_BROKEN_OFF, BURST_STUCK } burst_end;
@@ -323,6 +349,12 @@ static void wake_cluster(void *state) {
     pthread_cond_signal(&self->wakeup);
 }
 
+/* A quota that is used up does not show in the disk's free space. */
+static bool takes_jobs(void *state, failure *why) {
+    int error = ((cluster *)state)->folder_error;
+    return !error || describe_folder_error(error, why);
+}
+
 static void withdraw_job(void *state, const char *id) {
     (void)id;
     ((cluster *)state)->withdrawn = true;
@@ -344,4 +376,5 @@ const executor slurm_executor = {.name = "slurm",
                                  .open = open_cluster,
                                  .wake = wake_cluster,
                                  .withdraw = withdraw_job,
+                                 .ready = takes_jobs,
                                  .close = close_cluster};

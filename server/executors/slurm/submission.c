@@ -124,6 +124,14 @@ static bool try_again(const executor_host *host, const char *id, const char *cau
     return done;
 }
 
+static bool disk_is_full(const executor_host *host) {
+    failure why;
+    pthread_mutex_lock(host->lock);
+    bool full = !host->has_room(host, &why) && why.kind == FAILURE_DISK_FULL;
+    pthread_mutex_unlock(host->lock);
+    return full;
+}
+
 static bool settle_ended(const executor_host *host, submission *item, const char *folder,
                          bool paused) {
     const slurm_job *seen = &item->seen;
@@ -147,6 +155,9 @@ static bool settle_ended(const executor_host *host, submission *item, const char
         /* Pre-emption with a grace time warns with SIGTERM, and the node then leaves by itself. */
         if (paused)
             return try_again(host, seen->job_id, "its node was told to stop");
+        /* On a full disk the node can write neither its log nor its report. */
+        if (disk_is_full(host))
+            return fail(host, seen, folder, "disk_full", " The disk is full.");
         return fail(host, seen, folder, "slurm_failed", "");
     }
 }
