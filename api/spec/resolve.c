@@ -197,3 +197,9 @@ char *spec_pack(const spec *job_spec, const spec_array_store *arrays) {
     resolve_spec(&text, job_spec, &(bulk_form){.arrays = arrays});
     return text_take(&text);
 }
+
+char *spec_resolve(const spec *job_spec) {
+    text_buffer text = {0};
+    resolve_spec(&text, job_spec, NULL);
+    return text_take(&text);
+}

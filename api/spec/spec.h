@@ -100,6 +100,9 @@ spec *spec_load_packed(const char *packed, size_t size, const spec_array_store *
                        fault_list *faults);
 void spec_destroy(spec *job_spec);
 
+/* The `resolved` text that this version would give a loaded spec, to free(). NULL if memory runs
+ * out. */
+char *spec_resolve(const spec *job_spec);
 /* The resolved spec with each large array replaced by
  * {"href": "/v1/jobs/ID/spec"}, to free(). NULL if memory runs out. */
 char *spec_brief(const spec *job_spec, const char *job_id);

@@ -3,6 +3,7 @@
 #include "server/support/log.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_KEY_LENGTH = 255 };
@@ -108,26 +109,17 @@ void admission_announce(service *jobs, int count) {
 
 typedef struct {
     service *jobs;
-    const spec *job_spec;
     const job_draft *draft;
     const char *key;
     service_receipt *receipt;
 } job_request;
 
-/* A retry gets its job whatever the limits say by now. */
+/* The key may have been taken since it was looked up. */
 static void add_job(db *writer, void *context) {
     const job_request *request = context;
     service_receipt *receipt = request->receipt;
-    bool same = false;
-    receipt->repeated =
-        request->key && jobs_by_key(writer, request->key, request->draft->packed,
-                                    request->job_spec->resolved, receipt->id, &same);
-    if (receipt->repeated && !same)
-        failure_set(&writer->why, FAILURE_KEY_REUSED,
-                    "This Idempotency-Key was used for job %s, which has another spec. Use a new "
-                    "key for a new job.",
-                    receipt->id);
-    if (receipt->repeated || !service_admits(request->jobs, request->job_spec, &writer->why))
+    receipt->repeated = request->key && jobs_by_key(writer, request->key, receipt->id);
+    if (receipt->repeated)
         return;
     admission_check_queue(request->jobs, writer);
     jobs_insert(writer, request->draft, request->key, 0);
@@ -147,15 +139,48 @@ static bool store_job(job_request *request, failure *why) {
     return stored;
 }
 
-bool service_submit(service *jobs, const spec *job_spec, const char *key, service_receipt *receipt,
-                    failure *why) {
-    /* No array is written for a job that is sure to be refused. */
-    if (!admission_check_key(key, why) ||
-        (!key && !(service_admits(jobs, job_spec, why) && service_ready(jobs, why))))
+static bool admit_job(service *jobs, const spec *job_spec, const char *key,
+                      service_receipt *receipt, failure *why) {
+    if (!service_admits(jobs, job_spec, why) || !service_ready(jobs, why))
         return false;
     job_draft draft;
     bool stored = admission_draft(jobs, job_spec, &draft, why) &&
-                  store_job(&(job_request){jobs, job_spec, &draft, key, receipt}, why);
+                  store_job(&(job_request){jobs, &draft, key, receipt}, why);
     admission_discard(jobs, &draft);
     return stored;
+}
+
+/* The stored spec is resolved anew, since the version that stored it may have had other keys. */
+static bool check_same_spec(service *jobs, const char *id, const spec *job_spec, failure *why) {
+    spec *stored = lookup_spec(jobs, id, ARRAYS_VERIFIED, why);
+    if (!stored)
+        return false;
+    char *text = spec_resolve(stored);
+    bool same = text
+                    ? strcmp(text, job_spec->resolved) == 0 ||
+                          failure_set(why, FAILURE_KEY_REUSED,
+                                      "This Idempotency-Key was used for job %s, which has another "
+                                      "spec. Use a new key for a new job.",
+                                      id)
+                    : failure_no_memory(why);
+    free(text);
+    spec_destroy(stored);
+    return same;
+}
+
+/* A retry gets its job whatever the limits say by now. */
+bool service_submit(service *jobs, const spec *job_spec, const char *key, service_receipt *receipt,
+                    failure *why) {
+    if (!admission_check_key(key, why))
+        return false;
+    receipt->repeated = false;
+    if (key) {
+        db *reader = store_read(jobs->rows);
+        receipt->repeated = jobs_by_key(reader, key, receipt->id);
+        if (!store_done(jobs->rows, reader, why))
+            return false;
+    }
+    if (!receipt->repeated && !admit_job(jobs, job_spec, key, receipt, why))
+        return false;
+    return !receipt->repeated || check_same_spec(jobs, receipt->id, job_spec, why);
 }

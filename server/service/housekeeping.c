@@ -1,6 +1,6 @@
 /* Housekeeping, on a thread of its own so that neither start-up nor a request waits for it: the
- * sweep for orphans at start, the folders of jobs that ended early, expiry, and giving back the
- * space of deleted jobs. */
+ * sweep for orphans and the packing of old specs at start, the folders of jobs that ended early,
+ * expiry, and giving back the space of deleted jobs. */
 #include "server/service/internal.h"
 #include "server/store/folder.h"
 #include "server/store/studies.h"
@@ -109,6 +109,48 @@ static bool expire_batch(service *jobs) {
     return worked && old_jobs.count + old_studies.count > 0;
 }
 
+/* ---- Specs from version 1.0 ---- */
+
+typedef struct {
+    const char *id;
+    char *packed;
+    array_hold *arrays;
+} repacking;
+
+static void store_packed(db *writer, void *context) {
+    const repacking *work = context;
+    jobs_set_packed(writer, work->id, work->packed, work->arrays);
+}
+
+static bool pack_spec(service *jobs, const char *id, failure *why) {
+    repacking work = {.id = id};
+    spec *job_spec = lookup_spec(jobs, id, ARRAYS_VERIFIED, why);
+    work.packed = job_spec ? arrays_pack(jobs->arrays, job_spec, &work.arrays, why) : NULL;
+    spec_destroy(job_spec);
+    pthread_mutex_lock(&jobs->lock);
+    bool stored = work.packed && store_add(jobs->rows, store_packed, &work, why);
+    pthread_mutex_unlock(&jobs->lock);
+    arrays_release(work.arrays);
+    free(work.packed);
+    return stored;
+}
+
+/* One that cannot be packed works as it is, and is tried again at the next start. */
+static void pack_old_specs(service *jobs) {
+    id_list old = {0};
+    db *reader = store_read(jobs->rows);
+    jobs_unpacked(reader, &old);
+    bool worked = read_worked(jobs, reader);
+    for (int i = 0; worked && i < old.count && !jobs->stopping; i++) {
+        failure why;
+        if (store_has_room(jobs->rows, &why) && pack_spec(jobs, old.ids[i], &why))
+            log_info("job %s: its arrays are now stored apart from its spec", old.ids[i]);
+        else if (why.kind != FAILURE_NOT_FOUND)
+            log_warning("job %s keeps its arrays in its spec: %s", old.ids[i], why.message);
+    }
+    free(old.ids);
+}
+
 /* ---- The space of deleted jobs ---- */
 
 static void reclaim_space(service *jobs) {
@@ -132,6 +174,7 @@ void *housekeeping_run(void *context) {
     sweep_orphans(jobs, jobs->local_frames.text);
     if (jobs->settings.execution.slurm.shared_folder)
         sweep_orphans(jobs, jobs->frames.text);
+    pack_old_specs(jobs);
 
     double life = jobs->settings.expire_seconds;
     double period = life > 0 ? fmin(fmax(life / 10, 0.1), 60) : INFINITY;

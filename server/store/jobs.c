@@ -99,16 +99,10 @@ char *jobs_spec(db *reader, const char *id) {
     return row ? db_copy(reader, row, 0) : NULL;
 }
 
-bool jobs_by_key(db *reader, const char *key, const char *packed, const char *resolved,
-                 char id[JOB_ID_SIZE], bool *same) {
-    sqlite3_stmt *row = db_row(reader,
-                               "SELECT id, coalesce(resolved, brief) IN (?2, ?3) FROM jobs"
-                               " JOIN specs ON job = seq WHERE idempotency_key = ?1",
-                               "sss", key, packed, resolved);
-    if (row) {
+bool jobs_by_key(db *reader, const char *key, char id[JOB_ID_SIZE]) {
+    sqlite3_stmt *row = db_row(reader, "SELECT id FROM jobs WHERE idempotency_key = ?", "s", key);
+    if (row)
         copy_id(id, row, 0);
-        *same = sqlite3_column_int(row, 1);
-    }
     return row != NULL;
 }
 
@@ -209,6 +203,15 @@ void jobs_untidy(db *reader, id_list *list) {
     id_list_fill(list, reader, db_query(reader, "SELECT id FROM jobs WHERE untidy", ""));
 }
 
+void jobs_unpacked(db *reader, id_list *list) {
+    id_list_fill(list, reader,
+                 db_query(reader,
+                          "SELECT id FROM specs s CROSS JOIN jobs ON seq = s.job"
+                          " WHERE typeof(resolved) = 'text' AND instr(brief, '{\"href\":')"
+                          " AND NOT EXISTS (SELECT 1 FROM array_uses u WHERE u.job = s.job)",
+                          ""));
+}
+
 void jobs_ended_before(db *reader, int64_t milliseconds, id_list *list) {
     id_list_fill(list, reader,
                  db_query(reader,
@@ -265,6 +268,12 @@ void job_draft_free(job_draft *draft) {
     *draft = (job_draft){0};
 }
 
+static void use_arrays(db *writer, int64_t job, const array_hold *arrays) {
+    for (int i = 0; arrays && i < arrays->count; i++)
+        db_run(writer, "INSERT OR IGNORE INTO array_uses VALUES (?, ?, ?)", "lsl", job,
+               arrays->entries[i].name, arrays->entries[i].bytes);
+}
+
 void jobs_insert(db *writer, const job_draft *draft, const char *key, int64_t study) {
     db_run(writer,
            "INSERT INTO jobs (id, idempotency_key, study, created_at, end_time, work, memory,"
@@ -275,9 +284,16 @@ void jobs_insert(db *writer, const job_draft *draft, const char *key, int64_t st
     db_run(writer, "INSERT INTO specs VALUES (?, ?, ?, ?, ?)", "lssbs", job, draft->name,
            draft->brief, (const void *)draft->frame_times, draft->frame_count * sizeof(double),
            draft->packed);
-    for (int i = 0; draft->arrays && i < draft->arrays->count; i++)
-        db_run(writer, "INSERT OR IGNORE INTO array_uses VALUES (?, ?, ?)", "lsl", job,
-               draft->arrays->entries[i].name, draft->arrays->entries[i].bytes);
+    use_arrays(writer, job, draft->arrays);
+}
+
+void jobs_set_packed(db *writer, const char *id, const char *packed, const array_hold *arrays) {
+    sqlite3_stmt *row = db_row(writer, "SELECT seq FROM jobs WHERE id = ?", "s", id);
+    if (!row)
+        return;
+    int64_t job = sqlite3_column_int64(row, 0);
+    db_run(writer, "UPDATE specs SET resolved = ? WHERE job = ?", "sl", packed, job);
+    use_arrays(writer, job, arrays);
 }
 
 void jobs_cancel(db *writer, const char *id, double time, int64_t steps) {

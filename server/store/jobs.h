@@ -34,10 +34,8 @@ sqlite3_stmt *jobs_page(db *reader, job_status status, int64_t before);
 bool jobs_next(db *reader, sqlite3_stmt *page, job_row *row);
 /* Packed, to free(). NULL if there is no such job. */
 char *jobs_spec(db *reader, const char *id);
-/* Whether the key is known; then `same` says whether it came with this spec, which older versions
- * stored as `resolved`. Either text may be NULL. */
-bool jobs_by_key(db *reader, const char *key, const char *packed, const char *resolved,
-                 char id[JOB_ID_SIZE], bool *same);
+/* Whether the key is known. */
+bool jobs_by_key(db *reader, const char *key, char id[JOB_ID_SIZE]);
 
 typedef struct {
     int64_t jobs[JOB_STATUSES];
@@ -71,6 +69,8 @@ bool jobs_report(db *reader, const char *id, run_report *report);
 /* Running jobs that have not been handed to Slurm. */
 void jobs_running(db *reader, id_list *list);
 void jobs_untidy(db *reader, id_list *list);
+/* Those that version 1.0 stored with large arrays in their text. This reads every spec. */
+void jobs_unpacked(db *reader, id_list *list);
 /* A batch of those outside studies. */
 void jobs_ended_before(db *reader, int64_t milliseconds, id_list *list);
 
@@ -96,6 +96,8 @@ bool job_draft_make(job_draft *draft, const spec *job_spec, array_folder *arrays
 void job_draft_free(job_draft *draft);
 /* `key` may be NULL, and `study` 0. */
 void jobs_insert(db *writer, const job_draft *draft, const char *key, int64_t study);
+/* Replaces the stored form of a job's spec. */
+void jobs_set_packed(db *writer, const char *id, const char *packed, const array_hold *arrays);
 /* Does nothing to a job that has ended. */
 void jobs_cancel(db *writer, const char *id, double time, int64_t steps);
 

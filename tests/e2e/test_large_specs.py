@@ -4,10 +4,13 @@ CWENO_TEST_MEMBERS sets the size of the sweep.
 """
 
 import concurrent.futures
+import contextlib
 import json
 import os
 import random
 import re
+import shutil
+import sqlite3
 import zlib
 from pathlib import Path
 
@@ -79,6 +82,23 @@ def test_netcdf_holds_the_arrays_unless_it_is_thinned(daemon):
     assert number in daemon.get(job_path(job, "result.nc")).expect(200).body
     thinned = daemon.get(job_path(job, "result.nc", stride=2)).expect(200).body
     assert number not in thinned and job_path(job, "spec").encode() in thinned
+
+
+def test_arrays_that_version_1_0_left_in_specs_are_moved_out(start_daemon):
+    daemon, spec = start_daemon(), with_array(9, 20)
+    jobs = [daemon.run(spec) for _ in range(2)]
+    whole = daemon.get(job_path(jobs[0], "spec")).expect(200).text
+    daemon.stop()
+    with contextlib.closing(sqlite3.connect(daemon.data / "cweno.db")) as store, store:
+        store.execute("UPDATE specs SET resolved = ?", [whole.strip()])
+        store.execute("DELETE FROM array_uses")
+    shutil.rmtree(daemon.data / "arrays")
+    daemon.start()
+    wait_until(lambda: daemon.log.count("now stored apart") == 2, "both specs")
+    daemon.restart()
+    assert len(array_files(daemon)) == 1
+    for job in jobs:
+        assert daemon.get(job_path(job, "spec")).expect(200).text == whole
 
 
 def memory(daemon, name):

@@ -172,11 +172,10 @@ static int steps_to_read(store *jobs) {
     job_ticket ticket;
     id_list list = {0};
     char id[JOB_ID_SIZE];
-    bool same;
     jobs_find(reader, "7", true, &row);
     for (int status = JOB_ANY; status < JOB_STATUSES; status++)
         jobs_next(reader, jobs_page(reader, (job_status)status, INT64_MAX), &row);
-    jobs_by_key(reader, "key", NULL, "{}", id, &same);
+    jobs_by_key(reader, "key", id);
     jobs_disk_used(reader);
     jobs_oldest_queued(reader, &ticket);
     jobs_smallest_queued(reader, 2, &ticket);
