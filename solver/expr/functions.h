@@ -9,8 +9,10 @@ typedef struct {
     const char *name;
     int arguments;
     expr_op op;
-    bool or_more; /* the operation runs on through further arguments */
-    expr_node (*build)(expr_graph *graph, const expr_node *arguments); /* in place of `op` */
+    int most; /* arguments, if it takes more; the operation runs on through them */
+    /* In place of `op`. */
+    expr_node (*build)(expr_graph *graph, const expr_node *arguments, int count);
+    const char *for_more; /* advice, where other languages take a further argument */
 } expr_function;
 
 const expr_function *expr_function_find(const char *name, size_t length);

@@ -254,6 +254,10 @@ static interval operate(const expr_vertex *step, interval a, interval b, interva
         return distance(a, b);
     case OP_MOD:
         return remainder_of(a, b);
+    case OP_HASH:
+        return a.low == a.high && b.low == b.high
+                   ? between(expr_operate(op, a.low, b.low, 0), expr_operate(op, a.low, b.low, 0))
+                   : with_jump(between(-1, 1), a.change + b.change);
     case OP_SIGN:
     case OP_FLOOR:
     case OP_CEIL:

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/error.h"
 
@@ -25,6 +26,7 @@ static const symbol symbols[] = {
     {"-", .kind = TOKEN_MINUS},
     {"**", .kind = TOKEN_POWER},
     {"*", .kind = TOKEN_TIMES},
+    {"/=", .kind = TOKEN_UNEQUAL},
     {"/", .kind = TOKEN_OVER},
     {"^", .kind = TOKEN_POWER},
     {",", .kind = TOKEN_COMMA},
@@ -40,6 +42,13 @@ static const symbol symbols[] = {
     {"!", .kind = TOKEN_BANG},
     {"&&", .kind = TOKEN_AND},
     {"||", .kind = TOKEN_OR},
+    {"&", .kind = TOKEN_AMPERSAND},
+    {"|", .kind = TOKEN_BAR},
+    {"~=", .kind = TOKEN_UNEQUAL},
+    {"~", .kind = TOKEN_BANG},
+    {".*", .kind = TOKEN_TIMES},
+    {"./", .kind = TOKEN_OVER},
+    {".^", .kind = TOKEN_POWER},
     {"\u2212", .kind = TOKEN_MINUS},
     {"\u2010", .kind = TOKEN_MINUS}, /* hyphens and dashes, as word processors make them */
     {"\u2011", .kind = TOKEN_MINUS},
@@ -60,8 +69,6 @@ static const symbol symbols[] = {
     {"=<", .advice = "write '<='"},
     {"=>", .advice = "write '>='"},
     {"=", .advice = "write '==' to compare, and give a formula without its left-hand side"},
-    {"&", .advice = "write '&&' or 'and'"},
-    {"|", .advice = "write '||' or 'or', and abs(a) for an absolute value"},
     {"%", .advice = "write mod(a, b) for a remainder"},
     {"√", .advice = "write sqrt(a)"},
     {"[", .advice = "group with round brackets"},
@@ -71,6 +78,16 @@ static const symbol symbols[] = {
     {"\\", .advice = "write plain text such as sin(pi*x), not LaTeX"},
     {".", .advice = "write names and operators without a dot, as in sin(x)*y"},
 };
+
+/* Fortran's, in any case. */
+static const symbol dotted_words[] = {
+    {".lt.", .kind = TOKEN_LESS},    {".le.", .kind = TOKEN_AT_MOST},
+    {".gt.", .kind = TOKEN_GREATER}, {".ge.", .kind = TOKEN_AT_LEAST},
+    {".eq.", .kind = TOKEN_EQUAL},   {".ne.", .kind = TOKEN_UNEQUAL},
+    {".and.", .kind = TOKEN_AND},    {".or.", .kind = TOKEN_OR},
+    {".not.", .kind = TOKEN_NOT},
+};
+static const char *const modules[] = {"np.", "numpy.", "math."};
 
 /* No-break, narrow, thin, figure, en, em and zero-width spaces, and the byte-order mark. */
 static const char *const spaces[] = {" ",      "\t",     "\r",     "\n",     "\u00a0", "\u202f",
@@ -149,10 +166,36 @@ expr_token_kind expr_word_kind(const char *word, size_t length) {
 
 static size_t digit_count(const char *text) { return strspn(text, "0123456789"); }
 
-/* Reads "e-3" if it comes next. The value saturates far beyond the range of a double. */
+static const symbol *dotted_word_at(const char *text) {
+    for (const symbol *s = dotted_words; *text == '.' && s < dotted_words + COUNT(dotted_words);
+         s++)
+        if (strncasecmp(text, s->text, strlen(s->text)) == 0)
+            return s;
+    return NULL;
+}
+
+expr_lexer expr_lexer_start(const char *text, cweno_error *error) {
+    expr_lexer lexer = {.text = text, .next = text, .error = error};
+    for (const char *dot = strchr(text, '.'); dot && !lexer.fortran; dot = strchr(dot + 1, '.')) {
+        const symbol *word = dotted_word_at(dot);
+        lexer.fortran = word && word->kind >= TOKEN_LESS;
+    }
+    return lexer;
+}
+
+/* The point after the digits in 1.lt.x is the operator's. But 1.or.5 is 1. or .5, unless a
+ * comparison shows the text to be Fortran. */
+static bool is_decimal_point(const expr_lexer *lexer, const char *place) {
+    const symbol *word = dotted_word_at(place);
+    if (!word)
+        return *place == '.';
+    return !lexer->fortran && expr_is_digit(place[strlen(word->text)]);
+}
+
+/* Reads "e-3" or "d-3" if it comes next. The value saturates far beyond the range of a double. */
 static long long lex_exponent(expr_lexer *lexer) {
     expr_lexer ahead = *lexer;
-    if (!skip(&ahead, "e") && !skip(&ahead, "E"))
+    if (skip_any(&ahead, (const char *const[]){"e", "E", "d", "D"}, 4) < 0)
         return 0;
     bool negative = skip(&ahead, "-") || skip(&ahead, "\u2212") || skip(&ahead, "\u2013");
     if (!negative)
@@ -172,7 +215,7 @@ static double lex_number(expr_lexer *lexer) {
     enum { EXPONENT_ROOM = 24 };
     const char *start = lexer->next;
     size_t whole = digit_count(start);
-    const char *decimals = start + whole + (start[whole] == '.');
+    const char *decimals = start + whole + is_decimal_point(lexer, start + whole);
     size_t fraction = digit_count(decimals);
     lexer->next = decimals + fraction;
     long long exponent = lex_exponent(lexer) - (long long)fraction;
@@ -194,8 +237,6 @@ static double lex_number(expr_lexer *lexer) {
                   expr_quoted_length(start, (size_t)(rest - start)), start);
     else if (rest[0] == '.' && expr_is_digit(rest[1]))
         expr_fail(lexer, rest, "a number has at most one decimal point, before its exponent");
-    else if ((rest[0] == 'd' || rest[0] == 'D') && expr_is_digit(rest[1 + (rest[1] == '-')]))
-        expr_fail(lexer, rest, "write an exponent with 'e', as in 1e-3, and a product with '*'");
     return value;
 }
 
@@ -266,6 +307,11 @@ static expr_token_kind lex_token(expr_lexer *lexer, double *value) {
         *value = lex_number(lexer);
         return TOKEN_NUMBER;
     }
+    const symbol *dotted = dotted_word_at(start);
+    if (dotted) {
+        lexer->next += strlen(dotted->text);
+        return dotted->kind;
+    }
     size_t length = expr_word_length(start);
     if (length > 0) {
         lexer->next += length;
@@ -274,13 +320,33 @@ static expr_token_kind lex_token(expr_lexer *lexer, double *value) {
     return lex_superscript(lexer, value) ? TOKEN_SUPERSCRIPT : lex_symbol(lexer);
 }
 
+/* Reads np.sin as sin. A module has only functions and constants, so np.e is never a user's e. */
+static bool lex_module_member(expr_lexer *lexer, expr_token *token) {
+    expr_lexer ahead = *lexer;
+    if (skip_any(&ahead, modules, COUNT(modules)) < 0 || dotted_word_at(ahead.next - 1))
+        return false;
+    const char *name = ahead.next;
+    size_t length = expr_word_length(name);
+    if (length == 0)
+        return false;
+    lexer->next = name + length;
+    *token = (expr_token){TOKEN_NAME, name, length, token->place, M_E};
+    if (expr_spells(name, length, "e"))
+        token->kind = TOKEN_NUMBER;
+    else if (!expr_spells(name, length, "pi") && lexer->next[strspn(lexer->next, " ")] != '(')
+        expr_fail(lexer, token->place, "'%.*s' is not known; a module gives pi, e and functions",
+                  expr_quoted_length(token->place, (size_t)(lexer->next - token->place)),
+                  token->place);
+    return true;
+}
+
 expr_token expr_lex(expr_lexer *lexer) {
     while (skip_any(lexer, spaces, COUNT(spaces)) >= 0)
         continue;
     expr_token token = {.text = lexer->next, .place = lexer->next};
     if (skip_any(lexer, pi_signs, COUNT(pi_signs)) >= 0) {
         token = (expr_token){TOKEN_NAME, "pi", 2, token.place, 0};
-    } else {
+    } else if (!lex_module_member(lexer, &token)) {
         token.kind = lex_token(lexer, &token.value);
         token.length = (size_t)(lexer->next - token.place);
     }

@@ -1,4 +1,4 @@
-/* UTF-8 text to tokens, with the symbols that people paste from papers. */
+/* UTF-8 text to tokens, with the symbols that people paste from papers and from other languages. */
 #ifndef CWENO_EXPR_LEXER_H
 #define CWENO_EXPR_LEXER_H
 
@@ -24,6 +24,8 @@ typedef enum {
     TOKEN_NOT,
     TOKEN_AND,
     TOKEN_OR,
+    TOKEN_AMPERSAND,
+    TOKEN_BAR,
     TOKEN_LESS, /* the comparisons come last */
     TOKEN_AT_MOST,
     TOKEN_GREATER,
@@ -44,8 +46,10 @@ typedef struct {
     const char *text, *next;
     cweno_error *error;
     bool failed;
+    bool fortran; /* the text has a comparison such as .lt. */
 } expr_lexer;
 
+expr_lexer expr_lexer_start(const char *text, cweno_error *error);
 expr_token expr_lex(expr_lexer *lexer);
 
 /* Reports a fault at a place in the text, unless one has been reported already. */

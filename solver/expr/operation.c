@@ -1,6 +1,8 @@
 #include "expr/operation.h"
 
 #include <math.h>
+#include <stdint.h>
+#include <string.h>
 
 static double negate(double a) { return -a; }
 static double sign(double a) { return isnan(a) ? a : (double)((a > 0) - (a < 0)); }
@@ -34,6 +36,21 @@ static double modulo(double a, double b) {
     return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
 }
 
+/* One step of the SplitMix64 generator. Stored specs rely on these very numbers. */
+static uint64_t mix(uint64_t state, double value) {
+    uint64_t bits = 0; /* for -0 too */
+    if (value != 0)
+        memcpy(&bits, &value, sizeof bits);
+    bits = (bits ^ state) + 0x9e3779b97f4a7c15U;
+    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9U;
+    bits = (bits ^ bits >> 27) * 0x94d049bb133111ebU;
+    return bits ^ bits >> 31;
+}
+
+static double hash(double a, double b) {
+    return unless_nan(a, b, (double)(mix(mix(0, a), b) >> 11) * 0x1p-52 - 1);
+}
+
 const expr_operation expr_operations[OP_COUNT] = {
     [OP_NEGATE] = {.unary = negate},
     [OP_ABS] = {.unary = fabs},
@@ -56,6 +73,7 @@ const expr_operation expr_operations[OP_COUNT] = {
     [OP_ATAN2] = {.binary = atan2},
     [OP_HYPOT] = {.binary = hypot, .commutes = true},
     [OP_MOD] = {.binary = modulo, .jumps = true},
+    [OP_HASH] = {.binary = hash, .jumps = true},
     [OP_FLOOR] = {.unary = floor, .jumps = true},
     [OP_CEIL] = {.unary = ceil, .jumps = true},
     [OP_ROUND] = {.unary = round, .jumps = true},

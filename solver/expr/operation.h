@@ -34,6 +34,7 @@ typedef enum {
     OP_ATAN2,
     OP_HYPOT,
     OP_MOD,
+    OP_HASH, /* of two numbers, spread evenly from -1 to 1 */
     OP_FLOOR,
     OP_CEIL,
     OP_ROUND,

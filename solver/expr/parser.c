@@ -52,17 +52,45 @@ static expr_node logical_not(expr_graph *graph, expr_node a) {
     return expr_binary(graph, OP_EQUAL, a, expr_constant(graph, 0));
 }
 
-/* a ? b : c ? d : e is a table of cases rather than a nest, and may have any length. */
+/* `if` and `else` are keywords only where an operator is due, so they stay free as names. */
+static bool accept_word(expr_parser *parser, const char *word) {
+    return expr_spells(parser->token.text, parser->token.length, word) &&
+           accept(parser, TOKEN_NAME);
+}
+
+static void mark_condition(expr_parser *parser, const char *first, bool bracketed) {
+    parser->condition = (expr_condition){first, parser->previous.place, bracketed};
+}
+
+/* Whether all that was read from `first` on is one condition. */
+static bool read_a_condition(const expr_parser *parser, const char *first) {
+    return parser->condition.first == first && parser->condition.last == parser->previous.place;
+}
+
+static bool read_a_bracketed_condition(const expr_parser *parser, const char *first) {
+    return read_a_condition(parser, first) && parser->condition.bracketed;
+}
+
+/* a ? b : c ? d : e is a table of cases rather than a nest, and may have any length. So is
+ * b if a else d if c else e. */
 static expr_node parse_cases(expr_parser *parser, rule *operand) {
     int base = parser->stack_count;
     expr_node node = operand(parser);
-    while (accept(parser, TOKEN_QUESTION)) {
-        const char *question = parser->previous.place;
-        push(parser, node);
-        push(parser, nested(parser, parse_conditional));
-        if (!accept(parser, TOKEN_COLON))
-            return expr_stray_token(parser, question);
-        node = operand(parser);
+    for (;; node = operand(parser)) {
+        const char *opener = parser->token.place;
+        if (accept(parser, TOKEN_QUESTION)) {
+            push(parser, node);
+            push(parser, nested(parser, parse_conditional));
+            if (!accept(parser, TOKEN_COLON))
+                return expr_stray_token(parser, opener);
+        } else if (accept_word(parser, "if")) {
+            push(parser, operand(parser));
+            push(parser, node);
+            if (!accept_word(parser, "else"))
+                return expr_stray_token(parser, opener);
+        } else {
+            break;
+        }
     }
     if (parser->lexer.failed)
         return EXPR_NONE;
@@ -74,9 +102,12 @@ static expr_node parse_cases(expr_parser *parser, rule *operand) {
 }
 
 static expr_node parse_chain(expr_parser *parser, expr_token_kind kind, expr_op op, rule *operand) {
+    const char *first = parser->token.place;
     expr_node node = operand(parser);
-    while (accept(parser, kind))
+    while (accept(parser, kind)) {
         node = expr_binary(parser->graph, op, node, operand(parser));
+        mark_condition(parser, first, false);
+    }
     return node;
 }
 
@@ -119,6 +150,7 @@ static expr_node compare(expr_graph *graph, expr_token_kind kind, expr_node left
 
 /* C and mathematics disagree about a < b == c < d, so a chain may not mix the two families. */
 static expr_node parse_comparison(expr_parser *parser) {
+    const char *start = parser->token.place;
     expr_node left = parse_sum(parser), node = left;
     bool equalities = parser->token.kind >= TOKEN_EQUAL;
     for (bool first = true; parser->token.kind >= TOKEN_LESS; first = false) {
@@ -132,26 +164,60 @@ static expr_node parse_comparison(expr_parser *parser) {
         expr_node link = compare(parser->graph, kind, left, right);
         node = first ? link : expr_binary(parser->graph, OP_AND, node, link);
         left = right;
+        mark_condition(parser, start, false);
     }
+    return node;
+}
+
+/* '&' and '|' bind tighter than '<' in NumPy and looser in MATLAB, and on numbers they work bit by
+ * bit in one and not in the other. Between bracketed conditions the two agree. */
+static expr_node parse_masks(expr_parser *parser, expr_token_kind kind, expr_op op, rule *operand) {
+    const char *first = parser->token.place;
+    expr_node node = operand(parser);
+    while (at(parser, kind)) {
+        expr_token sign = parser->token;
+        if (!read_a_bracketed_condition(parser, first))
+            return expr_bare_operand(parser, &sign);
+        advance(parser);
+        const char *next = parser->token.place;
+        node = expr_binary(parser->graph, op, node, operand(parser));
+        if (!read_a_bracketed_condition(parser, next))
+            return expr_bare_operand(parser, &sign);
+        mark_condition(parser, first, true);
+    }
+    return node;
+}
+
+static expr_node parse_ampersands(expr_parser *parser) {
+    return parse_masks(parser, TOKEN_AMPERSAND, OP_AND, parse_comparison);
+}
+
+static expr_node parse_negated(expr_parser *parser, rule *operand) {
+    const char *sign = parser->previous.place, *first = parser->token.place;
+    expr_node node = logical_not(parser->graph, nested(parser, operand));
+    mark_condition(parser, sign, read_a_bracketed_condition(parser, first));
     return node;
 }
 
 static expr_node parse_not(expr_parser *parser) {
     if (accept(parser, TOKEN_NOT))
-        return logical_not(parser->graph, nested(parser, parse_not));
-    return parse_comparison(parser);
+        return parse_negated(parser, parse_not);
+    return parse_masks(parser, TOKEN_BAR, OP_OR, parse_ampersands);
 }
 
-/* In max(x, 0,5) the uneven spacing gives a decimal comma away; in sin(0,5), the count does. */
+/* In max(x, 0,5) the uneven spacing gives a decimal comma away; in sin(0,5), the count does. But
+ * log(2,10) is more likely meant as other languages have it. */
 static expr_node parse_call(expr_parser *parser, const expr_function *function, const char *place) {
     const char *open = parser->token.place, *suspect = NULL;
-    bool spaced = false;
+    bool spaced = false, after_zero = false;
     int base = parser->stack_count;
     advance(parser);
     for (bool more = !at(parser, TOKEN_CLOSE); more; more = accept(parser, TOKEN_COMMA)) {
         push(parser, nested(parser, parse_conditional));
-        if (!suspect && expr_at_decimal_comma(parser))
+        if (!suspect && expr_at_decimal_comma(parser)) {
             suspect = parser->token.place;
+            after_zero = parser->previous.value == 0;
+        }
         spaced |= at(parser, TOKEN_COMMA) && parser->token.place[1] == ' ';
     }
     if (!at(parser, TOKEN_CLOSE))
@@ -159,9 +225,11 @@ static expr_node parse_call(expr_parser *parser, const expr_function *function, 
 
     int count = parser->stack_count - base;
     parser->stack_count = base;
-    if (count > function->arguments && suspect && (spaced || !function->or_more))
+    bool too_many = count > function->arguments && count > function->most;
+    bool miscounted = too_many && (after_zero || !function->for_more);
+    if (count > function->arguments && suspect && (spaced || miscounted))
         return expr_decimal_comma(parser, suspect);
-    if (count < function->arguments || (count > function->arguments && !function->or_more))
+    if (count < function->arguments || too_many)
         return expr_wrong_count(parser, place, function, count);
     advance(parser);
     return expr_call(parser->graph, function, parser->stack + base, count);
@@ -193,9 +261,27 @@ static expr_node parse_value(expr_parser *parser) {
         return parse_name(parser);
     if (!accept(parser, TOKEN_OPEN))
         return expr_missing_value(parser);
-    const char *open = parser->previous.place;
+    const char *open = parser->previous.place, *first = parser->token.place;
     expr_node node = nested(parser, parse_conditional);
-    return accept(parser, TOKEN_CLOSE) ? node : expr_stray_token(parser, open);
+    bool condition = read_a_condition(parser, first);
+    if (!accept(parser, TOKEN_CLOSE))
+        return expr_stray_token(parser, open);
+    if (condition)
+        mark_condition(parser, open, true);
+    return node;
+}
+
+/* MATLAB takes a.^b.^c from the left, and '^' here goes from the right. */
+static expr_node parse_lone_exponent(expr_parser *parser) {
+    if (accept(parser, TOKEN_MINUS))
+        return expr_unary(parser->graph, OP_NEGATE, nested(parser, parse_lone_exponent));
+    if (accept(parser, TOKEN_PLUS))
+        return nested(parser, parse_lone_exponent);
+    expr_node node = parse_value(parser);
+    if (at(parser, TOKEN_POWER) || at(parser, TOKEN_SUPERSCRIPT))
+        expr_fail(&parser->lexer, parser->token.place,
+                  "a power after '.^' is ambiguous; add brackets");
+    return node;
 }
 
 static expr_node parse_power(expr_parser *parser) {
@@ -203,16 +289,17 @@ static expr_node parse_power(expr_parser *parser) {
     expr_node node = parse_value(parser);
     while (accept(parser, TOKEN_SUPERSCRIPT))
         node = expr_binary(graph, OP_POWER, node, expr_constant(graph, parser->previous.value));
-    if (accept(parser, TOKEN_POWER))
-        node = expr_binary(graph, OP_POWER, node, nested(parser, parse_signed));
-    return node;
+    if (!accept(parser, TOKEN_POWER))
+        return node;
+    rule *exponent = *parser->previous.place == '.' ? parse_lone_exponent : parse_signed;
+    return expr_binary(graph, OP_POWER, node, nested(parser, exponent));
 }
 
 static expr_node parse_signed(expr_parser *parser) {
     if (accept(parser, TOKEN_MINUS))
         return expr_unary(parser->graph, OP_NEGATE, nested(parser, parse_signed));
     if (accept(parser, TOKEN_BANG))
-        return logical_not(parser->graph, nested(parser, parse_signed));
+        return parse_negated(parser, parse_signed);
     return accept(parser, TOKEN_PLUS) ? nested(parser, parse_signed) : parse_power(parser);
 }
 
@@ -221,7 +308,7 @@ expr_node expr_parse_text(expr_graph *graph, const char *text, int max_depth, in
     text = text ? text : "";
     expr_parser parser = {
         .graph = graph,
-        .lexer = {.text = text, .next = text, .error = error},
+        .lexer = expr_lexer_start(text, error),
         .max_depth = max_depth > 0 && max_depth < EXPR_MAX_DEPTH ? max_depth : EXPR_MAX_DEPTH,
         .awaited = -1,
     };

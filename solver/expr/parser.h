@@ -8,10 +8,17 @@
 /* Only nesting makes the parser recurse, so this bounds its stack. */
 enum { EXPR_MAX_DEPTH = 256 };
 
+/* A comparison, or logic on comparisons, by the places of its first and last tokens. */
+typedef struct {
+    const char *first, *last;
+    bool bracketed;
+} expr_condition;
+
 typedef struct {
     expr_graph *graph;
     expr_lexer lexer;
     expr_token previous, token;
+    expr_condition condition; /* the latest to be read */
     int depth, max_depth;
     expr_node *stack; /* the arguments and branches that are being collected */
     int stack_count, stack_capacity;
@@ -33,6 +40,8 @@ expr_node expr_unknown_name(expr_parser *parser, const expr_token *name);
 expr_node expr_unknown_function(expr_parser *parser, const expr_token *name);
 expr_node expr_wrong_count(expr_parser *parser, const char *place, const expr_function *function,
                            int count);
+/* `sign` is an '&' or '|' beside something other than a bracketed condition. */
+expr_node expr_bare_operand(expr_parser *parser, const expr_token *sign);
 expr_node expr_decimal_comma(expr_parser *parser, const char *comma);
 
 /* Whether the current token is a comma that would fit inside a number, as in 0,5. */

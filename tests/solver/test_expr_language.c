@@ -79,6 +79,84 @@ static void pasted_symbols_work(void **state) {
     check_values(examples, COUNT(examples), 0);
 }
 
+static void other_languages_spellings_work(void **state) {
+    (void)state;
+    static const example examples[] = {
+        {"np.sqrt(x + 1) + numpy.abs(y) + math.floor(np.pi)", 7},
+        {"np.e", M_E},
+        {"np.where(x > 0, np.maximum(x, 4), 0) + minimum(x, y)", 2},
+        {"np.clip(np.power(x, 2), 0, 5) + ifelse(y > 0, 1, 2)", 7},
+        {"x.*y./4 + x.^2", 7.5},
+        {"2.*x.^2.*y", -36},
+        {"-y.^-2", -0.25},
+        {"(x ~= 3) + 2*(x /= 4) + 4*~(x > 4)", 6},
+        {"1.0d0 + 25D-2 + 1d+1", 11.25},
+        {"(x .lt. 3) + 2*(x .le. 3) + 4*(x .GT. 3) + 8*(x .Ge. 3)", 10},
+        {"(x.eq.3) + 2*(3.ne.x) + 4*(3.eq.x) + 8*(2.5.lt.x)", 13},
+        {".not. x.lt.1 .or. y.gt.0", 1},
+        {"x.gt.1.and.5.gt.x", 1},
+        {"(x > 0) & (y > 0)", 0},
+        {"(x > 0) | (y > 0) & (c < 0)", 1},
+        {"((x > 0) | (y > 0)) & ~(c < 0) & (0 < rho < 1 and c > 0)", 1},
+        {"not (x > 0) & (y > 0)", 1},
+        {"1 if x < 0 else 2 if (y < 0) else (3)", 2},
+        {"1 + 1 if x > 0 or y > 0 else 5 + 5", 2},
+        {"if(x, 4, 5) if if(y, 1, 0) else 6", 4},
+    };
+    check_values(examples, COUNT(examples), 0);
+}
+
+static void new_spellings_leave_older_texts_alone(void **state) {
+    (void)state;
+    static const example examples[] = {
+        {"x>1.and.5>x", 0}, {"x<1.or.5<x", 1}, {"2.^3.^2", 512}, {"6./x", 2}};
+    check_values(examples, COUNT(examples), 0);
+
+    static const cweno_parameter own[] = {{"np", 2},    {"math", 3}, {"e", 5},   {"noise", 7},
+                                          {"else", 11}, {"if", 13},  {"d0", 17}, {"x_x", 19}};
+    const cweno_scope named = {.parameters = own, .parameter_count = COUNT(own)};
+    static const example uses[] = {{"np*math + noise + else + if + d0 + x_x", 73},
+                                   {"np.*e", 10},
+                                   {"math.lt.4", 1},
+                                   {"floor(math.e)*e", 10},
+                                   {"if if else else noise", 13}};
+    for (size_t k = 0; k < COUNT(uses); k++) {
+        double result = 0;
+        if (cweno_expression_value(uses[k].text, &named, NULL, &result, NULL) != CWENO_OK ||
+            result != uses[k].value)
+            fail_msg("%s gives %g", uses[k].text, result);
+    }
+}
+
+static double value_at(const char *text, double x) {
+    double result = NAN;
+    assert_int_equal(cweno_expression_value(text, &scope, (double[]){x, 0, 0}, &result, NULL),
+                     CWENO_OK);
+    return result;
+}
+
+static void noise_is_uniform_uncorrelated_and_smooth(void **state) {
+    (void)state;
+    enum { SAMPLES = 2000 };
+    double sum = 0, squares = 0, with_next = 0, with_seed = 0, with_axis = 0;
+    for (int k = -SAMPLES / 2; k < SAMPLES / 2; k++) {
+        double value = value_at("noise(1, x, 0)", k);
+        assert_true(fabs(value) <= 1);
+        sum += value;
+        squares += value * value;
+        with_next += value * value_at("noise(1, x + 1, 0)", k);
+        with_seed += value * value_at("noise(2, x, 0)", k);
+        with_axis += value * value_at("noise(1, 0, x)", k);
+    }
+    /* Each bound is four standard deviations. */
+    assert_true(fabs(sum / SAMPLES) < 0.052 && fabs(squares / SAMPLES - 1.0 / 3) < 0.027);
+    assert_true(fmax(fabs(with_next), fmax(fabs(with_seed), fabs(with_axis))) / SAMPLES < 0.03);
+    assert_true(fabs(value_at("noise(1, x + 1e-3, 0.3) - noise(1, x - 1e-3, 0.3)", 4)) < 1e-7);
+    assert_true(fabs(value_at("noise(1, x + 0.5) - (noise(1, x) + noise(1, x + 1))/2", 4)) < 1e-15);
+    /* SplitMix64 gives 0xe220a8397b1dcdaf from 0, and 0xa706dd2f4d197e6f from that. */
+    assert_true(value_at("noise(0, x)", -0.0) == (double)(0xa706dd2f4d197e6fU >> 11) * 0x1p-52 - 1);
+}
+
 static void functions_have_their_usual_values(void **state) {
     (void)state;
     static const example examples[] = {
@@ -110,6 +188,8 @@ static void functions_have_their_usual_values(void **state) {
         {"asinh(sinh(1)) + acosh(cosh(1)) + atanh(tanh(1))", 3},
         {"arcsin(1) + arccos(-1) - arctan(1)*4 - arctan2(1, 0)", 0},
         {"where(0, 1, fabs(y))", 2},
+        {"cot(pi/6)^2", 3},
+        {"arcsinh(sinh(1)) + arccosh(cosh(1)) + arctanh(tanh(1))", 3},
     };
     check_values(examples, COUNT(examples), 2e-15);
 }
@@ -175,14 +255,33 @@ static void mistakes_are_named_and_placed(void **state) {
         {"x)", 2, "has no '('"},
         {"x ? 1", 3, "has no ':'"},
         {"x : 1", 3, "has no '?'"},
-        {"1 if x else 0", 3, "c ? a : b"},
+        {"1 if x", 3, "has no 'else'"},
+        {"x else 0", 3, "has no 'if'"},
+        {"x > 0 & x < 1", 7, "(x > 0) & (x < 1)"},
+        {"(x > 0) | y", 9, "in brackets"},
+        {"(x) & (y)", 5, "in brackets"},
+        {"2*(x > 0) & (y > 0)", 11, "in brackets"},
+        {"(x > 0) & (y > 0)*2", 9, "in brackets"},
+        {"x.^y.^2", 5, "ambiguous"},
+        {"np.x", 1, "'np.x' is not known"},
+        {"np.sinc(x)", 1, "unknown function 'sinc'"},
+        {"log(x+2,10)", 1, "log takes 1 argument, not 2; for the base b, write log(a)/log(b)"},
+        {"atan(1,2)", 1, "atan takes 1 argument, not 2; for the angle of a point, write atan2"},
+        {"log(0,5)", 6, "decimal comma; write 0.5"},
+        {"1,000", 2, "thousands separator; write 1000"},
+        {"2*12,500,000", 5, "thousands separator; write 12500000"},
+        {"1,250", 2, "write 1250 if it parts thousands, or 1.250 if"},
+        {"0,125", 2, "decimal comma; write 0.125"},
+        {"noise(1)", 1, "at least 2 arguments"},
+        {"noise(1, x, x, x, x, x)", 1, "at most 5 arguments"},
+        {"rho_x", 1, "put f itself in flux_x"},
+        {"0.1*rho_xx", 5, "diffusion"},
         {"x < 0 == y < 0", 7, "ambiguous"},
         {"3!", 2, "goes before"},
         {"x % 2", 3, "mod(a, b)"},
         {"|x|", 1, "abs(a)"},
         {"1e999", 1, "too large"},
         {"1.2.3", 4, "one decimal point"},
-        {"1d-3", 2, "exponent with 'e'"},
         {"x² + ρ", 6, "U+03C1"},
         {"x + \xe9", 5, "0xE9 is not valid UTF-8"},
         {"x + \x01", 5, "U+0001"},
@@ -273,6 +372,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(operators_read_as_in_mathematics),
         cmocka_unit_test(pasted_symbols_work),
+        cmocka_unit_test(other_languages_spellings_work),
+        cmocka_unit_test(new_spellings_leave_older_texts_alone),
+        cmocka_unit_test(noise_is_uniform_uncorrelated_and_smooth),
         cmocka_unit_test(functions_have_their_usual_values),
         cmocka_unit_test(nan_shows_only_where_it_is_used),
         cmocka_unit_test(mistakes_are_named_and_placed),
