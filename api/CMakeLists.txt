@@ -17,10 +17,12 @@ add_library(cweno_api STATIC
   spec/documents.c
   spec/domain.c
   spec/equation.c
+  spec/hints.c
   spec/node.c
   spec/preset.c
   spec/resolve.c
   spec/run.c
+  spec/schema.c
   spec/spec.c
   spec/state.c
   spec/value.c

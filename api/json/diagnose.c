@@ -16,8 +16,9 @@ typedef struct {
     char word[WORD_BYTES + 1]; /* the text from `at` up to the next punctuation of JSON */
 } place;
 
-static const char from_a_file[] =
-    "save the JSON in a file and post it with curl --data-binary \"@spec.json\".";
+typedef struct {
+    const char *cause, *curl_advice;
+} finding;
 
 static bool is_one_of(char character, const char *set) {
     return character && strchr(set, character);
@@ -35,7 +36,8 @@ static bool word_is(const place *here, const char *word) {
 }
 
 static bool text_has(const place *here, const char *part) {
-    return memmem(here->start, (size_t)(here->end - here->start), part, strlen(part));
+    return here->end > here->start &&
+           memmem(here->start, (size_t)(here->end - here->start), part, strlen(part));
 }
 
 static void take_word(place *here) {
@@ -51,28 +53,69 @@ static void take_word(place *here) {
     here->word[length] = '\0';
 }
 
-/* A body that is not JSON at all. */
-static const char *wrong_kind_of_body(const place *here) {
-    if (here->previous && (here->expected != EXPECT_END || is_one_of(here->previous, "]}\"")))
-        return NULL;
+/* Whether a line opens with `key:` or is `---`, before any bracket. Comments are passed over. */
+static bool is_yaml(const place *here) {
+    bool comment = false;
+    for (const char *at = here->start; at < here->end; at++) {
+        comment = *at == '#' || (comment && *at != '\n');
+        if (comment || isalnum((unsigned char)*at) || is_one_of(*at, "_- \t\r\n"))
+            continue;
+        return *at == ':' && at > here->start && (at + 1 == here->end || is_one_of(at[1], " \r\n"));
+    }
+    return false;
+}
+
+/* Whether there are several lines, and the last holds numbers alone. */
+static bool is_table(const place *here) {
+    const char *at = here->end;
+    while (at > here->start && is_one_of(at[-1], " \t\r\n"))
+        at--;
+    bool digits = false;
+    for (; at > here->start && is_one_of(at[-1], "0123456789+-.eE,; \t"); at--)
+        digits |= is_digit(at[-1]);
+    return digits && at > here->start && is_one_of(at[-1], "\r\n");
+}
+
+/* curl -d joins a file's lines, which leaves a table as one line with many commas. */
+static bool is_joined_table(const place *here) {
+    int separators = 0;
+    for (const char *at = here->start; at + 1 < here->end && separators < 3; at++)
+        separators += is_one_of(*at, ",;\t") && (is_digit(at[1]) || at[1] == '-');
+    return separators == 3;
+}
+
+/* A text that is not JSON at all. */
+static finding wrong_kind_of_text(const place *here) {
+    if (here->previous && (here->expected != EXPECT_END || is_one_of(here->previous, "]}")))
+        return (finding){0};
     if (here->at == here->end)
-        return "The body is empty, as it is when curl cannot read the file after @. Send a JSON "
-               "object, such as {\"preset\": \"sod\"}.";
+        return (finding){"The text is empty. Give a JSON object, such as {\"preset\": \"sod\"}.",
+                         "curl sends nothing if it cannot read the file after @."};
     if (starts_with(here, "\x1f\x8b") || starts_with(here, "PK\x03"))
-        return "The body is compressed. Send the JSON as plain text.";
+        return (finding){.cause = "The text is compressed. Give the JSON as plain text."};
     if (starts_with(here, "--") && text_has(here, "Content-Disposition"))
-        return "The body is a form upload. With curl, use --data-binary @spec.json, not -F.";
+        return (finding){"This is a form upload.",
+                         "With curl, use --data-binary @spec.json, not -F."};
+    if (is_yaml(here))
+        return (finding){.cause = "This looks like YAML. A spec is JSON, such as "
+                                  "{\"preset\": \"sod\"}; yq converts one to the other."};
+    if (!text_has(here, "{") && (is_table(here) || is_joined_table(here)))
+        return (finding){.cause = "This looks like a table of numbers (CSV), not a spec. Put each "
+                                  "column into a spec as an array under \"initial\"."};
+    if (here->previous == '"')
+        return (finding){0};
     if (starts_with(here, "%7B") || (strchr(here->word, '=') && !starts_with(here, "#")))
-        return "The body is a form, not JSON. Send a JSON object, such as {\"preset\": \"sod\"}.";
+        return (finding){.cause = "This is a form, not JSON. Give a JSON object, such as "
+                                  "{\"preset\": \"sod\"}."};
     if (text_has(here, "{") || text_has(here, ": ") || text_has(here, ":\n"))
-        return NULL;
+        return (finding){0};
     if (starts_with(here, "@"))
-        return "The body is a file name, not the file's content. With curl, use "
-               "--data-binary @spec.json, not --data-raw.";
+        return (finding){"This is a file name, not the file's content.",
+                         "With curl, use --data-binary @spec.json, not --data-raw."};
     if (text_has(here, ".") || text_has(here, "/") || text_has(here, "\\"))
-        return "The body looks like a file name, not the file's content. With curl, put @ before "
-               "the name: --data-binary @spec.json.";
-    return NULL;
+        return (finding){"This looks like a file name, not the file's content.",
+                         "With curl, put @ before the name: --data-binary @spec.json."};
+    return (finding){0};
 }
 
 static const char *wrong_punctuation(const place *here) {
@@ -97,23 +140,27 @@ static const char *wrong_punctuation(const place *here) {
     return NULL;
 }
 
-static bool describe_quotes(text_buffer *out, const place *here) {
+static bool describe_quotes(text_buffer *out, const place *here, const char **curl_advice) {
     bool bare_key = here->expected == EXPECT_KEY && isalpha((unsigned char)here->word[0]);
-    if (starts_with(here, "'{") || starts_with(here, "'\"{"))
-        text_printf(out,
-                    "The body is wrapped in single quotes, which Windows' cmd shell passes on "
-                    "while it strips the double quotes; %s",
-                    from_a_file);
+    bool wrapped = starts_with(here, "'{") || starts_with(here, "'\"{");
+    bool escaped =
+        starts_with(here, "\\\"") || (here->expected == EXPECT_KEY && here->word[0] == '\\');
+    bool stripped = bare_key && !text_has(here, "\"");
+    if (wrapped || escaped || stripped)
+        *curl_advice =
+            "Save the JSON in a file and post it with curl --data-binary \"@spec.json\".";
+    if (wrapped)
+        text_add(out, "The text is wrapped in single quotes, which Windows' cmd shell passes on "
+                      "while it strips the double quotes.");
     else if (starts_with(here, "'"))
         text_add(out, "JSON has no single quotes. Put keys and strings in double quotes.");
-    else if (starts_with(here, "\\\"") || (here->expected == EXPECT_KEY && here->word[0] == '\\'))
-        text_printf(out, "A shell has left backslashes before the quotes; remove them, or %s",
-                    from_a_file);
-    else if (bare_key && !text_has(here, "\""))
+    else if (escaped)
+        text_add(out, "A shell has left backslashes before the quotes; remove them.");
+    else if (stripped)
         text_printf(out,
                     "The key %s has no double quotes. If you typed them, a Windows shell has "
-                    "stripped them; %s",
-                    json_quote_string(here->word).text, from_a_file);
+                    "stripped them.",
+                    json_quote_string(here->word).text);
     else if (bare_key)
         text_printf(out, "The key %s needs double quotes.", json_quote_string(here->word).text);
     else
@@ -167,26 +214,23 @@ static void describe_expectation(text_buffer *out, const place *here) {
                     json_quote_string(here->word).text);
 }
 
-void json_diagnose(text_buffer *out, const char *start, const char *at, const char *end,
-                   json_expectation expected) {
+const char *json_diagnose(text_buffer *out, const char *start, const char *at, const char *end,
+                          json_expectation expected) {
     place here = {.start = start, .at = at, .end = end, .expected = expected};
     for (const char *before = at; before > start && !here.previous; before--)
         if (!is_one_of(before[-1], " \t\r\n"))
             here.previous = before[-1];
     take_word(&here);
 
-    const char *cause = wrong_kind_of_body(&here);
-    if (!cause)
-        cause = wrong_punctuation(&here);
-    if (cause) {
-        text_add(out, cause);
-        return;
-    }
+    finding found = wrong_kind_of_text(&here);
+    if (!found.cause)
+        found.cause = wrong_punctuation(&here);
     uint32_t code = 0;
     bool readable = at < end && utf8_decode(at, (size_t)(end - at), &code) > 0 && code >= ' ';
-    if (readable && describe_quotes(out, &here))
-        return;
-    if (readable && expected == EXPECT_VALUE && describe_value(out, &here))
-        return;
-    describe_expectation(out, &here);
+    if (found.cause)
+        text_add(out, found.cause);
+    else if (!readable || !(describe_quotes(out, &here, &found.curl_advice) ||
+                            (expected == EXPECT_VALUE && describe_value(out, &here))))
+        describe_expectation(out, &here);
+    return found.curl_advice;
 }

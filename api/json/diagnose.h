@@ -13,8 +13,9 @@ typedef enum {
     EXPECT_END
 } json_expectation;
 
-/* The text runs from `start` to `end`, and what stands at `at` is not what was expected. */
-void json_diagnose(text_buffer *out, const char *start, const char *at, const char *end,
-                   json_expectation expected);
+/* The text runs from `start` to `end`, and what stands at `at` is not what was expected. Returns
+ * advice that only someone who posted the text can use, or NULL. */
+const char *json_diagnose(text_buffer *out, const char *start, const char *at, const char *end,
+                          json_expectation expected);
 
 #endif

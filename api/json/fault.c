@@ -187,6 +187,8 @@ static void summarise(text_buffer *out, const fault_list *faults) {
 void problem_write_faults(text_buffer *out, const fault_list *faults) {
     text_buffer detail = {0};
     summarise(&detail, faults);
+    if (faults->curl_advice)
+        text_printf(&detail, " %s", faults->curl_advice);
     json_writer json = {.out = out};
     problem_begin(&json, fault_list_status(faults), fault_list_code(faults), text_string(&detail));
     text_free(&detail);

@@ -31,6 +31,7 @@ typedef struct {
     int omitted;       /* faults past FAULT_LIST_MAX */
     int line, column;  /* where the JSON text went wrong, from 1; else 0 */
     const char *limit; /* the flag of the first limit that was passed, such as "--max-cells" */
+    const char *curl_advice; /* on malformed JSON, for replies to requests alone; or NULL */
 } fault_list;
 
 /* Returns the new fault, or NULL if it was not kept. */

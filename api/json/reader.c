@@ -53,7 +53,7 @@ __attribute__((format(printf, 3, 4))) static bool reject(scanner *scan, fault_ki
 
 static bool unexpected(scanner *scan, json_expectation expected) {
     text_buffer cause = {0};
-    json_diagnose(&cause, scan->start, scan->at, scan->end, expected);
+    scan->faults->curl_advice = json_diagnose(&cause, scan->start, scan->at, scan->end, expected);
     reject(scan, FAULT_MALFORMED, "%s", text_string(&cause));
     text_free(&cause);
     return false;
@@ -429,9 +429,9 @@ cJSON *json_read(const char *bytes, size_t size, const json_limits *limits, faul
         root = read_document(&scan);
     } else {
         scan.at = scan.end;
+        scan.faults->curl_advice = "With curl, use --data-binary, since -d drops bytes.";
         reject(&scan, FAULT_MALFORMED,
-               "The text is UTF-%zu, but is damaged or cut short here. With curl, use "
-               "--data-binary, since -d drops bytes; or save the file as UTF-8.",
+               "The text is UTF-%zu, but is damaged or cut short here. Save it as UTF-8.",
                8 * form.unit);
     }
     text_free(&utf8);

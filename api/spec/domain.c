@@ -1,4 +1,5 @@
 /* The grid and its boundaries. */
+#include "api/spec/hints.h"
 #include "api/spec/reader.h"
 
 #include <math.h>
@@ -15,10 +16,8 @@ size_t grid_cell_count(const cweno_grid *grid) {
 
 static bool read_extent(spec_reader *reader, const spec_node *node, double *low, double *high) {
     if (list_length(node) > 2)
-        return refuse(reader, node,
-                      "Expected [low, high], but got %s. Write 0.5 with a point, not with a "
-                      "decimal comma.",
-                      json_quote(node->json).text);
+        return refuse(reader, node, "Expected [low, high], but got %s. %s",
+                      json_quote(node->json).text, hint_for_extent(node->json));
     if (list_length(node) != 2)
         return refuse_value(reader, node, "[low, high], such as [0, 1]");
     spec_cursor at = cursor_first(node);
@@ -80,6 +79,19 @@ void read_grid(spec_reader *reader, const spec_node *node) {
     reader->cells_known = read_cells(reader, &cells);
 }
 
+static int read_boundary_type(spec_reader *reader, const spec_node *node) {
+    const char *word = cJSON_IsString(node->json) ? node->json->valuestring : "";
+    if (name_matches(word, "reflective") || name_matches(word, "reflecting"))
+        return CWENO_WALL;
+    if (name_matches(word, "transmissive"))
+        return CWENO_OUTFLOW;
+    const char *hint = hint_for_boundary(word);
+    if (!hint)
+        return read_choice(reader, node, "a boundary type", spec_boundary_types);
+    refuse(reader, node, "%s is not a boundary type. %s", json_quote(node->json).text, hint);
+    return -1;
+}
+
 static bool read_side(spec_reader *reader, const spec_node *node, cweno_boundary *side) {
     if (!node->json)
         return true;
@@ -89,7 +101,7 @@ static bool read_side(spec_reader *reader, const spec_node *node, cweno_boundary
         read_object(reader, node, keys, "");
     spec_node type_node = whole ? node_member(node, "type") : *node;
     spec_node state = node_member(node, "state");
-    int type = read_choice(reader, &type_node, "a boundary type", spec_boundary_types);
+    int type = read_boundary_type(reader, &type_node);
     if (type < 0)
         return false;
     side->type = (cweno_boundary_type)type;

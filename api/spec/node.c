@@ -1,3 +1,4 @@
+#include "api/spec/hints.h"
 #include "api/spec/reader.h"
 
 #include <stdlib.h>
@@ -175,31 +176,10 @@ bool name_listed(const char *name, const char *const *names) {
     return false;
 }
 
-/* Settings that people put one level too high, or under another solver's word for them. */
-static const char *usual_home(const char *key) {
-    static const char *const homes[][2] = {
-        {"cells", "grid.cells"},       {"nx", "grid.cells"},
-        {"end", "time.end"},           {"t_end", "time.end"},
-        {"cfl", "time.cfl"},           {"courant", "time.cfl"},
-        {"lambda", "time.lambda"},     {"dt", "time.lambda"},
-        {"gamma", "equation.gamma"},   {"gravity", "equation.gravity"},
-        {"source", "equation.source"}, {"frames", "output.frames"},
-        {"probes", "output.probes"},   {"weights", "scheme.weights"},
-        {"epsilon", "scheme.epsilon"}, {"ranks", "resources.ranks"},
-    };
-    for (size_t i = 0; i < sizeof homes / sizeof *homes; i++)
-        if (name_matches(key, homes[i][0]))
-            return homes[i][1];
-    return NULL;
-}
-
 static void refuse_key(spec_reader *reader, const spec_node *node, const char *const *keys) {
     text_buffer detail = {0};
     text_printf(&detail, "Unknown key %s.", json_quote_string(node->key).text);
-    const char *home = usual_home(node->key);
-    if (home && !node->parent->parent)
-        text_printf(&detail, " Did you mean %s?", home);
-    else
+    if (name_find(node->key, keys) >= 0 || !hint_for_key(&detail, node->parent->key, node->key))
         name_suggest(&detail, node->key, keys);
     report(reader, node, &detail);
     reader->value_faults--;

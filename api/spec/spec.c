@@ -132,6 +132,9 @@ static void read_spec(spec_reader *reader) {
     const char *const *keys =
         NAMES("preset", "name", "description", "parameters", "equation", "grid", "initial",
               "boundary", "time", "scheme", "output", "exact", "resources");
+    /* Editors find the schema by it. */
+    if (cJSON_IsObject(reader->root))
+        cJSON_DeleteItemFromObjectCaseSensitive(reader->root, "$schema");
     if (!read_object(reader, &root, keys, "{\"preset\": \"sod\"}") ||
         (!reader->trusted && !check_repeated_keys(reader, &root)))
         return;

@@ -129,5 +129,7 @@ void spec_write_presets(text_buffer *out);
 bool spec_write_preset(text_buffer *out, const char *name);
 /* GET /v1/equations: {"equations": [{"type", "description", "settings", "conserved", …}]}. */
 void spec_write_equations(text_buffer *out);
+/* GET /spec.schema.json: a JSON Schema that stands alone. */
+void spec_write_schema(text_buffer *out);
 
 #endif

@@ -1,4 +1,5 @@
 /* Numbers, expressions and the parameters that both may use. */
+#include "api/spec/hints.h"
 #include "api/spec/reader.h"
 #include "api/text/number.h"
 
@@ -36,6 +37,9 @@ static bool within_length(spec_reader *reader, const spec_node *node) {
 /* The operator's limit on depth is the cause if the fault goes away, or moves, without it. */
 static bool refuse_expression(spec_reader *reader, const spec_node *node, cweno_scope scope,
                               const cweno_error *error) {
+    const char *hint = hint_for_expression(node->json->valuestring);
+    if (hint)
+        return refuse(reader, node, "%s %s", json_quote(node->json).text, hint);
     int limit = scope.max_depth;
     scope.max_depth = 0;
     cweno_error unlimited = {0};

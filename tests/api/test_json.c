@@ -157,7 +157,13 @@ static void malformed_json_names_its_cause_and_place(void **state) {
         {"null.json", "put @ before", 1, 5},
         {"@spec.json", "file name", 1, 1},
         {"preset=sod", "form", 1, 1},
-        {"preset: sod", "starts with {", 1, 1},
+        {"sod", "starts with {", 1, 1},
+        {"preset: sod", "YAML", 1, 1},
+        {"# A tube.\n---\ngrid:\n  x: [0, 1.5]\ntime: {end: 1}\n", "YAML", 1, 1},
+        {"x,u\n0.1,2.5\n0.2,3.5\n", "CSV", 1, 1},
+        {"\"x\";\"u\"\r\n0,1;2,5\r\n", "CSV", 1, 4},
+        {"x,u0.1,2.50.2,3.50.3,4.5", "CSV", 1, 1},
+        {"0.1\n0.2\n", "CSV", 2, 1},
         {"{\r\n  // why\r\n}", "comment", 2, 3},
         {"{\"a\": 1 /* why */}", "comment", 1, 9},
         {"{\"a\": 1 # why\n}", "comment", 1, 9},
@@ -193,7 +199,12 @@ static void malformed_json_names_its_cause_and_place(void **state) {
         fault_list faults = {0};
         assert_null(json_read(cases[i].text, strlen(cases[i].text), NULL, &faults));
         assert_int_equal(fault_list_status(&faults), 400);
-        assert_contains(faults.items[0].detail, cases[i].cause);
+        text_buffer reply = {0};
+        problem_write_faults(&reply, &faults);
+        assert_null(strstr(faults.items[0].detail, "With curl"));
+        if (!strstr(faults.items[0].detail, cases[i].cause))
+            assert_contains(text_string(&reply), cases[i].cause);
+        text_free(&reply);
         if (faults.line != cases[i].line || faults.column != cases[i].column)
             fail_msg("%s: %s", cases[i].text, faults.items[0].detail);
         fault_list_free(&faults);
