@@ -76,10 +76,12 @@ typedef struct {
     const char *name;      /* the job's, for titles and the file name; may be NULL */
     const char *spec_json; /* for NetCDF, and used only within encoder_open(); may be NULL */
 
-    int frame_count;     /* finished so far */
-    const double *times; /* of the finished frames */
-    int planned_frames;  /* of the whole run, frame 0 included */
-    bool ended;          /* no more frames will come */
+    int frame_count;      /* finished so far */
+    const double *times;  /* of the finished frames */
+    int planned_frames;   /* of the whole run, frame 0 included */
+    bool ended;           /* no more frames will come */
+    bool failure_located; /* then pictures mark where the run failed */
+    double failure_position[CWENO_MAX_DIMENSIONS];
 
     /* An encoder holds one frame at a time. Every format but NetCDF opens its only frame within
      * encoder_open(), and NetCDF is done with all of them by then. */
@@ -96,6 +98,9 @@ typedef struct {
     const char *scratch_folder; /* NetCDF is built in an unlinked file here */
 } encode_source;
 
+/* Makes `state`, which is in memory, the source's every frame. */
+void encode_source_hold(encode_source *source, const double *state);
+
 /* ---- Options ---- */
 
 typedef enum { ENCODE_RESULT, ENCODE_WEIGHTS } encode_subject;
@@ -108,6 +113,8 @@ typedef struct {
     const char *fields; /* a comma list */
     const char *values; /* averages, points, exact or exact_points */
     const char *stride; /* every n-th cell in each direction, from the first */
+    const char *scale;  /* of a picture: linear or log */
+    const char *cells;  /* for exact values in 1D, in place of the job's own */
 } encode_request;
 
 enum { ENCODE_MAX_FIELDS = 5 * CWENO_MAX_VARIABLES, ENCODE_NAME_SIZE = CWENO_MAX_NAME + 9 };
@@ -118,7 +125,9 @@ typedef struct {
     cweno_quantity quantity;
     int first_frame, frame_count;
     int stride;
-    int field_count; /* 0 until encoder_open() for exact values: all that are known */
+    bool logarithmic; /* rows are then read as their logarithms to base 10 */
+    int exact_cells;  /* 0 for the job's own grid */
+    int field_count;  /* 0 until encoder_open() for exact values: all that are known */
     int fields[ENCODE_MAX_FIELDS];
 } encode_selection;
 
@@ -126,6 +135,9 @@ typedef struct {
  * before ENCODE_NOT_READY. With no `frame`, a run that has not reached its end is not ready. */
 bool encode_select(const encode_source *source, const encode_request *request,
                    encode_selection *selection, encode_error *error);
+
+/* Whether the problem can be put on another grid, which arrays of initial data cannot. */
+bool encode_fits_any_grid(const cweno_problem *problem);
 
 /* How many numbers of fields a selection holds. */
 double encode_value_count(const cweno_problem *problem, const encode_selection *selection);

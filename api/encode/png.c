@@ -78,6 +78,10 @@ static void draw_title(const plot_canvas *canvas, const layout *page, const samp
         text_printf(&line, ", stride %d", samples->selection.stride);
     if (!page->to_scale)
         text_add(&line, ", not to scale");
+    if (samples->selection.logarithmic)
+        text_add(&line, ", log scale");
+    if (samples->source.failure_located)
+        text_add(&line, "; the run failed at the red mark");
 
     char name[256];
     const char *given = samples->source.name;
@@ -103,7 +107,6 @@ static bool draw(plot_canvas *canvas, const layout *page, sampler *samples, enco
     cairo_scale(canvas->pen, canvas->zoom, canvas->zoom);
     cairo_set_line_join(canvas->pen, CAIRO_LINE_JOIN_ROUND);
     cairo_set_line_cap(canvas->pen, CAIRO_LINE_CAP_ROUND);
-    plot_colour_map(canvas->colours);
     plot_set_colour(canvas, PLOT_PAPER);
     cairo_paint(canvas->pen);
 
@@ -115,6 +118,7 @@ static bool draw(plot_canvas *canvas, const layout *page, sampler *samples, enco
                         page->plot_height};
         if (!(samples->dimensions == 2 ? plot_map : plot_line)(canvas, box, samples, field, error))
             return false;
+        plot_failure(canvas, box, samples);
     }
     return true;
 }

@@ -1,5 +1,6 @@
 #include "api/encode/sampler.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "api/encode/writer.h"
@@ -8,6 +9,27 @@ static bool solver_failed(const cweno_error *cause, encode_error *error) {
     /* An invalid view is one of an exact solution that does not hold at this time. */
     encode_status status = cause->status == CWENO_INVALID ? ENCODE_BAD_OPTION : ENCODE_FAILED;
     return encode_fail(error, status, "%s", cause->message);
+}
+
+static bool open_held(void *context, int index, encode_frame *frame, encode_error *error) {
+    (void)index;
+    (void)error;
+    *frame = (encode_frame){.state = context};
+    return true;
+}
+
+static void close_held(void *context, encode_frame *frame) {
+    (void)context;
+    (void)frame;
+}
+
+void encode_source_hold(encode_source *source, const double *state) {
+    source->open_frame = open_held;
+    source->close_frame = close_held;
+    source->intact = NULL;
+    source->interrupted = NULL;
+    source->claim_scratch = NULL;
+    source->context = (void *)state;
 }
 
 void sampler_release_frame(sampler *samples) {
@@ -29,7 +51,8 @@ bool sampler_move(sampler *samples, int frame, encode_error *error) {
     samples->time = source->times[frame];
     samples->held_row = -1;
     cweno_error cause;
-    samples->view = cweno_view_create(source->problem, samples->frame.state, samples->time, &cause);
+    const double *state = samples->blank_state ? samples->blank_state : samples->frame.state;
+    samples->view = cweno_view_create(source->problem, state, samples->time, &cause);
     if (samples->view)
         return true;
     source->close_frame(source->context, &samples->frame);
@@ -62,11 +85,22 @@ static bool settle_exact_fields(sampler *samples, encode_error *error) {
     return selection->field_count || refuse_exact(samples, 0, error);
 }
 
+static bool regrid(sampler *samples, encode_error *error) {
+    int cells = samples->selection.exact_cells;
+    samples->regridded = *samples->source.problem;
+    samples->regridded.grid.cells[0] = cells;
+    samples->source.problem = &samples->regridded;
+    samples->blank_state = calloc((size_t)cells, CWENO_MAX_VARIABLES * sizeof(double));
+    return samples->blank_state || encode_no_memory(error);
+}
+
 bool sampler_open(sampler *samples, const encode_source *source, const encode_selection *selection,
                   encode_error *error) {
-    const cweno_grid *grid = &source->problem->grid;
-    *samples = (sampler){
-        .source = *source, .selection = *selection, .dimensions = grid->dimensions, .size = {1, 1}};
+    *samples = (sampler){.source = *source, .selection = *selection, .size = {1, 1}};
+    if (selection->exact_cells && !regrid(samples, error))
+        return false;
+    const cweno_grid *grid = &samples->source.problem->grid;
+    samples->dimensions = grid->dimensions;
     for (int direction = 0; direction < grid->dimensions; direction++)
         samples->size[direction] = (grid->cells[direction] - 1) / selection->stride + 1;
     samples->values = malloc((size_t)grid->cells[0] * sizeof(double));
@@ -86,14 +120,14 @@ bool sampler_open(sampler *samples, const encode_source *source, const encode_se
 void sampler_close(sampler *samples) {
     sampler_release_frame(samples);
     free(samples->values);
-    samples->values = NULL;
+    free(samples->blank_state);
+    samples->values = samples->blank_state = NULL;
 }
 
-static const double *read_row(sampler *samples, cweno_quantity quantity, int field, int row,
-                              encode_error *error) {
+const double *sampler_row(sampler *samples, int field, int row, encode_error *error) {
+    cweno_quantity quantity = samples->selection.quantity;
     double *values = samples->values;
-    if (samples->held_row == row && samples->held_field == field &&
-        samples->held_quantity == quantity)
+    if (samples->held_row == row && samples->held_field == field)
         return values;
     if (samples->source.interrupted && samples->source.interrupted(samples->source.context)) {
         encode_fail(error, ENCODE_INTERRUPTED, "the download was interrupted");
@@ -109,24 +143,11 @@ static const double *read_row(sampler *samples, cweno_quantity quantity, int fie
     }
     for (size_t i = 1; stride > 1 && i < (size_t)samples->size[0]; i++)
         values[i] = values[i * (size_t)stride];
-    samples->held_quantity = quantity;
+    for (int i = 0; samples->selection.logarithmic && i < samples->size[0]; i++)
+        values[i] = log10(values[i]);
     samples->held_field = field;
     samples->held_row = row;
     return values;
-}
-
-const double *sampler_row(sampler *samples, int field, int row, encode_error *error) {
-    return read_row(samples, samples->selection.quantity, field, row, error);
-}
-
-const double *sampler_exact_row(sampler *samples, int field, int row) {
-    cweno_quantity quantity = samples->selection.quantity;
-    if ((quantity != CWENO_AVERAGES && quantity != CWENO_POINTS) ||
-        !cweno_view_has_exact(samples->view, samples->selection.fields[field]))
-        return NULL;
-    encode_error ignored;
-    return read_row(samples, quantity == CWENO_POINTS ? CWENO_EXACT_POINTS : CWENO_EXACT_AVERAGES,
-                    field, row, &ignored);
 }
 
 double sampler_centre(const sampler *samples, int direction, int index) {

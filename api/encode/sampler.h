@@ -12,13 +12,16 @@ typedef struct {
     int size[2]; /* columns and rows */
     char names[ENCODE_MAX_FIELDS][ENCODE_NAME_SIZE];
 
+    /* With `exact_cells`: the problem on that grid, and a state for it that is never looked at. */
+    cweno_problem regridded;
+    double *blank_state;
+
     encode_frame frame;
     int frame_index;
     double time;
     cweno_view *view; /* not NULL while a frame is open */
 
     double *values; /* the last row read */
-    cweno_quantity held_quantity;
     int held_field, held_row;
 } sampler;
 
@@ -32,8 +35,6 @@ void sampler_release_frame(sampler *samples);
 
 /* Valid until the next row is read; NULL on failure. Reading a row again costs nothing. */
 const double *sampler_row(sampler *samples, int field, int row, encode_error *error);
-/* The exact solution in the same measure, or NULL where there is none. */
-const double *sampler_exact_row(sampler *samples, int field, int row);
 
 double sampler_centre(const sampler *samples, int direction, int index);
 /* The samples as cells of a grid of their own, each centred on the cell that it was taken from. */

@@ -47,6 +47,40 @@ static bool select_stride(const char *text, encode_selection *selection, encode_
     return true;
 }
 
+static bool select_scale(const char *text, encode_selection *selection, encode_error *error) {
+    if (!text)
+        return true;
+    selection->logarithmic = strcasecmp(text, "log") == 0;
+    if (!selection->logarithmic && strcasecmp(text, "linear") != 0)
+        return encode_fail(error, ENCODE_BAD_OPTION, "scale is \"%.60s\"; it must be linear or log",
+                           text);
+    return selection->format->id == ENCODE_PNG ||
+           encode_fail(error, ENCODE_BAD_OPTION, "scale is for .png alone");
+}
+
+bool encode_fits_any_grid(const cweno_problem *problem) {
+    for (int k = 0; k < problem->initial.count; k++)
+        if (problem->initial.values[k].averages)
+            return false;
+    return true;
+}
+
+static bool select_cells(const cweno_problem *problem, const char *text,
+                         encode_selection *selection, encode_error *error) {
+    enum { MOST_CELLS = 10000 };
+    int *cells = &selection->exact_cells;
+    if (!text)
+        return true;
+    if (!parse_count(text, cells) || *cells < 1 || *cells > MOST_CELLS)
+        return encode_fail(error, ENCODE_BAD_OPTION,
+                           "cells is \"%.60s\"; it must be a whole number from 1 to %d", text,
+                           MOST_CELLS);
+    return (encode_is_exact(selection->quantity) && problem->grid.dimensions == 1 &&
+            encode_fits_any_grid(problem)) ||
+           encode_fail(error, ENCODE_BAD_OPTION,
+                       "cells is for the exact values of a 1D job that starts from formulas");
+}
+
 static bool select_quantity(const cweno_problem *problem, const encode_request *request,
                             encode_selection *selection, encode_error *error) {
     const char *text = request->values;
@@ -162,6 +196,8 @@ bool encode_select(const encode_source *source, const encode_request *request,
     return select_quantity(source->problem, request, selection, error) &&
            select_fields(source->problem, request->fields, selection, error) &&
            select_stride(request->stride, selection, error) &&
+           select_scale(request->scale, selection, error) &&
+           select_cells(source->problem, request->cells, selection, error) &&
            select_frames(source, request->frame, selection, error);
 }
 

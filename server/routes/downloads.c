@@ -1,6 +1,7 @@
 /* Results, weights and history, pulled from an encoder as fast as the client takes them. */
 #include <stdlib.h>
 
+#include "api/json/tree.h"
 #include "server/routes/handlers.h"
 #include "server/support/log.h"
 
@@ -139,10 +140,8 @@ static bool is_unwanted(void *context) {
 }
 
 /* Opening can take minutes for NetCDF, so it stops if the client gives up. */
-static encoder *open_encoder(download *item, const encode_selection *chosen, const char *spec_json,
+static encoder *open_encoder(download *item, encode_source watched, const encode_selection *chosen,
                              encode_error *error) {
-    encode_source watched = *item->source;
-    watched.spec_json = spec_json;
     watched.intact = is_intact;
     watched.claim_scratch = claim_scratch;
     watched.open_frame = open_frame;
@@ -161,6 +160,20 @@ static bool load_spec_text(service *jobs, const download *item, const encode_sel
     return *text != NULL;
 }
 
+/* A picture is still worth having without its mark, so a failure to read the job is passed over. */
+static void locate_failure(encode_source *source, service *jobs, const char *id) {
+    text_buffer document = {0};
+    cJSON *job = service_job(jobs, id, NULL, &document, NULL) && !document.failed
+                     ? json_read(document.data, document.length, NULL, NULL)
+                     : NULL;
+    const cJSON *position = json_pointer_get(job, "/error/position");
+    source->failure_located = cJSON_GetArraySize(position) == source->problem->grid.dimensions;
+    for (int k = 0; source->failure_located && k < source->problem->grid.dimensions; k++)
+        source->failure_position[k] = cJSON_GetArrayItem(position, k)->valuedouble;
+    cJSON_Delete(job);
+    text_free(&document);
+}
+
 static void serve_frames(http_request *request, const route_context *shared,
                          encode_subject subject) {
     download *item = download_open(request, shared, false);
@@ -171,13 +184,19 @@ static void serve_frames(http_request *request, const route_context *shared,
                             .frame = http_option(request, "frame"),
                             .fields = http_option(request, "fields"),
                             .values = http_option(request, "values"),
-                            .stride = http_option(request, "stride")};
+                            .stride = http_option(request, "stride"),
+                            .scale = http_option(request, "scale"),
+                            .cells = http_option(request, "cells")};
     encode_selection chosen;
     encode_error error;
     if (encode_select(item->source, &asked, &chosen, &error)) {
+        encode_source source = *item->source;
+        if (item->format->id == ENCODE_PNG && source.frame_count < source.planned_frames)
+            locate_failure(&source, shared->jobs, item->id);
         text_buffer identity = {0};
-        text_printf(&identity, "%d %d %d %d:", (int)chosen.quantity, chosen.first_frame,
-                    chosen.frame_count, chosen.stride);
+        text_printf(&identity, "%d %d %d %d %d %d %d:", (int)chosen.quantity, chosen.first_frame,
+                    chosen.frame_count, chosen.stride, chosen.logarithmic, chosen.exact_cells,
+                    source.failure_located);
         for (int i = 0; i < chosen.field_count; i++)
             text_printf(&identity, "%d,", chosen.fields[i]);
         if (reply_if_unchanged(request, item, &identity))
@@ -189,7 +208,8 @@ static void serve_frames(http_request *request, const route_context *shared,
             download_close(item);
             return;
         }
-        item->encoder = open_encoder(item, &chosen, spec_json, &error);
+        source.spec_json = spec_json;
+        item->encoder = open_encoder(item, source, &chosen, &error);
         free(spec_json);
     }
     reply_download(request, item, &error);

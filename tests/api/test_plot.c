@@ -30,6 +30,30 @@ static void lightness_rises_evenly(void **state) {
         assert_near(lightness(colours[k + span]) - lightness(colours[k]), mean, 0.2 * mean);
 }
 
+static void the_diverging_map_is_lightest_in_the_middle_and_even(void **state) {
+    (void)state;
+    uint32_t colours[PLOT_COLOURS];
+    plot_diverging_map(colours);
+    assert_between(lightness(colours[PLOT_COLOURS / 2]) - lightness(colours[0]), 50, 100);
+    for (int k = 0; k < PLOT_COLOURS / 2; k++)
+        assert_near(lightness(colours[k]), lightness(colours[PLOT_COLOURS - 1 - k]), 4);
+    assert_true(plot_range_is_signed(&(plot_range){.low = -0.2, .high = 1}));
+    assert_false(plot_range_is_signed(&(plot_range){.low = -0.01, .high = 1}));
+}
+
+static void logarithmic_labels_stand_at_their_logarithms(void **state) {
+    (void)state;
+    static const double ends[][2] = {{-300, 300}, {-7.2, 0.1}, {-0.9, 0.1}, {0.1, 0.3}, {4, 6.2}};
+    for (size_t i = 0; i < sizeof ends / sizeof *ends; i++) {
+        plot_range range = {.low = ends[i][0], .high = ends[i][1], .logarithmic = true};
+        plot_ticks ticks = plot_ticks_for(&range, 5);
+        assert_true(ticks.count >= 3);
+        for (int k = 0; k < ticks.count; k++)
+            assert_near(log10(strtod(ticks.labels[k], NULL)),
+                        range.low + ticks.fractions[k] * (range.high - range.low), 1e-9);
+    }
+}
+
 static plot_ticks ticks_of(double low, double high) {
     plot_range range = plot_range_widen((plot_range){.low = low, .high = high}, 0);
     return plot_ticks_for(&range, 5);
@@ -84,6 +108,8 @@ static void values_that_are_not_finite_leave_the_range_alone(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lightness_rises_evenly),
+        cmocka_unit_test(the_diverging_map_is_lightest_in_the_middle_and_even),
+        cmocka_unit_test(logarithmic_labels_stand_at_their_logarithms),
         cmocka_unit_test(ticks_are_round_numbers),
         cmocka_unit_test(labels_tell_the_truth_at_any_scale),
         cmocka_unit_test(values_that_are_not_finite_leave_the_range_alone),

@@ -204,8 +204,9 @@ def test_downloads_are_named_and_negotiated(daemon, plane):
     assert reply.text.startswith("x,y,q,time,twice\n")
 
 
-def test_a_map_has_y_upward_and_the_true_aspect(daemon, plane):
-    drawn = colour_map_of(picture(daemon, plane, frame=0, fields="q"))
+def test_a_map_has_y_upward_and_the_true_aspect(daemon):
+    positive = daemon.run({**PLANE, "initial": {"q": "10 + x + 10*y", "time": 0}})
+    drawn = colour_map_of(picture(daemon, positive, frame=0, fields="q"))
     height, width, _ = drawn.shape
     assert width / height == pytest.approx(3, rel=0.02)
     rows = ((numpy.arange(7)[::-1] + 0.5) * height / 7).astype(int)

@@ -139,3 +139,37 @@ plot_range plot_domain(const sampler *samples, int direction) {
     const cweno_grid *grid = &samples->source.problem->grid;
     return (plot_range){.low = grid->low[direction], .high = grid->high[direction]};
 }
+
+void plot_failure(const plot_canvas *canvas, plot_box box, const sampler *samples) {
+    if (!samples->source.failure_located)
+        return;
+    cairo_t *pen = canvas->pen;
+    const double *position = samples->source.failure_position;
+    plot_range across = plot_domain(samples, 0);
+    double x = box.left + plot_range_fraction(&across, position[0]) * box.width;
+    cairo_save(pen);
+    cairo_new_path(pen);
+    if (samples->dimensions == 1) {
+        cairo_set_dash(pen, (double[]){5, 5}, 2, 0);
+        cairo_move_to(pen, x, box.top);
+        cairo_rel_line_to(pen, 0, box.height);
+    } else {
+        plot_range up = plot_domain(samples, 1);
+        double y = box.top + (1 - plot_range_fraction(&up, position[1])) * box.height;
+        cairo_arc(pen, x, y, 9, 0, 2 * M_PI);
+        plot_set_colour(canvas, PLOT_PAPER);
+        cairo_set_line_width(pen, 5);
+        cairo_stroke_preserve(pen);
+    }
+    plot_set_colour(canvas, PLOT_ALARM);
+    cairo_set_line_width(pen, 2);
+    cairo_stroke(pen);
+    cairo_restore(pen);
+}
+
+plot_range plot_shown_range(const sampler *samples, plot_range values, double margin) {
+    values.logarithmic = samples->selection.logarithmic;
+    if (samples->selection.quantity == CWENO_WEIGHTS && !values.logarithmic)
+        values = (plot_range){.low = 0, .high = 1, .gaps = values.gaps};
+    return plot_range_widen(values, margin);
+}

@@ -4,14 +4,12 @@
 
 #include <cairo.h>
 
-#include "api/encode/plot/colours.h"
 #include "api/encode/plot/scale.h"
 #include "api/encode/sampler.h"
 
 typedef struct {
     cairo_t *pen;
     double zoom; /* pixels to the point */
-    uint32_t colours[PLOT_COLOURS];
 } plot_canvas;
 
 typedef struct {
@@ -27,6 +25,7 @@ typedef struct {
 } plot_style;
 
 enum { PLOT_INK = 0x1f2933, PLOT_MUTED = 0x616e7c, PLOT_RULE = 0xe4e7eb, PLOT_PAPER = 0xffffff };
+enum { PLOT_ALARM = 0xe03131 };
 
 void plot_set_colour(const plot_canvas *canvas, uint32_t colour);
 /* Centred on `y`. Returns the width. */
@@ -40,6 +39,11 @@ void plot_axis(const plot_canvas *canvas, plot_box box, plot_side side, const pl
 void plot_outline(const plot_canvas *canvas, plot_box box);
 /* Above the box: the field's name, then a remark. */
 void plot_heading(const plot_canvas *canvas, plot_box box, const char *name, const char *remark);
+
+/* Where the run failed, if it did: a dashed line in 1D and a ring in 2D. */
+void plot_failure(const plot_canvas *canvas, plot_box box, const sampler *samples);
+/* The range that a panel shows, for the range of its values. */
+plot_range plot_shown_range(const sampler *samples, plot_range values, double margin);
 
 /* Each draws one field in and around `box`. */
 bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int field,

@@ -32,3 +32,12 @@ void plot_colour_map(uint32_t colours[PLOT_COLOURS]) {
     for (int k = 0; k < PLOT_COLOURS; k++)
         colours[k] = to_srgb(spiral(k / (PLOT_COLOURS - 1.0)));
 }
+
+void plot_diverging_map(uint32_t colours[PLOT_COLOURS]) {
+    for (int k = 0; k < PLOT_COLOURS; k++) {
+        double signed_size = 2 * k / (PLOT_COLOURS - 1.0) - 1, size = fabs(signed_size);
+        double hue = (signed_size < 0 ? 255 : 50) * M_PI / 180;
+        double chroma = 0.13 * sin(0.66 * M_PI * size);
+        colours[k] = to_srgb((oklab){0.97 - 0.52 * size, chroma * cos(hue), chroma * sin(hue)});
+    }
+}

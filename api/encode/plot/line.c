@@ -4,6 +4,7 @@
 #include "api/encode/plot/canvas.h"
 
 enum { COMPUTED = 0x1c64c8, EXACT = 0xe8590c };
+enum { EXACT_POINTS = 2000 };
 
 typedef struct {
     const plot_canvas *canvas;
@@ -68,41 +69,52 @@ static double legend_entry(const chart *view, double right, uint32_t colour, con
     return left - 12;
 }
 
-static bool measure(chart *view, sampler *samples, int field, encode_error *error) {
-    const double *values = sampler_row(samples, field, 0, error);
-    if (!values)
-        return false;
-    plot_range range = plot_range_empty();
-    plot_range_include(&range, values, samples->size[0]);
-    bool gaps = range.gaps;
-    const double *exact = sampler_exact_row(samples, field, 0);
-    if (exact)
-        plot_range_include(&range, exact, samples->size[0]);
-    if (samples->selection.quantity == CWENO_WEIGHTS)
-        range = (plot_range){.low = 0, .high = 1};
-    view->y = plot_range_widen(range, 0.05);
-    view->y.gaps = gaps;
-    return true;
+/* The exact solution at a point for each pixel or more, so that its shocks are sharp on any grid.
+ * NULL where there is none. Close `exact` either way. */
+static const double *sample_exact(sampler *exact, const sampler *samples, int field) {
+    encode_selection selection = samples->selection;
+    const cweno_problem *problem = samples->source.problem;
+    if ((selection.quantity != CWENO_AVERAGES && selection.quantity != CWENO_POINTS) ||
+        !cweno_view_has_exact(samples->view, selection.fields[field]))
+        return NULL;
+    selection.quantity = CWENO_EXACT_POINTS;
+    selection.fields[0] = selection.fields[field];
+    selection.field_count = 1;
+    if (encode_fits_any_grid(problem) && samples->size[0] < EXACT_POINTS) {
+        selection.exact_cells = EXACT_POINTS;
+        selection.stride = 1;
+    }
+    encode_source source = samples->source;
+    encode_source_hold(&source, samples->frame.state);
+    encode_error ignored;
+    return sampler_open(exact, &source, &selection, &ignored) ? sampler_row(exact, 0, 0, &ignored)
+                                                              : NULL;
 }
 
 bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int field,
                encode_error *error) {
-    chart view = {.canvas = canvas, .samples = samples, .box = box, .x = plot_domain(samples, 0)};
-    if (!measure(&view, samples, field, error))
-        return false;
-    plot_axis(canvas, box, PLOT_BELOW, &view.x, "x", true);
-    plot_axis(canvas, box, PLOT_LEFT, &view.y, "", true);
-    plot_heading(canvas, box, samples->names[field], view.y.gaps ? "gaps: not finite" : "");
-
-    const double *exact = sampler_exact_row(samples, field, 0);
-    if (exact) {
-        trace(&view, exact, EXACT, 1.3);
-        legend_entry(&view, legend_entry(&view, box.left + box.width, EXACT, "exact"), COMPUTED,
-                     "computed");
-    }
     const double *values = sampler_row(samples, field, 0, error);
     if (!values)
         return false;
+    sampler exact_samples = {0};
+    const double *exact = sample_exact(&exact_samples, samples, field);
+    plot_range range = plot_range_empty();
+    plot_range_include(&range, values, samples->size[0]);
+    const char *gaps = samples->selection.logarithmic ? "gaps: not above 0" : "gaps: not finite";
+    plot_heading(canvas, box, samples->names[field], range.gaps ? gaps : "");
+    if (exact)
+        plot_range_include(&range, exact, exact_samples.size[0]);
+
+    chart view = {canvas, samples, box, plot_domain(samples, 0),
+                  plot_shown_range(samples, range, 0.05)};
+    plot_axis(canvas, box, PLOT_BELOW, &view.x, "x", true);
+    plot_axis(canvas, box, PLOT_LEFT, &view.y, "", true);
+    if (exact) {
+        trace(&(chart){canvas, &exact_samples, box, view.x, view.y}, exact, EXACT, 1.3);
+        legend_entry(&view, legend_entry(&view, box.left + box.width, EXACT, "exact"), COMPUTED,
+                     "computed");
+    }
+    sampler_close(&exact_samples);
     bool sparse = box.width / samples->size[0] >= 4;
     trace(&view, values, COMPUTED, sparse ? 1 : 1.6);
     if (sparse)

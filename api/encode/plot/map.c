@@ -3,9 +3,8 @@
 #include <stdlib.h>
 
 #include "api/encode/plot/canvas.h"
+#include "api/encode/plot/colours.h"
 #include "api/encode/writer.h"
-
-enum { NOT_FINITE = 0xe03131 };
 
 /* The field on at most one tile for each pixel. A tile is the mean of its cells, and so is not
  * finite if one of them is not. The range is that of the cells. */
@@ -13,6 +12,7 @@ typedef struct {
     int size[2];
     double *means;
     plot_range range;
+    const uint32_t *colours;
 } mosaic;
 
 static int first_cell(int tile, int tiles, int cells) {
@@ -43,11 +43,11 @@ static bool gather(mosaic *tiles, sampler *samples, int field, encode_error *err
     return true;
 }
 
-static uint32_t colour_of(const plot_canvas *canvas, const plot_range *range, double value) {
+static uint32_t colour_of(const mosaic *tiles, double value) {
     if (!isfinite(value))
-        return NOT_FINITE;
-    double place = plot_range_fraction(range, value) * (PLOT_COLOURS - 1) + 0.5;
-    return canvas->colours[place < 0 ? 0 : place < PLOT_COLOURS ? (int)place : PLOT_COLOURS - 1];
+        return PLOT_ALARM;
+    double place = plot_range_fraction(&tiles->range, value) * (PLOT_COLOURS - 1) + 0.5;
+    return tiles->colours[place < 0 ? 0 : place < PLOT_COLOURS ? (int)place : PLOT_COLOURS - 1];
 }
 
 /* Stretches the tiles over `extent`, and shows the part that is inside `box`. */
@@ -59,7 +59,7 @@ static bool paint(const plot_canvas *canvas, plot_box box, plot_box extent, cons
     const double *mean = tiles->means;
     for (int j = rows - 1; pixels && j >= 0; j--)
         for (int i = 0; i < columns; i++)
-            pixels[(size_t)j * pitch + (size_t)i] = colour_of(canvas, &tiles->range, *mean++);
+            pixels[(size_t)j * pitch + (size_t)i] = colour_of(tiles, *mean++);
     cairo_surface_mark_dirty(image);
 
     cairo_t *pen = canvas->pen;
@@ -76,14 +76,14 @@ static bool paint(const plot_canvas *canvas, plot_box box, plot_box extent, cons
     return pixels != NULL;
 }
 
-static bool colour_bar(const plot_canvas *canvas, plot_box box, const plot_range *range) {
+static bool colour_bar(const plot_canvas *canvas, plot_box box, const mosaic *tiles) {
     double steps[PLOT_COLOURS];
     for (int k = 0; k < PLOT_COLOURS; k++)
         steps[k] = k;
-    mosaic ramp = {{1, PLOT_COLOURS}, steps, {.low = 0, .high = PLOT_COLOURS - 1}};
+    mosaic ramp = {{1, PLOT_COLOURS}, steps, {.low = 0, .high = PLOT_COLOURS - 1}, tiles->colours};
     plot_box bar = {box.left + box.width + 14, box.top, 14, box.height};
     bool painted = paint(canvas, bar, bar, &ramp);
-    plot_axis(canvas, bar, PLOT_RIGHT, range, "", false);
+    plot_axis(canvas, bar, PLOT_RIGHT, &tiles->range, "", false);
     plot_outline(canvas, bar);
     return painted;
 }
@@ -104,31 +104,48 @@ static plot_box sampled_extent(const sampler *samples, plot_box box) {
                       length[1] * box.height};
 }
 
+/* A signed field has 0 in the middle of a map that diverges. */
+static void choose_colours(mosaic *tiles, const sampler *samples, uint32_t colours[PLOT_COLOURS]) {
+    plot_range *range = &tiles->range;
+    range->logarithmic = samples->selection.logarithmic;
+    if (plot_range_is_signed(range)) {
+        range->high = fmax(-range->low, range->high);
+        range->low = -range->high;
+        plot_diverging_map(colours);
+    } else {
+        plot_colour_map(colours);
+    }
+    *range = plot_shown_range(samples, *range, 0);
+}
+
 static bool draw(const plot_canvas *canvas, plot_box box, const sampler *samples, int field,
-                 mosaic *tiles) {
-    plot_heading(canvas, box, samples->names[field], tiles->range.gaps ? "red: not finite" : "");
-    if (samples->selection.quantity == CWENO_WEIGHTS)
-        tiles->range = (plot_range){.low = 0, .high = 1};
-    tiles->range = plot_range_widen(tiles->range, 0);
+                 const mosaic *tiles) {
+    const char *gaps = samples->selection.logarithmic ? "red: not above 0" : "red: not finite";
+    plot_heading(canvas, box, samples->names[field], tiles->range.gaps ? gaps : "");
     if (!paint(canvas, box, sampled_extent(samples, box), tiles))
         return false;
     plot_range x = plot_domain(samples, 0), y = plot_domain(samples, 1);
     plot_axis(canvas, box, PLOT_BELOW, &x, "x", false);
     plot_axis(canvas, box, PLOT_LEFT, &y, "y", false);
     plot_outline(canvas, box);
-    return colour_bar(canvas, box, &tiles->range);
+    return colour_bar(canvas, box, tiles);
 }
 
 bool plot_map(const plot_canvas *canvas, plot_box box, sampler *samples, int field,
               encode_error *error) {
+    uint32_t colours[PLOT_COLOURS];
     mosaic tiles = {.size = {(int)fmin(samples->size[0], round(box.width * canvas->zoom)),
                              (int)fmin(samples->size[1], round(box.height * canvas->zoom))},
-                    .range = plot_range_empty()};
+                    .range = plot_range_empty(),
+                    .colours = colours};
     tiles.means = calloc((size_t)tiles.size[0] * (size_t)tiles.size[1], sizeof(double));
     if (!tiles.means)
         return encode_no_memory(error);
-    bool done = gather(&tiles, samples, field, error) &&
-                (draw(canvas, box, samples, field, &tiles) || encode_no_memory(error));
+    bool done = gather(&tiles, samples, field, error);
+    if (done) {
+        choose_colours(&tiles, samples, colours);
+        done = draw(canvas, box, samples, field, &tiles) || encode_no_memory(error);
+    }
     free(tiles.means);
     return done;
 }

@@ -39,6 +39,10 @@ plot_range plot_range_widen(plot_range range, double margin) {
     return range;
 }
 
+bool plot_range_is_signed(const plot_range *range) {
+    return !range->logarithmic && fmin(-range->low, range->high) > 0.05 * magnitude(range);
+}
+
 double plot_range_fraction(const plot_range *range, double value) {
     return (value / 2 - range->low / 2) / half_width(range);
 }
@@ -63,7 +67,7 @@ static void write_label(char *label, double value, double step, double size) {
         snprintf(label, PLOT_LABEL_SIZE, "%.*fe%d", decimals, value / pow(10, exponent), exponent);
 }
 
-plot_ticks plot_ticks_for(const plot_range *range, double wanted) {
+static plot_ticks linear_ticks(const plot_range *range, double wanted) {
     plot_ticks ticks = {0};
     double step = round_step(half_width(range) / fmin(fmax(wanted, 2.5), 9) * 2);
     double offset = 0;
@@ -82,6 +86,42 @@ plot_ticks plot_ticks_for(const plot_range *range, double wanted) {
             break;
         ticks.fractions[ticks.count] = fraction;
         write_label(ticks.labels[ticks.count], value, step, magnitude(&shifted));
+    }
+    return ticks;
+}
+
+/* Powers of ten; over few of those, also their doubles and fivefolds. */
+static plot_ticks decade_ticks(const plot_range *range, double wanted) {
+    static const int leads[] = {1, 2, 5};
+    plot_ticks ticks = {0};
+    double span = range->high - range->low;
+    int step = (int)ceil(span / fmin(fmax(wanted, 2.5), 9)), lead_count = span < 2.5 ? 3 : 1;
+    for (int power = step * (int)floor(range->low / step); power <= range->high; power += step) {
+        for (int k = 0; k < lead_count && ticks.count < PLOT_MAX_TICKS; k++) {
+            double fraction = plot_range_fraction(range, power + log10(leads[k]));
+            if (fraction < -1e-6 || fraction > 1 + 1e-6)
+                continue;
+            char *label = ticks.labels[ticks.count];
+            if (power >= -3 && power <= 3)
+                snprintf(label, PLOT_LABEL_SIZE, "%g", leads[k] * pow(10, power));
+            else
+                snprintf(label, PLOT_LABEL_SIZE, "%de%d", leads[k], power);
+            ticks.fractions[ticks.count++] = fraction;
+        }
+    }
+    return ticks;
+}
+
+plot_ticks plot_ticks_for(const plot_range *range, double wanted) {
+    if (!range->logarithmic)
+        return linear_ticks(range, wanted);
+    plot_range plain = {.low = pow(10, range->low), .high = fmin(pow(10, range->high), DBL_MAX)};
+    if (range->high - range->low >= 1 || !(plain.low > 1e-290 && plain.low < plain.high))
+        return decade_ticks(range, wanted);
+    plot_ticks ticks = linear_ticks(&plain, wanted);
+    for (int k = 0; k < ticks.count; k++) {
+        double value = plain.low + ticks.fractions[k] * (plain.high - plain.low);
+        ticks.fractions[k] = plot_range_fraction(range, log10(value));
     }
     return ticks;
 }

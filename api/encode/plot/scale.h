@@ -7,7 +7,8 @@
 /* Of the finite values seen. It starts as plot_range_empty(). */
 typedef struct {
     double low, high;
-    bool gaps; /* some value was not finite */
+    bool gaps;        /* some value was not finite */
+    bool logarithmic; /* the values are logarithms to base 10, and ticks show what they stand for */
 } plot_range;
 
 plot_range plot_range_empty(void);
@@ -16,6 +17,9 @@ void plot_range_include(plot_range *range, const double *values, int count);
 /* Gives a range that is empty, or constant but for round-off, a width; and adds `margin` of the
  * width at each end of any other. */
 plot_range plot_range_widen(plot_range range, double margin);
+
+/* Whether it reaches clearly to both sides of 0, and not just by an undershoot. */
+bool plot_range_is_signed(const plot_range *range);
 
 /* 0 at the low end and 1 at the high end. */
 double plot_range_fraction(const plot_range *range, double value);
