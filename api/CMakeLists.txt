@@ -5,6 +5,7 @@ pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET GLOBAL cairo)
 # A folder includes only those below it.
 add_library(cweno_api STATIC
   study/compare.c
+  study/cost.c
   study/csv.c
   study/member.c
   study/orders.c

@@ -21,6 +21,7 @@ add_library(cweno_server STATIC
   routes/events.c
   routes/jobs.c
   routes/monitoring.c
+  routes/previews.c
   routes/routes.c
   routes/studies.c
 
@@ -48,6 +49,7 @@ add_library(cweno_server STATIC
   executors/slurm/submission.c
 
   runner/foreground.c
+  runner/preview.c
   runner/resume.c
   runner/runner.c
 

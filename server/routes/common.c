@@ -9,6 +9,18 @@ void route_fail(http_request *request, const failure *why) {
                      why->message);
 }
 
+spec *route_read_spec(http_request *request, const route_context *shared) {
+    size_t size;
+    const char *body = http_body(request, &size);
+    fault_list faults = {0};
+    spec *job_spec = spec_parse(body, size, &shared->spec, &faults);
+    if (job_spec)
+        fault_list_free(&faults);
+    else
+        http_reply_faults(request, &faults);
+    return job_spec;
+}
+
 bool route_page(http_request *request, service_page *page) {
     const char *statuses[JOB_STATUSES + 1] = {0};
     for (int i = 0; i < JOB_STATUSES; i++)

@@ -28,6 +28,13 @@ void route_equations(http_request *request, const route_context *shared) {
     http_reply_json(request, 200, &document);
 }
 
+void route_schema(http_request *request, const route_context *shared) {
+    (void)shared;
+    text_buffer document = {0};
+    spec_write_schema(&document);
+    http_reply_json(request, 200, &document);
+}
+
 void route_openapi(http_request *request, const route_context *shared) {
     (void)shared;
     http_reply_static(request, HTTP_JSON, openapi_files[0].data, openapi_files[0].size);

@@ -3,19 +3,6 @@
 
 #include "server/routes/handlers.h"
 
-/* NULL once it has replied. */
-static spec *read_spec(http_request *request, const route_context *shared) {
-    size_t size;
-    const char *body = http_body(request, &size);
-    fault_list faults = {0};
-    spec *job_spec = spec_parse(body, size, &shared->spec, &faults);
-    if (job_spec)
-        fault_list_free(&faults);
-    else
-        http_reply_faults(request, &faults);
-    return job_spec;
-}
-
 static void reply_outcome(http_request *request, bool succeeded, int status, text_buffer *document,
                           const failure *why) {
     if (succeeded)
@@ -60,7 +47,7 @@ void route_submit(http_request *request, const route_context *shared) {
     const char *key;
     if (!http_option_wait(request, &wait) || !route_idempotency_key(request, &key))
         return;
-    spec *job_spec = read_spec(request, shared);
+    spec *job_spec = route_read_spec(request, shared);
     if (!job_spec)
         return;
     service_receipt receipt;
@@ -79,7 +66,7 @@ void route_submit(http_request *request, const route_context *shared) {
 }
 
 void route_validate(http_request *request, const route_context *shared) {
-    spec *job_spec = read_spec(request, shared);
+    spec *job_spec = route_read_spec(request, shared);
     if (!job_spec)
         return;
     text_buffer document = {0};
@@ -93,8 +80,12 @@ void route_validate(http_request *request, const route_context *shared) {
 
 void route_list(http_request *request, const route_context *shared) {
     service_page page;
-    if (!route_page(request, &page))
+    int members = 1;
+    if (!route_page(request, &page) ||
+        !http_option_choice(request, "members", (const char *const[]){"false", "true", NULL},
+                            &members))
         return;
+    page.without_members = !members;
     text_buffer document = {0};
     failure why;
     bool listed = service_list(shared->jobs, &page, &document, &why);

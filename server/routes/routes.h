@@ -19,6 +19,9 @@ extern const http_route routes[];
 /* Replies with the problem for `why`. */
 void route_fail(http_request *request, const failure *why);
 
+/* The request's body as a spec. NULL once it has replied. */
+spec *route_read_spec(http_request *request, const route_context *shared);
+
 /* These reply 400 and return false if the request is at fault. The first reads the options status,
  * limit and cursor. The second sets `key` to NULL if there is no Idempotency-Key. */
 bool route_page(http_request *request, service_page *page);

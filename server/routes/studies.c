@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "api/study/cost.h"
 #include "api/study/report.h"
 #include "server/routes/handlers.h"
 #include "server/store/document.h"
@@ -140,6 +141,31 @@ static void await_end(http_request *request, service *jobs, const char *id, doub
 
 /* ---- Handlers ---- */
 
+/* NULL once it has replied. */
+static study_request *read_study(http_request *request, const route_context *all) {
+    size_t size;
+    const char *body = http_body(request, &size);
+    fault_list faults = {0};
+    study_request *study = study_parse(body, size, &all->spec, all->max_study_jobs, &faults);
+    if (!study)
+        http_reply_faults(request, &faults);
+    return study;
+}
+
+static bool is_abandoned(void *request) { return http_abandoned(request); }
+
+void route_study_validate(http_request *request, const route_context *all) {
+    study_request *study = read_study(request, all);
+    if (!study)
+        return;
+    text_buffer document = {0};
+    if (study_write_cost(&document, study, is_abandoned, request))
+        http_reply_json(request, 200, &document);
+    else
+        http_reply_problem(request, 503, "shutting_down", "The study was not checked to its end.");
+    study_request_destroy(study);
+}
+
 void route_study_submit(http_request *request, const route_context *all) {
     double wait;
     const char *key;
@@ -148,14 +174,9 @@ void route_study_submit(http_request *request, const route_context *all) {
     const encode_format *format = http_choose_format(request, true);
     if (!format)
         return;
-    size_t size;
-    const char *body = http_body(request, &size);
-    fault_list faults = {0};
-    study_request *study = study_parse(body, size, &all->spec, all->max_study_jobs, &faults);
-    if (!study) {
-        http_reply_faults(request, &faults);
+    study_request *study = read_study(request, all);
+    if (!study)
         return;
-    }
     service_receipt receipt;
     failure why;
     bool stored = service_study_submit(all->jobs, study, key, &receipt, &why);

@@ -93,7 +93,7 @@ bool service_list(service *jobs, const service_page *page, text_buffer *out, fai
     json_begin_object(&json, NULL);
     json_begin_array(&json, "jobs");
     db *reader = store_read(jobs->rows);
-    sqlite3_stmt *rows = jobs_page(reader, page->status, last);
+    sqlite3_stmt *rows = jobs_page(reader, page->status, !page->without_members, last);
     job_row row;
     bool more = jobs_next(reader, rows, &row);
     for (int count = 0; more && count < page->limit && out->length < MAX_PAGE_BYTES; count++) {

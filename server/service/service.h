@@ -86,9 +86,10 @@ bool service_wait(service *jobs, const char *id, uint64_t version, double second
                   failure *why);
 
 typedef struct {
-    job_status status;  /* or JOB_ANY */
-    int limit;          /* at least 1 */
-    const char *cursor; /* an earlier page's `next`, or NULL */
+    job_status status;    /* or JOB_ANY */
+    int limit;            /* at least 1 */
+    const char *cursor;   /* an earlier page's `next`, or NULL */
+    bool without_members; /* leaves out the jobs of studies */
 } service_page;
 
 /* Appends {"jobs": [...], "next": ...}, newest first. A page of large documents may end early. */

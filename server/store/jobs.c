@@ -77,12 +77,13 @@ bool jobs_find(db *reader, const char *id, bool whole, job_row *row) {
     return found != NULL;
 }
 
-sqlite3_stmt *jobs_page(db *reader, job_status status, int64_t before) {
+#define PAGE " j.seq < ? AND (? OR j.study IS NULL) ORDER BY j.seq DESC"
+
+sqlite3_stmt *jobs_page(db *reader, job_status status, bool members, int64_t before) {
     if (status == JOB_ANY)
-        return db_query(reader, WHOLE " WHERE j.seq < ? ORDER BY j.seq DESC", "l", before);
+        return db_query(reader, WHOLE " WHERE" PAGE, "li", before, members);
     /* The plus keeps SQLite from preparing the statement anew for each status. */
-    return db_query(reader, WHOLE " WHERE j.status = +? AND j.seq < ? ORDER BY j.seq DESC", "il",
-                    status, before);
+    return db_query(reader, WHOLE " WHERE j.status = +? AND" PAGE, "ili", status, before, members);
 }
 
 bool jobs_next(db *reader, sqlite3_stmt *page, job_row *row) {

@@ -29,8 +29,9 @@ typedef struct {
 
 /* Without `whole`, the view has no text and no frame times. False if there is no such job. */
 bool jobs_find(db *reader, const char *id, bool whole, job_row *row);
-/* Newest first, from below `before`. Read it with jobs_next(). */
-sqlite3_stmt *jobs_page(db *reader, job_status status, int64_t before);
+/* Newest first, from below `before`; `members` includes those of studies. Read it with jobs_next().
+ */
+sqlite3_stmt *jobs_page(db *reader, job_status status, bool members, int64_t before);
 bool jobs_next(db *reader, sqlite3_stmt *page, job_row *row);
 /* Packed, to free(). NULL if there is no such job. */
 char *jobs_spec(db *reader, const char *id);

@@ -188,9 +188,12 @@ def visit_studies(call):
 def test_every_operation_replies_as_described(start_daemon):
     call = Client(start_daemon())
     for path in ("/", "/assets/main.js", "/openapi.json", "/healthz", "/readyz", "/metrics",
-                 "/v1/presets", "/v1/presets/sod", "/v1/equations"):
+                 "/v1/presets", "/v1/presets/sod", "/v1/presets/sod/preview", "/v1/equations",
+                 "/spec.schema.json"):
         call(200, "GET", path)
     call(200, "POST", "/v1/validate", SMALL)
+    call(200, "POST", "/v1/validate/study", CONVERGENCE)
+    call(200, "POST", "/v1/preview", SMALL)
     visit_job(call, SMALL)
     visit_job(call, SMALL_2D)
 

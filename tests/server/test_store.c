@@ -174,7 +174,7 @@ static int steps_to_read(store *jobs) {
     char id[JOB_ID_SIZE];
     jobs_find(reader, "7", true, &row);
     for (int status = JOB_ANY; status < JOB_STATUSES; status++)
-        jobs_next(reader, jobs_page(reader, (job_status)status, INT64_MAX), &row);
+        jobs_next(reader, jobs_page(reader, (job_status)status, true, INT64_MAX), &row);
     jobs_by_key(reader, "key", id);
     jobs_disk_used(reader);
     jobs_oldest_queued(reader, &ticket);
