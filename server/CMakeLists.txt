@@ -7,12 +7,15 @@ pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 # below it.
 add_library(cweno_server STATIC
   commands/arguments.c
+  commands/display.c
   commands/export.c
   commands/health.c
   commands/node.c
+  commands/queries.c
   commands/run.c
   commands/serve.c
   commands/settings.c
+  commands/spec_input.c
 
   routes/common.c
   routes/dashboard.c

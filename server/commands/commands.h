@@ -9,6 +9,9 @@ enum { EXIT_USAGE = 2 };
 
 int command_serve(int argc, char **argv);
 int command_health(int argc, char **argv);
+int command_validate(int argc, char **argv);
+int command_presets(int argc, char **argv);
+int command_schema(int argc, char **argv);
 
 /* `team` is NULL for one process. Only rank 0 prints, and every member returns the same status. */
 int command_run(int argc, char **argv, const job_team *team);

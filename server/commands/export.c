@@ -18,6 +18,15 @@ const char *export_first_path(const export_plan *plan) {
     return NULL;
 }
 
+bool export_is_piped(const char *path) { return path && strcmp(path, "-") == 0; }
+
+bool export_has_piped(const export_plan *plan) {
+    for (int kind = 0; kind < EXPORT_KINDS; kind++)
+        if (export_is_piped(plan->paths[kind]))
+            return true;
+    return false;
+}
+
 /* A link is followed, not replaced. */
 static file_path target_of(const char *path) {
     file_path target;
@@ -26,7 +35,18 @@ static file_path target_of(const char *path) {
 
 /* ---- Before the run ---- */
 
-static bool check_place(const char *path, encode_error *error) {
+static const char *ending_of(const export_plan *plan, const char *path) {
+    if (export_is_piped(path))
+        return plan->piped_format ? plan->piped_format : "json";
+    const char *dot = strrchr(path, '.');
+    return dot && !strchr(dot, '/') ? dot + 1 : "";
+}
+
+static bool check_place(const char *path, const encode_format *format, encode_error *error) {
+    if (export_is_piped(path))
+        return format->id == ENCODE_JSON || format->id == ENCODE_CSV || !isatty(STDOUT_FILENO) ||
+               encode_fail(error, ENCODE_BAD_OPTION,
+                           "A terminal cannot show this format. Use a file or a pipe.");
     file_path parent = path_parent(path);
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
@@ -38,15 +58,14 @@ static bool check_place(const char *path, encode_error *error) {
 
 static bool select_one(export_plan *plan, export_kind kind, const encode_source *source,
                        encode_error *error) {
-    const char *path = plan->paths[kind], *dot = strrchr(path, '.');
+    const char *path = plan->paths[kind];
     encode_selection *selection = &plan->selections[kind];
     for (int other = 0; other < (int)kind; other++)
         if (plan->paths[other] && strcmp(plan->paths[other], path) == 0)
             return encode_fail(error, ENCODE_BAD_OPTION, "Two outputs have this name.");
     encode_request request = plan->options;
-    request.format = encode_format_by_ending(dot && !strchr(dot, '/') ? dot + 1 : "",
-                                             kind == EXPORT_HISTORY, error);
-    if (!request.format || !check_place(path, error))
+    request.format = encode_format_by_ending(ending_of(plan, path), kind == EXPORT_HISTORY, error);
+    if (!request.format || !check_place(path, request.format, error))
         return false;
     selection->format = request.format;
     if (kind == EXPORT_HISTORY)
@@ -54,7 +73,7 @@ static bool select_one(export_plan *plan, export_kind kind, const encode_source 
     request.subject = kind == EXPORT_WEIGHTS ? ENCODE_WEIGHTS : ENCODE_RESULT;
     /* Beside a result, the weights are written whole: its fields are not theirs. */
     if (kind == EXPORT_WEIGHTS && plan->paths[EXPORT_RESULT])
-        request.fields = request.values = NULL;
+        request.fields = request.values = request.scale = NULL;
     if (!encode_select(source, &request, selection, error))
         return false;
     if (selection->frame_count > plan->frame_count) {
@@ -67,8 +86,14 @@ static bool select_one(export_plan *plan, export_kind kind, const encode_source 
 bool export_prepare(export_plan *plan, const spec *job_spec, text_buffer *complaint) {
     const encode_request *options = &plan->options;
     if (!plan->paths[EXPORT_RESULT] && !plan->paths[EXPORT_WEIGHTS] &&
-        (options->frame || options->fields || options->values || options->stride)) {
-        text_add(complaint, "--frame, --fields, --values and --stride need -o or --weights.");
+        (options->frame || options->fields || options->values || options->stride ||
+         options->scale)) {
+        text_add(complaint,
+                 "--frame, --fields, --values, --stride and --scale need -o or --weights.");
+        return false;
+    }
+    if (plan->piped_format && !export_has_piped(plan)) {
+        text_add(complaint, "--format is for -o -. A file's ending picks its format.");
         return false;
     }
     folder_reader reader;
@@ -167,7 +192,8 @@ bool export_check_room(const export_plan *plan, const spec *job_spec, const char
         const encode_selection *selection = &plan->selections[kind];
         file_path target = target_of(plan->paths[kind]);
         double bytes = output_bytes(selection, &job_spec->problem);
-        needs[count++] = (room_need){path_parent(target.text), bytes};
+        if (!export_is_piped(plan->paths[kind]))
+            needs[count++] = (room_need){path_parent(target.text), bytes};
         /* NetCDF is built beside the frames, and then copied. */
         if (selection->format->id == ENCODE_NETCDF)
             scratch = bytes;
@@ -216,10 +242,11 @@ static bool copy_stream(encoder *stream, int file, const char *path, failure *wh
         if (count < 0)
             return encoding_failed(&cause, path, why);
         int error = count > 0 ? file_write_all(file, buffer, (size_t)count) : 0;
+        /* A reader such as `head` leaves once it has all that it wants. */
+        if (count == 0 || error == EPIPE)
+            return true;
         if (error)
             return failure_errno(why, error, "Cannot write %s", path);
-        if (count == 0)
-            return true;
     }
     return failure_set(why, FAILURE_STOPPING, "Interrupted while writing %s.", path);
 }
@@ -239,6 +266,16 @@ static bool write_draft(const export_plan *plan, export_kind kind, folder_reader
     return written;
 }
 
+static bool write_piped(const export_plan *plan, export_kind kind, folder_reader *reader,
+                        failure *why) {
+    encoder *stream = open_stream(plan, kind, reader, why);
+    if (!stream)
+        return false;
+    bool written = copy_stream(stream, STDOUT_FILENO, "standard output", why);
+    encoder_close(stream);
+    return written;
+}
+
 bool export_write(const export_plan *plan, const spec *job_spec, const char *folder, failure *why) {
     folder_reader reader;
     folder_reader_start(&reader, folder, job_spec, job_spec->frame_count, true);
@@ -247,7 +284,9 @@ bool export_write(const export_plan *plan, const spec *job_spec, const char *fol
     char tag[JOB_ID_SIZE];
     bool written = job_id_create(tag) || failure_errno(why, errno, "Cannot make a file name");
     for (int kind = 0; kind < EXPORT_KINDS && written; kind++) {
-        if (!plan->paths[kind])
+        if (export_is_piped(plan->paths[kind]))
+            written = write_piped(plan, (export_kind)kind, &reader, why);
+        if (!plan->paths[kind] || export_is_piped(plan->paths[kind]))
             continue;
         targets[kind] = target_of(plan->paths[kind]);
         file_path parent = path_parent(targets[kind].text);

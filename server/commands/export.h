@@ -9,6 +9,7 @@ typedef enum { EXPORT_RESULT, EXPORT_WEIGHTS, EXPORT_HISTORY, EXPORT_KINDS } exp
 
 typedef struct {
     const char *paths[EXPORT_KINDS]; /* NULL for those that are not wanted */
+    const char *piped_format;        /* the ending for standard output; NULL for JSON */
     encode_request options;          /* its subject and format are not used */
 
     /* Filled in by export_prepare(). */
@@ -24,6 +25,9 @@ bool export_check_room(const export_plan *plan, const spec *job_spec, const char
                        bool all_frames, text_buffer *complaint);
 /* Whether `folder` has sound copies of the frames that the outputs need. */
 bool export_has_frames(const export_plan *plan, const spec *job_spec, const char *folder);
+/* Whether the path stands for standard output, and whether one of the plan's does. */
+bool export_is_piped(const char *path);
+bool export_has_piped(const export_plan *plan);
 /* NULL if nothing is wanted. */
 const char *export_first_path(const export_plan *plan);
 /* From the frames in `folder`. A signal interrupts it. */

@@ -16,7 +16,10 @@ static int node_alone(int argc, char **argv) { return command_node(argc, argv, N
 
 static const command commands[] = {
     {"serve", command_serve, "run the daemon, with its HTTP API and dashboard"},
-    {"run", run_alone, "solve one spec without a daemon"},
+    {"run", run_alone, "solve a spec or a preset without a daemon"},
+    {"validate", command_validate, "check a spec, and estimate its cost"},
+    {"presets", command_presets, "list the presets, or print one"},
+    {"schema", command_schema, "print the JSON Schema of specs, for editors"},
     {"health", command_health, "check that a daemon answers"},
     {"node", node_alone, "run a daemon's job on a cluster node (Slurm starts this)"},
     {0},

@@ -2,7 +2,9 @@
  * same spec, and the leader alone touches the terminal and the output files. */
 #include "server/commands/arguments.h"
 #include "server/commands/commands.h"
+#include "server/commands/display.h"
 #include "server/commands/export.h"
+#include "server/commands/spec_input.h"
 #include "server/runner/foreground.h"
 #include "server/store/document.h"
 #include "server/store/run_files.h"
@@ -21,20 +23,26 @@
 #include <unistd.h>
 
 static const char usage[] =
-    "Usage: cweno run SPEC.json [-o RESULT] [options]\n"
-    "       mpirun -n N cweno-mpi run SPEC.json [-o RESULT] [options]\n"
+    "Usage: cweno run SPEC [-o RESULT] [options]\n"
+    "       mpirun -n N cweno-mpi run SPEC [-o RESULT] [options]\n"
     "\n"
-    "Solves a spec without a daemon, and prints the job document. SPEC.json may be - for\n"
-    "standard input. A file's ending picks its format: .json .npy .csv .nc .vti or .png.\n"
+    "Solves a spec without a daemon. SPEC is a file, a preset's name, or - for standard input.\n"
+    "A terminal then gets a summary, and a pipe gets the job document as JSON.\n"
+    "A file's ending picks its format: .json .npy .csv .nc .vti or .png. One FILE may be -,\n"
+    "for standard output in place of the job document.\n"
     "-o DIR/ is the same as --folder DIR; so is, under MPI, a name with no ending.\n"
     "\n"
     "  -o, --output FILE        write the solution\n"
     "  --weights FILE           write the reconstruction's weights\n"
     "  --history FILE           write the history, as .json or .csv\n"
+    "  --format ENDING          the format for - (default: json)\n"
     "  --frame N                the frame to write (default: the last; all for .nc)\n"
     "  --fields A,B             the fields to write (default: all)\n"
     "  --values KIND            averages (default), points, exact or exact_points\n"
     "  --stride N               write every N-th cell in each direction\n"
+    "  --scale KIND             linear (default) or log, for .png\n"
+    "  --json                   print the job document even to a terminal\n"
+    "  --progress               report progress on standard error, as lines of JSON\n"
     "  --threads N              the most threads (default: all usable cores; 1 for each MPI rank)\n"
     "  --folder DIR             keep frames and checkpoints in DIR, and resume from them\n"
     "  --checkpoint-interval S  seconds between checkpoints in DIR (default 60; 0 for none)\n"
@@ -47,7 +55,7 @@ typedef struct {
     const job_team *team;
     const char *spec_path, *kept_folder;
     double threads, checkpoint_seconds;
-    bool help, bar_drawn;
+    bool help, json, progress_lines, bar_drawn;
     bool solved; /* the folder lacks some frames, but has the outcome and all that is asked for */
     export_plan outputs;
     spec *job_spec;
@@ -66,7 +74,8 @@ static bool take_option(command *self, int letter, const char *typed) {
         {'o', &self->outputs.paths[EXPORT_RESULT]},  {'W', &self->outputs.paths[EXPORT_WEIGHTS]},
         {'H', &self->outputs.paths[EXPORT_HISTORY]}, {'N', &self->outputs.options.frame},
         {'F', &self->outputs.options.fields},        {'V', &self->outputs.options.values},
-        {'S', &self->outputs.options.stride},        {'D', &self->kept_folder}};
+        {'S', &self->outputs.options.stride},        {'D', &self->kept_folder},
+        {'E', &self->outputs.piped_format},          {'L', &self->outputs.options.scale}};
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
         if (texts[i].letter == letter) {
             if (*texts[i].value)
@@ -75,6 +84,10 @@ static bool take_option(command *self, int letter, const char *typed) {
             *texts[i].value = optarg;
             return self->complaint.length == 0;
         }
+    self->json |= letter == 'J';
+    self->progress_lines |= letter == 'P';
+    if (letter == 'J' || letter == 'P')
+        return true;
     if (letter == 'T')
         return argument_number("--threads", optarg, 1, 4096, true, &self->threads,
                                &self->complaint);
@@ -92,7 +105,8 @@ static bool take_option(command *self, int letter, const char *typed) {
  */
 static bool names_a_folder(const command *self, const char *path) {
     const char *slash = strrchr(path, '/');
-    return path_ends_with(path, "/") || (self->team && !strchr(slash ? slash : path, '.'));
+    return path_ends_with(path, "/") ||
+           (self->team && !export_is_piped(path) && !strchr(slash ? slash : path, '.'));
 }
 
 static bool read_arguments(command *self, int argc, char **argv) {
@@ -103,6 +117,10 @@ static bool read_arguments(command *self, int argc, char **argv) {
                                             {"fields", required_argument, NULL, 'F'},
                                             {"values", required_argument, NULL, 'V'},
                                             {"stride", required_argument, NULL, 'S'},
+                                            {"scale", required_argument, NULL, 'L'},
+                                            {"format", required_argument, NULL, 'E'},
+                                            {"json", no_argument, NULL, 'J'},
+                                            {"progress", no_argument, NULL, 'P'},
                                             {"threads", required_argument, NULL, 'T'},
                                             {"folder", required_argument, NULL, 'D'},
                                             {"checkpoint-interval", required_argument, NULL, 'C'},
@@ -116,7 +134,7 @@ static bool read_arguments(command *self, int argc, char **argv) {
     }
     if (argc - optind != 1) {
         text_add(&self->complaint,
-                 "Give one spec file, or - for standard input. See cweno run --help.");
+                 "Give one spec file, a preset, or - for standard input. See cweno run --help.");
         return false;
     }
     self->spec_path = argv[optind];
@@ -130,26 +148,15 @@ static bool read_arguments(command *self, int argc, char **argv) {
 
 /* ---- Before the run ---- */
 
-static bool read_spec_text(command *self, text_buffer *text) {
-    const char *path = self->spec_path;
-    int error =
-        strcmp(path, "-") == 0 ? file_read_stream(STDIN_FILENO, text) : file_read_text(path, text);
-    if (error)
-        text_printf(&self->complaint, "Cannot read %s: %s.", path, strerror(error));
-    return !error;
-}
-
 static bool read_spec(command *self) {
     text_buffer text = {0};
     fault_list faults = {0};
-    if (team_all(self->team, !team_leads(self->team) || read_spec_text(self, &text)) &&
+    if (team_all(self->team, !team_leads(self->team) ||
+                                 spec_input_read(self->spec_path, &text, &self->complaint)) &&
         team_broadcast_text(self->team, &text))
         self->job_spec = spec_parse(text_string(&text), text.length, NULL, &faults);
-    if (faults.kind != FAULT_NONE) {
-        text_printf(&self->complaint, "%s cannot be run:\n",
-                    strcmp(self->spec_path, "-") == 0 ? "The spec" : self->spec_path);
-        fault_list_describe(&self->complaint, &faults);
-    }
+    if (faults.kind != FAULT_NONE)
+        spec_input_describe_faults(self->spec_path, &faults, &self->complaint);
     fault_list_free(&faults);
     text_free(&text);
     return team_all(self->team, self->job_spec != NULL);
@@ -208,11 +215,19 @@ static bool claim_kept_folder(command *self) {
 }
 
 /* Beside the output: that disk has room for results, and every rank sees it. */
+static file_path scratch_parent(const command *self, const char *output) {
+    if (!export_is_piped(output) || self->team)
+        return path_parent(output);
+    const char *temporary = getenv("TMPDIR");
+    return path_format("%s", temporary && *temporary ? temporary : P_tmpdir);
+}
+
 static bool make_scratch_folder(command *self) {
     const char *output = export_first_path(&self->outputs);
     if (!output)
         return true;
-    file_path parent = path_parent(output), folder = path_join(parent.text, ".cweno-XXXXXX");
+    file_path parent = scratch_parent(self, output),
+              folder = path_join(parent.text, ".cweno-XXXXXX");
     if (!mkdtemp(folder.text)) {
         text_printf(&self->complaint, "Cannot write in %s: %s.", parent.text, strerror(errno));
         return false;
@@ -281,6 +296,13 @@ static void draw_bar(void *context, const run_news *news) {
     self->bar_drawn = true;
 }
 
+static void print_progress(void *context, const run_news *news) {
+    const command *self = context;
+    double time = news->report->time;
+    fprintf(stderr, "{\"progress\":%.4f,\"time\":%.17g}\n",
+            job_progress(JOB_RUNNING, time, self->job_spec->problem.time.end), time);
+}
+
 static void solve(command *self, run_report *report) {
     bool shows_bar = team_leads(self->team) && isatty(STDERR_FILENO);
     if (self->kept_folder && team_leads(self->team))
@@ -299,14 +321,20 @@ static void solve(command *self, run_report *report) {
                                       .kept_count = self->outputs.frame_count,
                                       .team = self->team,
                                       .checkpoint_seconds = self->checkpoint_seconds,
-                                      .notify = shows_bar ? draw_bar : NULL,
+                                      .notify = self->progress_lines ? print_progress
+                                                : shows_bar          ? draw_bar
+                                                                     : NULL,
                                       .context = self},
                           threads, report);
     if (self->bar_drawn)
         fputs("\r\033[K", stderr);
 }
 
-static bool print_document(const spec *job_spec, const run_report *report, int64_t started_ms) {
+static bool print_document(const command *self, const run_report *report, int64_t started_ms) {
+    int file = export_has_piped(&self->outputs) ? STDERR_FILENO : STDOUT_FILENO;
+    if (file == STDERR_FILENO && !self->json && !isatty(file))
+        return true;
+    const spec *job_spec = self->job_spec;
     char id[JOB_ID_SIZE];
     job_view job = {.id = job_id_create(id) ? id : NULL,
                     .name = job_spec->name,
@@ -325,25 +353,18 @@ static bool print_document(const spec *job_spec, const run_report *report, int64
                     .error = report->error,
                     .summary = report->summary,
                     .unlinked = true};
-    text_buffer compact = {0}, indented = {0};
-    job_write_document(&(json_writer){.out = &compact}, &job);
-    if (!compact.failed && isatty(STDOUT_FILENO))
-        json_indent(&indented, compact.data);
-    text_buffer *text = indented.length > 0 && !indented.failed ? &indented : &compact;
-    if (text->length > 0 && text->data[text->length - 1] != '\n')
-        text_add_char(text, '\n');
-    int error = text->failed ? ENOMEM : file_write_all(STDOUT_FILENO, text->data, text->length);
-    if (error)
-        fprintf(stderr, "cweno: Cannot print the job document: %s.\n", strerror(error));
-    text_free(&compact);
-    text_free(&indented);
-    return !error;
+    text_buffer document = {0};
+    job_write_document(&(json_writer){.out = &document}, &job);
+    bool printed = display_print(file, &document, self->json ? NULL : display_job);
+    text_free(&document);
+    return printed;
 }
 
 /* Gives a scratch folder a name that shows, if that is free, and spares it from removal. */
 static void keep_scratch_folder(command *self) {
-    file_path shown = path_format("%s.frames", export_first_path(&self->outputs));
-    if (rename(self->folder.text, shown.text) == 0)
+    const char *output = export_first_path(&self->outputs);
+    file_path shown = path_format("%s.frames", output);
+    if (!export_is_piped(output) && rename(self->folder.text, shown.text) == 0)
         self->folder = shown;
     self->kept_folder = self->folder.text;
 }
@@ -379,7 +400,7 @@ static int deliver(command *self, run_report *report, int64_t started_ms, int si
     if (report->status == JOB_QUEUED)
         text_printf(&self->complaint, "Interrupted at t = %g.%s", report->time,
                     self->kept_folder ? " Run the same command again to resume." : "");
-    bool printed = print_document(self->job_spec, report, started_ms);
+    bool printed = print_document(self, report, started_ms);
     if (report->status == JOB_SUCCEEDED)
         return printed ? EXIT_SUCCESS : EXIT_FAILURE;
     signal_number = signal_number ? signal_number : stop_signal_caught();

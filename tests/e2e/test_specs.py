@@ -131,3 +131,21 @@ def test_equations_are_described(daemon):
     assert list(equations) == ["advection", "burgers", "euler", "shallow_water", "custom"]
     assert equations["euler"]["conserved"]["2d"] == ["rho", "mx", "my", "E"]
     assert equations["euler"]["defaults"] == {"gamma": 1.4}
+
+
+@pytest.mark.parametrize("word, meaning", [("Reflective", "wall"), ("reflecting", "wall"),
+                                           ("transmissive", "outflow")])
+def test_other_solvers_words_for_boundaries(daemon, word, meaning):
+    for boundary in word, {"left": word, "right": {"type": word}}:
+        reply = daemon.post("/v1/validate", {"preset": "sod", "boundary": boundary})
+        assert reply.expect(200).json()["spec"]["boundary"] == {"left": meaning, "right": meaning}
+
+
+def test_noise_is_the_same_for_any_threads():
+    def solved(seed, threads):
+        spec = {"equation": "burgers", "grid": {"x": [0, 1], "y": [0, 1], "cells": 256},
+                "initial": {"u": f"noise({seed}, 20*x, 20*y)"}, "time": {"end": 0.01}}
+        return run_program("run", "-", "-o", "-", "--format", "npy", "--threads", threads,
+                           input=json.dumps(spec).encode(), text=False, check=True).stdout
+
+    assert solved(1, 1) == solved(1, 3) != solved(2, 1)
