@@ -9,7 +9,10 @@ declare -A PACKAGES=(
     [package]="dpkg-dev file"
     [test]="libcmocka-dev git jq openssl iproute2 man-db python3-pytest
             python3-numpy python3-jsonschema python3-matplotlib python3-netcdf4 python3-pil
-            python3-vtk9 python3-xarray"
+            python3-vtk9"
+    [python]="python3-requests python3-tqdm python3-xarray python3-netcdf4 python3-matplotlib"
+    [pip]="python3-venv python3-pip python3-setuptools python3-wheel"
+    [mypy]="mypy python3-typeshed"
     [selenium]="python3-selenium"
     [chromium]="chromium chromium-driver"
     [promtool]="promtool|prometheus"
