@@ -117,7 +117,7 @@ def test_every_view_fits_a_phone_in_the_dark(page, daemon):
     for view, ready in [
         ("", ".preset"), ("new?preset=quadrants", ".report dd"), ("jobs", ".rows li"),
         (f"jobs/{plane['id']}", ".colour-bar span"), ("studies", ".rows li"),
-        ("studies/new", ".report dd"), (f"studies/{study['id']}", "td"),
+        ("studies/new", ".study-cost dd"), (f"studies/{study['id']}", "td"),
         ("api?at=Spec", "details[open]"), (f"jobs/{line['id']}", ".chart-grid .legend li"),
     ]:
         page.open(daemon, view)

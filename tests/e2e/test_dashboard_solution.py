@@ -171,3 +171,45 @@ def test_without_the_chart_library_the_page_says_what_is_missing(page, daemon):
     finally:
         page.devtools("Network.setBlockedURLs", urls=[])
         page.leave()
+
+
+def test_a_low_window_has_a_tall_plot_with_a_sharp_shock_and_a_log_scale(page, daemon):
+    page.emulate(width=1366, height=650)
+    open_job(page, daemon, {"preset": "sod", "grid": {"cells": 20}}, "?field=u")
+    chart = page.chart("Velocity in x")
+    assert chart["bottom"] - chart["top"] > 260
+    shock = 0.5 + 1.75216 * 0.16
+    assert value_at(chart["series"]["exact"], [shock - 1e-3, shock + 1e-3]) == pytest.approx(
+        [0.92745, 0], abs=1e-5)
+
+    page.click("Log scale")
+    page.until(lambda: page.chart("Velocity in x")["scales"][1] == "logarithmic", "the scale")
+    assert "scale=log" in page.view and page.chart("Velocity in x")["y"][0] > 0
+    assert "scale=log" in page.control("PNG", ".downloads").get_attribute("href")
+    page.click("Weights", ".solution")
+    page.driver.refresh()
+    assert page.chart("Velocity in x")["scales"][1] == "logarithmic"
+    assert page.texts(".stage h3") == ["Velocity in x"]
+    page.click("Weights", ".solution")
+    page.chart("Weights")
+
+
+def test_a_signed_field_diverges_and_a_failure_is_marked(page, daemon):
+    source = "t > 0.02 and abs(x - 1.5) < 0.1 ? log(-1 - u^2) : 0"
+    failing = {**RAMP, "equation": {"type": "burgers", "source": source},
+               "initial": {"u": "x - 0.5"}}
+    job = daemon.run(failing, "failed")
+    page.open(daemon, f"jobs/{job['id']}")
+    page.see("t = 0", ".timeline")
+    row = page.pixels(page.find(".map-area canvas"))[60, 3:-3]
+    assert row.sum(axis=1).argmax() / len(row) == pytest.approx(0.25, abs=0.03)
+    assert row[0, 2] > row[0, 0] and row[-1, 0] > row[-1, 2]
+    area, ring = page.find(".map-area").rect, page.find(".map-marker.failure").rect
+    x = 2 * (ring["x"] + ring["width"] / 2 - area["x"]) / area["width"]
+    y = 1 - (ring["y"] + ring["height"] / 2 - area["y"]) / area["height"]
+    assert [x, y] == pytest.approx(job["error"]["position"], abs=0.01)
+
+    job = daemon.run({**failing, "grid": {"x": [0, 2], "cells": 40}}, "failed")
+    page.open(daemon, f"jobs/{job['id']}")
+    label, mark = page.chart("u")["series"].popitem()
+    assert "failed here" in label and list(mark[:, 0]) == job["error"]["position"] * 2

@@ -44,3 +44,33 @@ def test_a_sweep_tabulates_each_combination(page, daemon):
     page.see("but got 0.5", "tbody tr:last-child")
     first = daemon.job(daemon.get(f"/v1/{page.view}").json()["jobs"][0])["summary"]["errors"]
     assert number(page.rows("main")[0][2]) == pytest.approx(first["rho"]["l1"], rel=0.01)
+
+
+def test_a_sweep_shows_its_whole_cost_is_plotted_and_stays_out_of_the_jobs(page, daemon):
+    page.expected = r"v1/validate/study .* status of 422"
+    alone = daemon.run({"preset": "table1", "grid": {"cells": 20}})
+    page.open(daemon, "studies/new?preset=table1")
+    page.click("Sweep of values")
+    page.paste('[name="pointer"]', "/grid/cells/0")
+    page.paste('[name="swept"]', "160, 40, 80")
+    page.click("Another setting")
+    page.paste('.field:nth-child(3) [name="pointer"]', "/time/end")
+    page.paste('.field:nth-child(4) [name="swept"]', "10, 5")
+    page.until(lambda: page.texts(".study-cost dd")[:1] == ["6"], "the cost")
+    # Each grid takes T/(λh) steps.
+    steps = (10 + 5) / (0.9 * 3 / 7) * (160 + 40 + 80) / 2
+    assert float(page.texts(".study-cost dd")[1].replace(",", "")) == pytest.approx(steps, rel=0.05)
+
+    page.click("Start", "main")
+    page.see("Succeeded", ".page-header")
+    table = daemon.get(f"/v1/{page.view}").json()["table"]
+    chart = page.chart("L1 of u")
+    assert list(chart["series"]) == ["end = 10", "end = 5"]
+    assert chart["series"]["end = 10"].tolist() == sorted(
+        [row["values"]["/grid/cells/0"], row["summary"]["errors"]["u"]["l1"]] for row in table[::2])
+    assert chart["scales"] == ["linear", "logarithmic"]
+    page.choose('[name="setting"]', "/time/end")
+    assert [len(line) for line in page.chart("L1 of u")["series"].values()] == [2, 2, 2]
+
+    page.open(daemon, "jobs")
+    assert page.find(".rows li").get_attribute("data-id") == alone["id"]

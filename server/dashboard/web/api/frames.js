@@ -1,10 +1,10 @@
 // A job's frames as arrays, thinned to what a screen can show and kept for replay.
 import { withQuery } from "../lib/router.js";
 import { request } from "./client.js";
-import { parseNpy } from "./npy.js";
+import { readArrays } from "./npy.js";
 
 /** @import { Job, Spec } from "./types.js" */
-/** @typedef {ReturnType<typeof parseNpy>} Arrays */
+/** @import { Arrays } from "./npy.js" */
 
 const MOST_POINTS_1D = 8000;
 const MOST_CELLS_2D = 640 * 640;
@@ -43,7 +43,7 @@ export class FrameCache {
   /**
    * @param {Job} job
    * @param {"result" | "weights"} subject
-   * @param {{frame: number, stride: number, fields?: string, values?: string}} query
+   * @param {{frame: number, stride: number, fields?: string, values?: string, cells?: number}} query
    */
   async load(job, subject, query) {
     const path = withQuery(`v1/jobs/${job.id}/${subject}.npy`, query);
@@ -65,11 +65,8 @@ export class FrameCache {
   }
 
   /** @param {string} path */
-  #fetch(path) {
-    return request(path, { signal: this.#signal }, async (response) => {
-      const names = response.headers.get("X-Cweno-Fields")?.split(",") ?? [];
-      const buffer = await response.arrayBuffer();
-      return { arrays: parseNpy(buffer, names), size: buffer.byteLength };
-    });
+  async #fetch(path) {
+    const arrays = await request(path, { signal: this.#signal }, readArrays);
+    return { arrays, size: 8 * arrays.columns * arrays.rows * arrays.fields.size };
   }
 }

@@ -1,11 +1,13 @@
 // Reads the daemon's .npy files: little-endian doubles, one field after another.
 
+/** @typedef {{columns: number, rows: number, fields: Map<string, Float64Array>}} Arrays */
+
 /**
  * @param {ArrayBuffer} buffer
  * @param {string[]} names of the fields
- * @returns {{columns: number, rows: number, fields: Map<string, Float64Array>}}
+ * @returns {Arrays}
  */
-export function parseNpy(buffer, names) {
+function parseNpy(buffer, names) {
   const start = 10 + new DataView(buffer).getUint16(8, true);
   const header = new TextDecoder().decode(buffer.slice(1, start));
   const shape = /^NUMPY.*'<f8'.*'shape': *\((\d+), *(\d+)(?:, *(\d+))?/s.exec(header);
@@ -15,4 +17,10 @@ export function parseNpy(buffer, names) {
   const field = (/** @type {number} */ index) =>
     new Float64Array(buffer, start + 8 * size * index, size);
   return { columns, rows, fields: new Map(names.map((name, index) => [name, field(index)])) };
+}
+
+/** @param {Response} response */
+export async function readArrays(response) {
+  const names = response.headers.get("X-Cweno-Fields")?.split(",") ?? [];
+  return parseNpy(await response.arrayBuffer(), names);
 }

@@ -2,16 +2,32 @@
 
 /** @typedef {"queued" | "running" | "succeeded" | "failed" | "cancelled"} Status */
 
+/** @typedef {string | number | (string | number)[] | Record<string, string | number>} Formulas */
+
+/**
+ * @typedef {object} Equation
+ * @property {string} type
+ * @property {string[]} [variables]
+ * @property {Record<string, string>} [define]
+ * @property {Formulas} [flux_x]
+ * @property {Formulas} [flux_y]
+ * @property {Formulas} [source]
+ * @property {(string | number)[]} [velocity]
+ * @property {number} [gamma]
+ * @property {number} [gravity]
+ */
+
 /**
  * A resolved spec.
  * @typedef {object} Spec
  * @property {string} name
  * @property {string} [description]
  * @property {Record<string, number>} [parameters]
- * @property {{type: string, variables?: string[], define?: Record<string, string>}} equation
+ * @property {Equation} equation
+ * @property {Record<string, unknown>} initial
  * @property {{x: number[], y?: number[], cells: number[]}} grid
  * @property {{end: number, cfl?: number, lambda?: number}} time
- * @property {{weights: string, indicators?: string}} scheme
+ * @property {{method?: string, weights?: string, indicators?: string}} scheme
  * @property {string | Record<string, string> | null} [exact]
  */
 
@@ -24,9 +40,11 @@
  * @property {number} limited_cells
  * @property {Record<string, Norms>} [errors]
  * @property {Record<string, Norms>} [point_errors]
+ * @property {Record<string, {l1: number, order: number | null}> | null} [estimated_errors]
+ * @property {string | null} [estimate_note]
  */
 
-/** @typedef {{code: string, message: string}} Failure */
+/** @typedef {{code: string, message: string, time?: number, position?: number[]}} Failure */
 /** @typedef {{index: number, time: number}} Frame */
 
 /**
@@ -47,6 +65,7 @@
  * @property {number} time
  * @property {number} steps
  * @property {Spec} spec
+ * @property {string | null} [method_reason]
  * @property {Frame[]} frames
  * @property {string[]} warnings
  * @property {Failure | null} error
@@ -81,6 +100,7 @@
  * @property {"points" | "averages"} [values]
  * @property {boolean} [estimated]
  * @property {string | null} [note]
+ * @property {string | null} [best]
  */
 /** @typedef {Work & StudyDetails} Study */
 
@@ -95,10 +115,13 @@
  * @property {any} spec as its author wrote it
  */
 
+/** @typedef {{steps: number, cell_updates: number, memory_bytes: number, disk_bytes: number}} Estimate */
+
 /**
  * @typedef {object} Validation
  * @property {Spec} spec
- * @property {{steps: number, cell_updates: number, memory_bytes: number, disk_bytes: number}} estimate
+ * @property {Estimate} estimate
+ * @property {string | null} [method_reason]
  * @property {string[]} fields
  * @property {string[]} warnings
  */

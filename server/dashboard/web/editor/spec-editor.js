@@ -1,12 +1,14 @@
 // The full spec as text, checked by the daemon as it is typed.
 import { ApiError, requestJson } from "../api/client.js";
-import { oneAtATime } from "../lib/async.js";
+import { debounced, oneAtATime } from "../lib/async.js";
 import { fill, h } from "../lib/dom.js";
 import * as format from "../lib/format.js";
-import { card, facts } from "../ui/controls.js";
+import { recallDraft, storeDraft } from "../lib/storage.js";
+import { card } from "../ui/controls.js";
 import { icon } from "../ui/icons.js";
 import { notice, toastFailure } from "../ui/notices.js";
 import { codeArea } from "./code-area.js";
+import { costFacts } from "./cost.js";
 import { faultLocator, lineOf, parse, pretty, syntaxSpan } from "./json-text.js";
 
 /** @import { Fault, Problem, Validation } from "../api/types.js" */
@@ -24,7 +26,7 @@ const STALE_EXACT =
 function placeFaults(text, { errors, detail, line, column }) {
   const faults = errors?.length ? errors : [{ pointer: "", detail }];
   const locate = line ? () => syntaxSpan(text, line, column ?? 1) : faultLocator(text);
-  return faults.map((fault) => ({ ...fault, ...locate(fault) }));
+  return faults.map((fault) => ({ ...fault, ...locate(fault) })).sort((a, b) => a.start - b.start);
 }
 
 /**
@@ -38,18 +40,7 @@ function exactMayBeStale(before, after) {
   return isFormula && same("exact") && !["equation", "initial", "boundary"].every(same);
 }
 
-/** @param {Validation} validation */
-function cost({ estimate }) {
-  const about = (/** @type {number} */ value) => format.count(Number(value.toPrecision(2)));
-  return facts([
-    ["Steps, about", about(estimate.steps)],
-    ["Cell updates", about(estimate.cell_updates)],
-    ["Memory", format.bytes(estimate.memory_bytes)],
-    ["Disk", format.bytes(estimate.disk_bytes)],
-  ]);
-}
-
-/** Sends "typed" when the user changes the text, and "checked" when the daemon has judged it. */
+/** Sends "edited" when the spec is changed, and "checked" when the daemon has judged it. */
 export class SpecEditor extends EventTarget {
   /** @type {Validation | null} the last that passed */
   validation = null;
@@ -59,17 +50,23 @@ export class SpecEditor extends EventTarget {
   #original = null;
   #verdict = h("span", { class: "verdict", role: "status" });
   #report = h("div", { class: "report" });
-  #code = codeArea("Spec as JSON", () => {
-    this.dispatchEvent(new Event("typed"));
-    this.#checkSoon();
-  });
-  #timer = 0;
+  #code = codeArea("Spec as JSON", () => this.#edited());
+  #checkSoon;
+  #showsCost;
   #signal;
 
-  /** @param {AbortSignal} signal */
-  constructor(signal) {
+  /**
+   * @param {AbortSignal} signal
+   * @param {{showsCost: boolean}} settings
+   */
+  constructor(signal, { showsCost }) {
     super();
     this.#signal = signal;
+    this.#showsCost = showsCost;
+    this.#checkSoon = debounced(TYPING_PAUSE_MS, signal, () => {
+      storeDraft(this.text);
+      this.#check().catch(toastFailure);
+    });
     this.element = card("Full spec", this.#verdict, this.#code.element, this.#report);
   }
 
@@ -85,26 +82,33 @@ export class SpecEditor extends EventTarget {
 
   set value(spec) {
     this.#code.text = pretty(spec);
-    this.#checkSoon();
+    this.#edited();
   }
 
-  /** @param {unknown} spec a new starting point */
-  load(spec) {
-    this.#original = null;
-    this.#code.text = pretty(spec);
-    return this.#check();
+  /** @param {() => Promise<unknown>} firstSpec for a visit that has no draft */
+  async start(firstSpec) {
+    this.#code.text = recallDraft() ?? pretty(await firstSpec());
+    await this.#check();
+  }
+
+  /** @param {string} text a new starting point */
+  open(text) {
+    this.#original = this.validation = null;
+    this.#code.text = text;
+    this.#edited();
   }
 
   /** Checks the text now, and moves to its first fault. Resolves to whether there is none. */
   async confirm() {
+    storeDraft(this.text);
     await this.#check();
     if (this.faults.length) this.#code.select(this.faults[0]);
     return !this.faults.length;
   }
 
-  #checkSoon() {
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#check().catch(toastFailure), TYPING_PAUSE_MS);
+  #edited() {
+    this.dispatchEvent(new Event("edited"));
+    this.#checkSoon();
   }
 
   #check = oneAtATime(async () => {
@@ -132,7 +136,9 @@ export class SpecEditor extends EventTarget {
     fill(
       this.#report,
       warnings.map((text) => notice("warning", format.sentence(text))),
-      cost(validation),
+      validation.method_reason &&
+        h("p", { class: "guide" }, format.sentence(validation.method_reason)),
+      this.#showsCost && costFacts(validation.estimate),
     );
   }
 

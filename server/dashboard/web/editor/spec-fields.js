@@ -1,183 +1,85 @@
-// The common settings as form fields. The editor's text is the one copy of the spec: a field shows
-// what the text says, and changing it rewrites the text.
-import { fill, h } from "../lib/dom.js";
+// Settings as form fields. The editor's text is the one copy of the spec: a field shows what the
+// text says, and changing it rewrites the text.
+import { h, keptChildren, refiller } from "../lib/dom.js";
 import { options } from "../ui/controls.js";
-import { pointerTo } from "./json-text.js";
+import { read } from "./setting.js";
 
+/** @import { Setting, Source } from "./setting.js" */
 /** @import { SpecEditor } from "./spec-editor.js" */
 
-/**
- * @typedef {object} Setting
- * @property {string} label
- * @property {(string | number)[]} path
- * @property {import("../ui/controls.js").Choice[]} [choices]
- * @property {boolean} [text] it is never a number
- * @property {(spec: any) => void} [tidy] removes what the new value rules out
- */
-
-/**
- * @param {any} spec
- * @param {Setting["path"]} path
- */
-function read(spec, path) {
-  // A bare number of cells serves every direction.
-  const follow = (/** @type {any} */ node, /** @type {string | number} */ step) =>
-    typeof step === "number" && !Array.isArray(node) ? node : node?.[step];
-  return path.reduce(follow, spec);
-}
-
-/**
- * @param {any} spec
- * @param {Setting["path"]} path
- * @param {unknown} value undefined removes the key
- */
-function write(spec, [step, ...rest], value) {
-  if (rest.length) {
-    if (typeof spec[step] !== "object" || !spec[step]) spec[step] = {};
-    write(spec[step], rest, value);
-  } else if (value === undefined) delete spec[step];
-  else spec[step] = value;
-}
-
-/** @type {Setting} */
-const WEIGHTS = {
-  label: "Weights",
-  path: ["scheme", "weights"],
-  choices: [
-    ["auto", "Automatic"],
-    ["paper", "As in the paper"],
-    ["constant", "Constant (linear)"],
-  ],
-  tidy(spec) {
-    if (spec.scheme.weights !== "paper") spec.scheme = { weights: spec.scheme.weights };
-  },
-};
-
-/** @type {Setting} */
-const BOUNDARY = {
-  label: "Boundary",
-  path: ["boundary"],
-  choices: [
-    ["outflow", "Outflow"],
-    ["periodic", "Periodic"],
-    ["wall", "Wall"],
-  ],
-};
-
-/**
- * @param {(...path: string[]) => any} known a value of the spec, as typed or else as resolved
- * @returns {Setting[]}
- */
-function settingsFor(known) {
-  const directions = known("grid", "y") ? ["Cells in x", "Cells in y"] : ["Cells"];
-  /** @type {(Setting | false)[]} */
-  const settings = [
-    { label: "Name", path: ["name"], text: true },
-    ...directions.map((label, index) => ({ label, path: ["grid", "cells", index] })),
-    { label: "End time", path: ["time", "end"] },
-    { label: "Frames", path: ["output", "frames"], tidy: (spec) => delete spec.output.times },
-    known("time", "lambda") == null
-      ? { label: "Courant number", path: ["time", "cfl"] }
-      : { label: "λ = Δt/Δx", path: ["time", "lambda"] },
-    typeof known("boundary") === "string" && BOUNDARY,
-    WEIGHTS,
-    known("scheme", "weights") === "paper" && { label: "ε", path: ["scheme", "epsilon"] },
-    ...Object.keys(known("parameters") ?? {}).map((name) => ({
-      label: `Parameter ${name}`,
-      path: ["parameters", name],
-    })),
-  ];
-  return settings.filter((setting) => setting !== false);
-}
-
-/**
- * Anything but a plain number is passed on as text: the daemon reads "2*pi", and explains "1,5".
- * @param {string} text
- */
-export function numberOrText(text) {
-  return /^\s*-?\d*\.?\d+(e[-+]?\d{1,2})?\s*$/i.test(text) ? Number(text) : text;
-}
-
-/**
- * @param {SpecEditor} editor
- * @param {Setting} setting
- * @param {string} typed
- */
-function change(editor, { path, text, tidy }, typed) {
-  const spec = editor.value;
-  if (typeof spec.scheme === "string") spec.scheme = { weights: spec.scheme };
-  const value = text ? typed : numberOrText(typed);
-  const [last, resolved] = [path.at(-1), editor.validation?.spec];
-  if (typeof last === "number") {
-    const directions = (read(spec, ["grid", "y"]) ?? resolved?.grid.y) ? [0, 1] : [0];
-    const kept = (/** @type {number} */ index) =>
-      read(spec, ["grid", "cells", index]) ?? resolved?.grid.cells[index];
-    write(
-      spec,
-      path.slice(0, -1),
-      directions.map((index) => (index === last ? value : kept(index))),
-    );
-  } else {
-    // Removing a parameter would remove its field too.
-    write(spec, path, typed === "" && path[0] !== "parameters" ? undefined : value);
+/** @param {any} spec */
+function spelledOut(spec) {
+  if (typeof spec.equation === "string") spec.equation = { type: spec.equation };
+  if (typeof spec.scheme === "string") {
+    const key = ["staggered", "semi_discrete"].includes(spec.scheme) ? "method" : "weights";
+    spec.scheme = { [key]: spec.scheme };
   }
-  tidy?.(spec);
-  editor.value = spec;
+  return spec;
 }
 
 /**
  * @param {SpecEditor} editor
- * @param {Setting} setting
+ * @returns {Source}
  */
-function createField(editor, setting) {
-  const { label, path, choices } = setting;
-  const pointer = pointerTo(path);
-  const props = { name: pointer, autocomplete: "off" };
-  const control = choices ? h("select", props, options(choices, "")) : h("input", props);
-  control.addEventListener(choices ? "change" : "input", () =>
-    change(editor, setting, control.value),
-  );
-  const message = h("small", { class: "fault" });
-  const kind = setting.text ? "field wide" : "field";
-  const element = h("label", { class: kind }, h("span", {}, label), control, message);
-  const refresh = () => {
-    const [own, resolved] = [editor.value, editor.validation?.spec].map((spec) => read(spec, path));
-    if (choices) control.value = `${own ?? resolved}`.toLowerCase();
-    else if (document.activeElement !== control) control.value = `${own ?? ""}`;
-    control.setAttribute("placeholder", `${(own == null && resolved) || "default"}`);
-    const fault = editor.faults.find((candidate) => candidate.pointer === pointer);
+function sourceOf(editor) {
+  const [spec, checked] = [spelledOut(editor.value), editor.validation?.spec];
+  return {
+    spec,
+    resolved: editor.faults.length ? undefined : checked,
+    known: (...path) => read(spec, path) ?? (spec.preset ? read(checked, path) : undefined),
+  };
+}
+
+/**
+ * @param {SpecEditor} editor
+ * @param {Setting} first
+ */
+function createField(editor, first) {
+  let setting = first;
+  const plain = { autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
+  const control = first.choices ? h("select") : h("input", plain);
+  const showChoices = refiller(control);
+  control.addEventListener(first.choices || first.kind === "names" ? "change" : "input", () => {
+    const spec = spelledOut(editor.value);
+    setting.set(spec, control.value);
+    editor.value = spec;
+  });
+  const [label, message] = [h("span"), h("small", { class: "fault" })];
+  const element = h("label", { class: `field ${first.kind ?? ""}` }, label, control, message);
+  /** @param {Setting} now */
+  const update = (now) => {
+    setting = now;
+    const { pointer, also = [], choices, value } = now;
+    label.textContent = now.label;
+    control.name = pointer;
+    if (choices) showChoices(choices, () => options(choices, ""));
+    if (choices) control.value = `${value}`.toLowerCase();
+    else if (document.activeElement !== control) control.value = `${value ?? ""}`;
+    control.setAttribute("placeholder", now.placeholder ?? "");
+    const fault = editor.faults.find((one) => [pointer, ...also].includes(one.pointer));
     control.ariaInvalid = `${Boolean(fault)}`;
     message.textContent = fault?.detail ?? "";
   };
-  return { element, refresh };
+  return { element, update };
 }
 
-/** @param {SpecEditor} editor */
-export function specFields(editor) {
-  const element = h("fieldset", { class: "fields", "aria-label": "Common settings" });
-  /** @type {Map<string, ReturnType<typeof createField>>} */
-  let fields = new Map();
+/**
+ * @param {SpecEditor} editor
+ * @param {string} label
+ * @param {(source: Source) => (Setting | false)[]} settingsFor
+ */
+export function specFields(editor, label, settingsFor) {
+  const element = h("fieldset", { class: "fields", "aria-label": label });
+  const show = keptChildren(
+    element,
+    (/** @type {Setting} */ setting) => setting.key ?? setting.pointer,
+    (setting) => createField(editor, setting),
+  );
   const refresh = () => {
-    const spec = editor.value;
-    element.disabled = !spec;
-    if (!spec) return;
-    const settings = settingsFor(
-      (...path) => read(spec, path) ?? read(editor.validation?.spec, path),
-    );
-    if (`${settings.map(({ label }) => label)}` !== `${[...fields.keys()]}`) {
-      const focused = document.activeElement;
-      fields = new Map(
-        settings.map((one) => [one.label, fields.get(one.label) ?? createField(editor, one)]),
-      );
-      fill(
-        element,
-        [...fields.values()].map((field) => field.element),
-      );
-      if (focused instanceof HTMLElement && element.contains(focused)) focused.focus();
-    }
-    for (const field of fields.values()) field.refresh();
+    element.disabled = !editor.value;
+    if (!element.disabled) show(settingsFor(sourceOf(editor)).filter((one) => one !== false));
   };
-  editor.addEventListener("typed", refresh);
+  editor.addEventListener("edited", refresh);
   editor.addEventListener("checked", refresh);
   refresh();
   return element;

@@ -2,10 +2,10 @@
 import { h, refiller } from "../lib/dom.js";
 import { button, labelled, options } from "../ui/controls.js";
 import { pointerTo } from "./json-text.js";
-import { numberOrText } from "./spec-fields.js";
+import { numberOrText } from "./setting.js";
 
 /** @import { SpecEditor } from "./spec-editor.js" */
-/** @typedef {{element: HTMLElement, request: () => Record<string, unknown>}} Plan */
+/** @typedef {{element: HTMLElement, ready: () => boolean, request: () => Record<string, unknown>}} Plan */
 
 const SWEPT_KEYS = ["parameters", "equation", "grid", "time", "scheme"];
 
@@ -65,6 +65,7 @@ export function convergencePlan(editor) {
       labelled("Error of", field),
       labelled("Measured at", values),
     ),
+    ready: () => listed(cells.value).length > 1,
     request() {
       const [columns, rows] = editor.validation?.spec.grid.cells ?? [];
       // A 2D grid keeps its cells' shape.
@@ -113,6 +114,7 @@ export function sweepPlan(editor) {
   const more = button("plus", "Another setting", addRow, { class: "button quiet" });
   return {
     element: h("div", { class: "stack" }, rows, suggestions, h("div", {}, more)),
+    ready: () => inputs.some((row) => row.every((input) => input.value)),
     request() {
       const used = inputs.filter(([pointer, values]) => pointer.value || values.value);
       const pointers = used.map(([pointer]) => pointer.value.trim());

@@ -65,6 +65,20 @@ export function oneAtATime(work) {
   return () => (waiting ??= running.then(start, start));
 }
 
+/**
+ * Returns a function that has `work` done once calls to it pause.
+ * @param {number} milliseconds
+ * @param {AbortSignal} signal
+ * @param {() => unknown} work
+ */
+export function debounced(milliseconds, signal, work) {
+  let timer = 0;
+  return () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => signal.aborted || work(), milliseconds);
+  };
+}
+
 /** @param {unknown} error */
 export function isAbort(error) {
   return error instanceof DOMException && error.name === "AbortError";

@@ -46,6 +46,36 @@ export function refiller(element) {
   };
 }
 
+/**
+ * Returns a function that shows a list of items. Those that stay are updated in place, so the focus
+ * and a click survive a refresh.
+ * @template Item
+ * @param {HTMLElement} list
+ * @param {(item: Item) => string} keyOf
+ * @param {(item: Item) => {element: HTMLElement, update: (item: Item) => void}} create
+ * @returns {(items: Item[]) => void}
+ */
+export function keptChildren(list, keyOf, create) {
+  /** @type {Map<string, ReturnType<typeof create>>} */
+  const kept = new Map();
+  return (items) => {
+    const keys = new Set(items.map(keyOf));
+    for (const [key, { element }] of kept) {
+      if (keys.has(key)) continue;
+      if (element.contains(document.activeElement)) list.focus();
+      element.remove();
+      kept.delete(key);
+    }
+    items.forEach((item, index) => {
+      const child = kept.get(keyOf(item)) ?? create(item);
+      kept.set(keyOf(item), child);
+      child.update(item);
+      if (list.children[index] !== child.element)
+        list.insertBefore(child.element, list.children[index] ?? null);
+    });
+  };
+}
+
 /** @param {string} id */
 export function byId(id) {
   const element = document.getElementById(id);

@@ -83,6 +83,16 @@ export function equationName(type) {
   return type === "custom" ? "Custom law" : capitalised(type.replace("_", " "));
 }
 
+/** @param {string} method such as "semi_discrete" */
+export function methodName(method) {
+  return capitalised(method.replace("_", "-"));
+}
+
+/** @param {number[]} coordinates */
+export function position(coordinates) {
+  return `(${coordinates.map((part) => number(part)).join(", ")})`;
+}
+
 /** @param {number | number[]} cells */
 export function gridSize(cells) {
   return `${[cells].flat().join(" × ")} cells`;

@@ -36,7 +36,7 @@ function currentAddress() {
 export function rememberInUrl(changes) {
   const { path, query } = currentAddress();
   history.replaceState(
-    null,
+    history.state,
     "",
     withQuery(`#${path}`, { ...Object.fromEntries(query), ...changes }),
   );

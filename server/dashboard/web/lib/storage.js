@@ -27,3 +27,21 @@ export function store(shelf, key, value) {
     // Blocked or full.
   }
 }
+
+/**
+ * A draft belongs to its entry in the tab's history. So it outlives a reload and the Back button,
+ * while a link to the same view starts afresh.
+ * @returns {string | undefined}
+ */
+export function recallDraft() {
+  return history.state?.draft;
+}
+
+/** @param {string} draft */
+export function storeDraft(draft) {
+  try {
+    history.replaceState({ draft }, "");
+  } catch {
+    // Too large, or too often.
+  }
+}

@@ -16,6 +16,7 @@ import { tickLabel, ticks } from "./scale.js";
  * @property {import("./scale.js").Range} range
  * @property {string} [title]
  * @property {number[]} [marks] round numbers by default
+ * @property {string[]} [labels] for the marks 0, 1, 2 and so on
  * @property {boolean} [logarithmic]
  */
 
@@ -25,6 +26,7 @@ const STYLES = {
   thin: { borderWidth: 1.1, pointRadius: 0 },
   dashed: { borderWidth: 1.5, pointRadius: 0, borderDash: [6, 4] },
   cells: { borderWidth: 1, pointRadius: 2.25 },
+  place: { borderWidth: 2, pointRadius: 0, borderDash: [5, 5] },
   marked: { borderWidth: 2, pointRadius: 4 },
 };
 
@@ -33,10 +35,14 @@ const Y_AXIS_PX = 58;
 const RIGHT_MARGIN_PX = 16;
 const TICK_SPACING_PX = { x: 80, y: 42 };
 
-/** @param {Series} series */
-export function dataset({ label, x, y, colour, style = "line" }) {
+/**
+ * @param {Series} series
+ * @param {Axis} axis of its values; a logarithmic one leaves gaps where they are not above 0
+ */
+export function dataset({ label, x, y, colour, style = "line" }, { logarithmic }) {
   const ink = theme.colour(colour);
-  const data = Array.from(x, (at, i) => ({ x: at, y: y[i] ?? NaN }));
+  const shown = (/** @type {number} */ value) => (logarithmic && value <= 0 ? NaN : value);
+  const data = Array.from(x, (at, i) => ({ x: at, y: shown(y[i] ?? NaN) }));
   const looks = { borderColor: ink, backgroundColor: ink, ...STYLES[style] };
   return { label, data, ...looks, borderJoinStyle: /** @type {const} */ ("round") };
 }
@@ -45,7 +51,7 @@ export function dataset({ label, x, y, colour, style = "line" }) {
  * @param {"x" | "y"} name
  * @param {Axis} axis
  */
-function scaleOptions(name, { range, title, marks, logarithmic }) {
+function scaleOptions(name, { range, title, marks, labels, logarithmic }) {
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12 };
   const [color, line] = [theme.colour("muted"), theme.colour("grid")];
   return {
@@ -60,9 +66,10 @@ function scaleOptions(name, { range, title, marks, logarithmic }) {
       font,
       maxRotation: 0,
       callback: (/** @type {number} */ value) =>
-        logarithmic && name === "y"
+        labels?.[value] ??
+        (logarithmic && name === "y" && range[1] > 300 * range[0]
           ? value.toExponential().replace("-", "−").replace("+", "")
-          : tickLabel(value),
+          : tickLabel(value)),
     },
     afterBuildTicks(/** @type {import("chart.js").Scale} */ scale) {
       const room = name === "x" ? scale.chart.width - Y_AXIS_PX : scale.chart.height;

@@ -4,19 +4,24 @@ import * as format from "../lib/format.js";
 import { theme } from "../lib/theme.js";
 import { tickLabel, ticks } from "./scale.js";
 
+/** @import { Colouring } from "./palette.js" */
 /** @import { Range } from "./scale.js" */
 /** @typedef {{column: number, row: number}} Cell */
 
 /**
- * @typedef {object} Picture
- * @property {string} title
+ * @typedef {object} Field
  * @property {Float64Array} values row after row, from the bottom
  * @property {number} columns
  * @property {number} rows
- * @property {Range} range
- * @property {Range} [extremes] shown while no cell is pointed at
- * @property {number[]} [marks] on the colour bar; round numbers by default
  */
+
+/**
+ * @typedef {object} Caption
+ * @property {string} title
+ * @property {Range} [extremes] shown while no cell is pointed at
+ * @property {number[]} [failure] where the run failed
+ */
+/** @typedef {Field & Colouring & Caption} Picture */
 
 const NOT_FINITE = 0xff808080;
 const TICK_SPACING_PX = 80;
@@ -35,21 +40,33 @@ function putPixels(canvas, pixels, width) {
 }
 
 /**
- * @param {Picture} picture
- * @param {Uint32Array} palette
+ * Returns a function that places a value in the range, from 0 to 1.
+ * @param {Range} range
+ * @param {boolean} [logarithmic]
  */
-function colourise({ values, columns, rows, range: [low, high] }, palette) {
+function placer(range, logarithmic) {
+  const measure = logarithmic ? Math.log10 : Number;
+  const [low, high] = [measure(range[0]), measure(range[1])];
+  return (/** @type {number} */ value) => (measure(value) - low) / (high - low);
+}
+
+/**
+ * Gives the canvas a pixel for each cell.
+ * @param {HTMLCanvasElement} canvas
+ * @param {Field & Colouring} field
+ */
+export function paintField(canvas, { values, columns, rows, palette, range, logarithmic }) {
+  const [colours, place] = [palette(theme.dark), placer(range, logarithmic)];
   const pixels = new Uint32Array(values.length);
-  const top = palette.length - 1;
-  const perUnit = top / (high - low);
+  const top = colours.length - 1;
   for (let row = 0; row < rows; row++) {
     const [from, to] = [row * columns, (rows - 1 - row) * columns];
     for (let column = 0; column < columns; column++) {
-      const level = Math.round((values[from + column] - low) * perUnit);
-      pixels[to + column] = Number.isFinite(level) ? palette[clamp(level, top)] : NOT_FINITE;
+      const level = Math.round(place(values[from + column]) * top);
+      pixels[to + column] = Number.isFinite(level) ? colours[clamp(level, top)] : NOT_FINITE;
     }
   }
-  return pixels;
+  putPixels(canvas, pixels, columns);
 }
 
 /**
@@ -64,11 +81,13 @@ function clamp(value, most) {
  * @param {HTMLElement} axis
  * @param {Range} range
  * @param {number[]} marks
+ * @param {boolean} [logarithmic]
  */
-function markAxis(axis, range, marks) {
+function markAxis(axis, range, marks, logarithmic) {
+  const place = placer(range, logarithmic);
   const mark = (/** @type {number} */ value) => {
     const element = h("span", {}, tickLabel(value));
-    element.style.setProperty("--at", `${(100 * (value - range[0])) / (range[1] - range[0])}%`);
+    element.style.setProperty("--at", `${100 * place(value)}%`);
     return element;
   };
   fill(axis, marks.map(mark));
@@ -79,26 +98,34 @@ export class ColourMap {
   #value = h("output", { class: "map-value", "aria-live": "off" });
   #canvas = h("canvas", { role: "img", tabindex: 0 });
   #marker = h("div", { class: "map-marker", hidden: true });
+  #failure = h("div", { class: "map-marker failure", title: "The run failed here", hidden: true });
   #bar = h("canvas", { "aria-hidden": "true" });
   #barAxis = h("div", { class: "axis across" });
   /** @type {Picture | null} */
   #picture = null;
   /** @type {Cell | null} */
   #cell = null;
-  #palette;
+  #domain;
 
   /**
    * @param {object} settings
    * @param {Range} settings.x
    * @param {Range} settings.y
-   * @param {(dark: boolean) => Uint32Array<ArrayBuffer>} settings.palette
    * @param {(cell: Cell | null) => void} settings.pointed by the pointer or the arrow keys
    * @param {AbortSignal} settings.signal
    */
-  constructor({ x, y, palette, pointed, signal }) {
+  constructor({ x, y, pointed, signal }) {
     const across = h("div", { class: "axis across", "data-name": "x" });
     const up = h("div", { class: "axis up", "data-name": "y" });
-    const area = h("div", { class: "map-area" }, this.#canvas, this.#marker, across, up);
+    const area = h(
+      "div",
+      { class: "map-area" },
+      this.#canvas,
+      this.#failure,
+      this.#marker,
+      across,
+      up,
+    );
     const key = h("div", { class: "colour-bar" }, this.#bar, this.#barAxis);
     const caption = h("figcaption", {}, this.#title, this.#value);
     this.element = h("figure", { class: "map" }, caption, area, key);
@@ -112,12 +139,8 @@ export class ColourMap {
     resized.observe(area);
     signal.addEventListener("abort", () => resized.disconnect());
 
-    this.#palette = palette(theme.dark);
-    const recolour = () => {
-      this.#palette = palette(theme.dark);
-      if (this.#picture) this.draw(this.#picture);
-    };
-    theme.addEventListener("change", recolour, { signal });
+    this.#domain = [x, y];
+    theme.addEventListener("change", () => this.#picture && this.draw(this.#picture), { signal });
     this.#listen(pointed);
   }
 
@@ -127,9 +150,13 @@ export class ColourMap {
     const [low, high] = picture.range.map((value) => format.number(value));
     this.#title.textContent = picture.title;
     this.#canvas.setAttribute("aria-label", `${picture.title}, coloured from ${low} to ${high}`);
-    putPixels(this.#canvas, colourise(picture, this.#palette), picture.columns);
-    putPixels(this.#bar, this.#palette, this.#palette.length);
-    markAxis(this.#barAxis, picture.range, picture.marks ?? ticks(picture.range, 5));
+    const { palette, range, marks, logarithmic, failure } = picture;
+    paintField(this.#canvas, picture);
+    putPixels(this.#bar, palette(theme.dark), palette(theme.dark).length);
+    markAxis(this.#barAxis, range, marks ?? ticks(range, 5), logarithmic);
+    this.#failure.hidden = !failure;
+    const [left, bottom] = (failure ?? []).map((at, i) => `${100 * placer(this.#domain[i])(at)}%`);
+    if (failure) Object.assign(this.#failure.style, { left, bottom });
     this.#chooseSmoothing();
   }
 

@@ -24,7 +24,8 @@ const MISSING =
 function legendEntry({ label, colour, style = "line", x, y }, cursor) {
   const swatch = h("i", { class: `swatch ${style}` });
   swatch.style.color = `var(--${colour})`;
-  const value = cursor !== null && h("b", {}, format.number(y[nearest(x, cursor)], 5));
+  const value =
+    cursor !== null && style !== "place" && h("b", {}, format.number(y[nearest(x, cursor)], 5));
   return h("li", {}, swatch, h("span", {}, label), value);
 }
 
@@ -73,7 +74,7 @@ export class LineChart {
     const labels = plot.series.map(({ label }) => label).join(", ");
     this.#canvas.setAttribute("aria-label", `${plot.title}: a chart of ${labels}`);
     if (!Chart || this.#signal.aborted) return;
-    const data = { datasets: plot.series.map(dataset) };
+    const data = { datasets: plot.series.map((series) => dataset(series, plot.y)) };
     const options = chartOptions(plot.x, plot.y);
     if (this.#chart) Object.assign(this.#chart, { data, options }).update();
     else this.#chart = new Chart(this.#canvas, { type: "line", data, options });

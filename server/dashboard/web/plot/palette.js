@@ -1,9 +1,25 @@
 // Colour scales. They are paths through the OKLCH colour space along which lightness changes at a
 // steady rate, so that equal steps in value look equal, also in grey.
+import { drawable, logarithmicAxis } from "./scale.js";
 
+/** @import { Range } from "./scale.js" */
+/** @typedef {(dark: boolean) => Uint32Array<ArrayBuffer>} Palette */
+/** @typedef {{palette: Palette, range: Range, marks?: number[], logarithmic?: boolean}} Colouring */
 /** @typedef {[lightness: number, chroma: number, hue: number]} Stop */
 
 const LEVELS = 256;
+/** A field is signed if it reaches this share of its size to both sides of 0: not by an undershoot. */
+const LEAST_SIGNED_SHARE = 0.05;
+
+/**
+ * @param {Palette} palette
+ * @returns {Palette} which samples each theme's colours once
+ */
+function remembered(palette) {
+  /** @type {Uint32Array<ArrayBuffer>[]} */
+  const made = [];
+  return (dark) => (made[Number(dark)] ??= palette(dark));
+}
 
 /**
  * The browser converts the colours. Returns one opaque pixel for each level.
@@ -24,21 +40,18 @@ function sample(stops) {
 }
 
 /** From deep violet through teal to yellow. */
-export function fieldPalette() {
-  return sample([
+const fieldPalette = remembered(() =>
+  sample([
     [0.26, 0.11, 305],
     [0.43, 0.11, 262],
     [0.6, 0.095, 200],
     [0.77, 0.16, 150],
     [0.94, 0.17, 103],
-  ]);
-}
+  ]),
+);
 
-/**
- * The middle, where the central weight has its ideal value, fades into the page.
- * @param {boolean} dark
- */
-export function weightPalette(dark) {
+/** The middle, where the central weight has its ideal value, fades into the page. */
+export const weightPalette = remembered((dark) => {
   const [end, between, middle] = dark ? [0.88, 0.57, 0.26] : [0.43, 0.7, 0.97];
   const below = sample([
     dark ? [end, 0.11, 80] : [end, 0.15, 30],
@@ -51,4 +64,20 @@ export function weightPalette(dark) {
     dark ? [end, 0.06, 235] : [end, 0.15, 260],
   ]);
   return Uint32Array.of(...below, ...above);
+});
+
+/** Blue below 0 and orange above. */
+const signedPalette = remembered((dark) => weightPalette(dark).toReversed());
+
+/**
+ * @param {Range} range of a field; for a logarithmic scale, of its values above 0
+ * @param {boolean} logarithmic
+ * @returns {Colouring}
+ */
+export function colouring(range, logarithmic) {
+  if (logarithmic) return { palette: fieldPalette, ...logarithmicAxis(range) };
+  const size = Math.max(-range[0], range[1]);
+  if (Math.min(-range[0], range[1]) > LEAST_SIGNED_SHARE * Math.abs(size))
+    return { palette: signedPalette, range: drawable([-size, size]) };
+  return { palette: fieldPalette, range: drawable(range) };
 }

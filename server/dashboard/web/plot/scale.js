@@ -64,6 +64,36 @@ export function decades([low, high]) {
   return { range: [marks[0], marks[marks.length - 1]], marks };
 }
 
+/**
+ * The extremes of the values above 0.
+ * @param {ArrayLike<number | null>[]} arrays
+ */
+export function positiveExtent(arrays) {
+  return extent(arrays.map((values) => Float64Array.from(values, (v) => (v && v > 0 ? v : NaN))));
+}
+
+/**
+ * @param {Range} range of values above 0
+ * @param {number} [margin] as a share of the span
+ * @returns {{range: Range, marks: number[], logarithmic: true}}
+ */
+export function logarithmicAxis([least, most], margin = 0) {
+  const [low, high] = drawable(
+    least <= most ? [Math.log10(least), Math.log10(most)] : [0, 1],
+    margin,
+  );
+  /** @type {Range} */
+  const range = [10 ** low, 10 ** high];
+  if (high - low < 1) return { range, marks: ticks(range, 5), logarithmic: true };
+  const step = Math.ceil((high - low) / 6);
+  const marks = [];
+  for (let power = step * Math.floor(low / step); power <= high; power += step)
+    marks.push(...(high - low < 2.5 ? [1, 2, 5] : [1]).map((lead) => Number(`${lead}e${power}`)));
+  const inside = (/** @type {number} */ mark) =>
+    mark >= 0.999 * range[0] && mark <= 1.001 * range[1];
+  return { range, marks: marks.filter(inside), logarithmic: true };
+}
+
 /** @param {number} value */
 export function tickLabel(value) {
   return format.number(value, 13);

@@ -86,10 +86,10 @@ export function options(choices, chosen) {
 /**
  * @param {string} label
  * @param {(checked: boolean) => void} changed
- * @param {Props} [props]
+ * @param {Props} [props] `checked` is for the box, and the rest for its label
  */
-export function checkbox(label, changed, props = {}) {
-  const input = h("input", { type: "checkbox" });
+export function checkbox(label, changed, { checked, ...props } = {}) {
+  const input = h("input", { type: "checkbox", checked });
   input.addEventListener("change", () => changed(input.checked));
   return h("label", { class: "checkbox", ...props }, input, label);
 }

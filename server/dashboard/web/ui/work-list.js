@@ -1,7 +1,7 @@
 // A live list of jobs or studies, with a filter and pages.
 import { isActive, requestJson } from "../api/client.js";
 import { oneAtATime, repeat } from "../lib/async.js";
-import { h, refiller } from "../lib/dom.js";
+import { h, keptChildren, refiller } from "../lib/dom.js";
 import * as format from "../lib/format.js";
 import { withQuery } from "../lib/router.js";
 import { iconButton, linkButton } from "./controls.js";
@@ -17,6 +17,7 @@ import { cancel, createdAt, mayDelete, nameOf, progressBar, remove, statusBadge 
  * @property {(item: Item) => string} describe
  * @property {(item: Item) => Child} [remarks]
  * @property {(item: Item) => Child} [actions] beside cancel and delete
+ * @property {import("../lib/router.js").Query} [filter] further options of its route
  * @property {Child} whenEmpty
  */
 
@@ -58,33 +59,6 @@ function createRow({ collection, describe, remarks, actions }, first, refresh) {
     stop.hidden = !isActive(item);
   };
   return { element, update };
-}
-
-/**
- * Rows that stay are updated in place, so the focus and a click survive a refresh.
- * @template {Work} Item
- * @param {HTMLElement} list
- * @param {(item: Item) => {element: HTMLElement, update: (item: Item) => void}} create
- * @returns {(items: Item[]) => void}
- */
-function rowKeeper(list, create) {
-  /** @type {Map<string, ReturnType<typeof create>>} */
-  const rows = new Map();
-  return (items) => {
-    for (const [id, { element }] of rows) {
-      if (items.some((item) => item.id === id)) continue;
-      if (element.contains(document.activeElement)) list.focus();
-      element.remove();
-      rows.delete(id);
-    }
-    items.forEach((item, index) => {
-      const row = rows.get(item.id) ?? create(item);
-      rows.set(item.id, row);
-      row.update(item);
-      if (list.children[index] !== row.element)
-        list.insertBefore(row.element, list.children[index]);
-    });
-  };
 }
 
 /**
@@ -139,6 +113,7 @@ export async function workList(listing, { query, signal, fail }) {
 
   const refresh = oneAtATime(async () => {
     const path = withQuery(`v1/${collection}`, {
+      ...listing.filter,
       status,
       limit: PAGE_SIZE,
       cursor: cursors.at(-1),
@@ -149,7 +124,11 @@ export async function workList(listing, { query, signal, fail }) {
     showPager(page.next, () => pageLinks(address, cursors, page.next));
   });
   /** @type {(items: Item[]) => void} */
-  const showRows = rowKeeper(list, (item) => createRow(listing, item, refresh));
+  const showRows = keptChildren(
+    list,
+    (item) => item.id,
+    (item) => createRow(listing, item, refresh),
+  );
 
   await refresh();
   repeat(REFRESH_MS, signal, refresh).catch(fail);

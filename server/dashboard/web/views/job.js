@@ -4,7 +4,8 @@ import { isActive, requestJson } from "../api/client.js";
 import { followJob } from "../api/events.js";
 import { pretty } from "../editor/json-text.js";
 import { h, refiller } from "../lib/dom.js";
-import { button, linkButton } from "../ui/controls.js";
+import { button, card, linkButton } from "../ui/controls.js";
+import { equationDisplay } from "../ui/equation.js";
 import { copyAsCurl } from "../ui/transfer.js";
 import { workHeader } from "../ui/work-header.js";
 import { describeJob } from "../ui/work.js";
@@ -61,12 +62,14 @@ export async function jobView(visit) {
   followJob(job, signal, update).catch(visit.fail);
 
   const cards = h("div", { class: "columns" }, summary, downloads.element);
+  const law = equationDisplay(job.spec);
   const about = job.spec.description && h("p", { class: "description" }, job.spec.description);
   return [
     header.element,
     about,
     notices,
     solution.element,
+    law && card("Equation", null, law),
     cards,
     history.element,
     specDisclosure(job),

@@ -20,6 +20,7 @@ export async function jobsView(visit) {
   /** @type {import("../ui/work-list.js").Listing<Job>} */
   const listing = {
     collection: "jobs",
+    filter: { members: "false" },
     describe: describeJob,
     remarks,
     actions: (job) => iconButton("edit", "Edit and run again", `#/new?job=${job.id}`),
@@ -29,5 +30,10 @@ export async function jobsView(visit) {
     ],
   };
   const create = linkButton("plus", "New job", "#/new", { class: "button primary" });
-  return [pageHeader("Jobs", null, create), await workList(listing, visit)];
+  const lead = [
+    "Those of a study are listed under ",
+    h("a", { href: "#/studies" }, "Studies"),
+    ".",
+  ];
+  return [pageHeader("Jobs", lead, create), await workList(listing, visit)];
 }

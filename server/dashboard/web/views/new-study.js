@@ -3,6 +3,7 @@ import { loadPresets, loadStartingSpec } from "../api/catalogue.js";
 import { ApiError } from "../api/client.js";
 import { pretty } from "../editor/json-text.js";
 import { SpecEditor } from "../editor/spec-editor.js";
+import { studyCost } from "../editor/study-cost.js";
 import { convergencePlan, sweepPlan } from "../editor/study-plans.js";
 import { fill, h } from "../lib/dom.js";
 import { rememberInUrl } from "../lib/router.js";
@@ -22,7 +23,7 @@ async function problemPicker(editor, { query, signal }) {
     loadPresets(signal),
     loadStartingSpec(query, FIRST_PRESET, signal),
   ]);
-  await editor.load(spec);
+  await editor.start(async () => spec);
   const chosen = query.has("job") ? "" : (query.get("preset") ?? FIRST_PRESET);
   const select = h(
     "select",
@@ -38,7 +39,7 @@ async function problemPicker(editor, { query, signal }) {
     rememberInUrl(source);
     const own = new URLSearchParams(select.value ? { preset: select.value } : query);
     loadStartingSpec(own, FIRST_PRESET, signal)
-      .then((next) => editor.load(next))
+      .then((next) => editor.open(pretty(next)))
       .catch(toastFailure);
   });
   return select;
@@ -46,7 +47,7 @@ async function problemPicker(editor, { query, signal }) {
 
 /** @type {import("../lib/router.js").View} */
 export async function newStudyView(visit) {
-  const editor = new SpecEditor(visit.signal);
+  const editor = new SpecEditor(visit.signal, { showsCost: false });
   const problem = await problemPicker(editor, visit);
   const name = h("input", {
     name: "name",
@@ -75,11 +76,16 @@ export async function newStudyView(visit) {
     const head = pretty({ name: name.value || editor.validation?.spec.name, ...plan.request() });
     return `${head.slice(0, -2)},\n  "spec": ${editor.text.trim().replaceAll("\n", "\n  ")}\n}`;
   };
+  const cost = studyCost(
+    () => (plan.ready() && !editor.faults.length ? body() : null),
+    visit.signal,
+  );
   const start = async () => {
     try {
       if (await editor.confirm()) await startAndOpen("studies", body(), visit.signal);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
+      fill(cost.element);
       fill(refusal, notice("error", explain(error)));
     }
   };
@@ -96,9 +102,15 @@ export async function newStudyView(visit) {
     labelled("Name", name),
     kinds,
     planFields,
+    cost.element,
     refusal,
     actions,
   );
+  form.addEventListener("input", () => {
+    fill(refusal);
+    cost.refresh();
+  });
+  editor.addEventListener("checked", cost.refresh);
   const lead =
     "Run one problem on finer and finer grids, or with every combination of some values.";
   return [pageHeader("New study", lead), h("div", { class: "composer" }, form, editor.element)];

@@ -1,4 +1,4 @@
-// One study: its table as it fills, and for a convergence study the errors against the grid.
+// One study: its table as it fills, and a plot of it.
 import { isActive, requestJson } from "../api/client.js";
 import { repeat } from "../lib/async.js";
 import { h, refiller } from "../lib/dom.js";
@@ -8,6 +8,7 @@ import { downloadLink } from "../ui/transfer.js";
 import { workHeader } from "../ui/work-header.js";
 import { describeStudy } from "../ui/work.js";
 import { errorPlot } from "./study/error-plot.js";
+import { sweepPlot } from "./study/sweep-plot.js";
 import { studyTable } from "./study/tables.js";
 
 /** @import { Study } from "../api/types.js" */
@@ -27,14 +28,22 @@ export async function studyView(visit) {
   });
   const [note, table] = [h("div", { class: "stack" }), h("div")];
   const [showNote, showTable] = [note, table].map(refiller);
-  const plot = study.kind === "convergence" ? errorPlot(signal) : null;
+  const plot = study.kind === "sweep" ? sweepPlot(signal) : errorPlot(signal);
 
   /** @param {Study} now */
   const update = (now) => {
     header.update(now);
-    showNote(now.note, () => now.note && notice("note", now.note));
+    showNote([now.note, now.best], () => [
+      now.note && notice("note", now.note),
+      now.best &&
+        notice(
+          "note",
+          h("a", { href: `#/jobs/${now.best}` }, "The best job"),
+          " is the one to use.",
+        ),
+    ]);
     showTable(now.table, () => studyTable(now));
-    plot?.draw(now);
+    plot.draw(now);
     return isActive(now);
   };
   if (update(study)) {
@@ -45,6 +54,11 @@ export async function studyView(visit) {
   return [
     header.element,
     note,
-    h("div", { class: "columns" }, plot?.element, card("Table", null, table)),
+    h(
+      "div",
+      { class: study.kind === "sweep" ? "stack" : "columns" },
+      plot.element,
+      card("Table", null, table),
+    ),
   ];
 }

@@ -19,16 +19,16 @@ const FORMATS = [
 /**
  * @param {Job} job
  * @param {Frame} frame
- * @param {string} field
+ * @param {import("../../lib/router.js").Query} plot the options of a picture of what is on show
  * @param {boolean} complete whether every frame is there
  */
-function groups(job, frame, field, complete) {
+function groups(job, frame, plot, complete) {
   const group = (/** @type {string} */ title, /** @type {string} */ subject) => {
     const offered = FORMATS.filter(({ tables }) => tables || subject !== "history");
     const links = offered.map(({ ending, label, use }) => {
       const oneFrame = subject !== "history" && !(ending === "nc" && complete);
-      const fields = subject === "result" && ending === "png" ? field : null;
-      const query = { frame: oneFrame ? frame.index : null, fields };
+      const drawn = subject === "result" && ending === "png" ? plot : {};
+      const query = { frame: oneFrame ? frame.index : null, ...drawn };
       const path = withQuery(`v1/jobs/${job.id}/${subject}.${ending}`, query);
       return downloadLink(label, path, ending === "nc" && oneFrame ? "For xarray" : use);
     });
@@ -49,11 +49,11 @@ export function downloadsCard(first) {
   const showLinks = refiller(links);
   return {
     element: card("Downloads", when, links),
-    /** @type {(job: Job, frame: Frame, field: string) => void} */
-    showFrame(job, frame, field) {
+    /** @type {(job: Job, frame: Frame, plot: import("../../lib/router.js").Query) => void} */
+    showFrame(job, frame, plot) {
       const complete = job.status === "succeeded";
       when.textContent = `at t = ${format.number(frame.time)}`;
-      showLinks([frame.index, field, complete], () => groups(first, frame, field, complete));
+      showLinks([frame.index, plot, complete], () => groups(first, frame, plot, complete));
     },
   };
 }

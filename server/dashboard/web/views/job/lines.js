@@ -5,7 +5,15 @@ import { centres, screenStride } from "../../api/frames.js";
 import { fill, h } from "../../lib/dom.js";
 import * as format from "../../lib/format.js";
 import { LineChart } from "../../plot/line-chart.js";
-import { drawable, extent, HeldRange, nearest, WEIGHT_MARKS } from "../../plot/scale.js";
+import {
+  drawable,
+  extent,
+  HeldRange,
+  logarithmicAxis,
+  nearest,
+  positiveExtent,
+  WEIGHT_MARKS,
+} from "../../plot/scale.js";
 import { SharedAxis } from "../../plot/shared-axis.js";
 import { button } from "../../ui/controls.js";
 import { overlayName, overlayPicker } from "./overlay.js";
@@ -19,6 +27,9 @@ const GUIDE =
   "Where the solution is smooth, the weights are ¼, ½ and ¼. At a jump the central one falls " +
   "toward 0, and the scheme leans to the smoother side. Drag across a chart to zoom.";
 const MOST_DOTS = 200;
+const MARGIN = 0.06;
+/** The exact solution is drawn through this many points at least, so that its shocks are sharp. */
+const EXACT_POINTS = 2000;
 
 /**
  * The part of a series that a range shows.
@@ -27,6 +38,17 @@ const MOST_DOTS = 200;
  */
 function visible({ x, y }, [low, high]) {
   return Array.from(y).slice(nearest(x, low), nearest(x, high) + 1);
+}
+
+/**
+ * @param {Job} job
+ * @param {import("../../plot/scale.js").Range} y
+ * @returns {Series[]}
+ */
+function failureMark({ error }, y) {
+  if (!error?.position) return [];
+  const [[at], label] = [error.position, `failed here at t = ${format.number(error.time)}`];
+  return [{ label, x: [at, at], y, colour: "bad", style: "place" }];
 }
 
 export class LinesFigure {
@@ -50,6 +72,7 @@ export class LinesFigure {
       new LineChart({ ...common, size: "tall", axisName: "x" }),
       new LineChart({ ...common, size: "short" }),
     ];
+    this.#charts[1].element.classList.add("weights");
     this.#axis.addEventListener("zoom", redraw);
     const picker = overlayPicker(job, visit, (other) => {
       this.#other = other;
@@ -57,7 +80,7 @@ export class LinesFigure {
     });
     this.tools = [this.#unzoom, picker];
     const charts = this.#charts.map((chart) => chart.element);
-    this.element = h("div", {}, charts, this.#notes, h("p", { class: "guide" }, GUIDE));
+    this.element = h("div", {}, charts, this.#notes, h("p", { class: "guide weights" }, GUIDE));
   }
 
   /** @param {Scene} scene */
@@ -78,22 +101,23 @@ export class LinesFigure {
     series.forEach(
       (one, index) => (one.style ??= seen[index].length <= MOST_DOTS ? "cells" : "bold"),
     );
-    const range = drawable(
-      this.#scale.include(extent(seen), `${scene.field} ${x.range}`, scene.holdScale),
-      0.06,
-    );
+    const { field, logarithmic, holdScale } = scene;
+    const extremes = logarithmic ? positiveExtent(seen) : extent(seen);
+    const range = this.#scale.include(extremes, `${field} ${x.range} ${logarithmic}`, holdScale);
+    const y = logarithmic ? logarithmicAxis(range, MARGIN) : { range: drawable(range, MARGIN) };
     this.#charts[0].draw({
       title: fieldTitle(scene.job.spec, scene.field),
-      series,
-      x,
-      y: { range },
+      series: [...series, ...failureMark(scene.job, y.range)],
+      x: scene.showWeights ? x : { ...x, title: "x" },
+      y,
     });
-    this.#charts[1].draw({
-      title: `Weights${scene.weightPrefix && ` of ${scene.weightPrefix.slice(0, -1)}`}`,
-      series: layers.flatMap(({ weights }) => weights),
-      x: { ...x, title: "x" },
-      y: { range: [-0.04, 1.04], marks: WEIGHT_MARKS },
-    });
+    if (scene.showWeights)
+      this.#charts[1].draw({
+        title: `Weights${scene.weightPrefix && ` of ${scene.weightPrefix.slice(0, -1)}`}`,
+        series: layers.flatMap(({ weights }) => weights),
+        x: { ...x, title: "x" },
+        y: { range: [-0.04, 1.04], marks: WEIGHT_MARKS },
+      });
     this.#unzoom.hidden = !axis.zoom;
     fill(
       this.#notes,
@@ -132,17 +156,21 @@ export class LinesFigure {
    * @returns {Promise<Layer>}
    */
   async #exact({ job, frame, field, stride }) {
-    const { exact, grid } = job.spec;
+    const { exact, grid, initial } = job.spec;
     /** @type {Layer} */
     const layer = { values: [], weights: [], notes: [] };
     if (!exact) return layer;
     try {
-      const query = { frame: frame.index, stride, values: "exact" };
+      const formulas = Object.values(initial).every((value) => typeof value !== "object");
+      const finer = formulas && grid.cells[0] < EXACT_POINTS;
+      const sampled = finer ? { ...grid, cells: [EXACT_POINTS] } : grid;
+      const cells = finer ? EXACT_POINTS : undefined;
+      const query = { frame: frame.index, stride, values: "exact_points", cells };
       const y = (await this.#cache.load(job, "result", query)).fields.get(field);
       if (y)
         layer.values.push({
           label: "exact",
-          x: centres(grid, 0, stride),
+          x: centres(sampled, 0, stride),
           y,
           colour: "ink",
           style: "thin",

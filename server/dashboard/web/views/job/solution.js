@@ -4,6 +4,7 @@ import { FrameCache, screenStride } from "../../api/frames.js";
 import { isAbort, oneAtATime } from "../../lib/async.js";
 import { fill, h } from "../../lib/dom.js";
 import { rememberInUrl } from "../../lib/router.js";
+import { recall, store } from "../../lib/storage.js";
 import { checkbox, segmented } from "../../ui/controls.js";
 import { explain, notice } from "../../ui/notices.js";
 import { LinesFigure } from "./lines.js";
@@ -21,6 +22,8 @@ import { Timeline } from "./timeline.js";
  * @property {string} weightPrefix "rho." where each variable has weights of its own, else ""
  * @property {number} stride
  * @property {boolean} holdScale
+ * @property {boolean} logarithmic
+ * @property {boolean} showWeights
  */
 
 /**
@@ -36,7 +39,7 @@ const LONGEST_OPTIONAL_STRIDE = 8;
 export class SolutionCard {
   #stage = h("div", { class: "stage" });
   #message = h("div");
-  #holdScale = false;
+  #looks;
   #job;
   #conserved;
   #field;
@@ -50,13 +53,18 @@ export class SolutionCard {
    * @param {Job} job
    * @param {import("../../api/catalogue.js").FieldNames} names
    * @param {import("../../lib/router.js").Visit} visit
-   * @param {(job: Job, frame: Frame, field: string) => void} drawn
+   * @param {(job: Job, frame: Frame, plot: {fields: string, scale?: string}) => void} drawn
    */
   constructor(job, names, visit, drawn) {
     const { query, signal } = visit;
     this.#job = job;
     this.#conserved = names.conserved;
     this.#drawn = drawn;
+    this.#looks = {
+      holdScale: false,
+      logarithmic: query.get("scale") === "log",
+      showWeights: recall("localStorage", "weights") !== "hidden",
+    };
     this.#field = names.all.find((name) => name === query.get("field")) ?? names.all[0];
     this.#stride = screenStride(job.spec.grid);
     const stage = { cache: new FrameCache(signal), visit, redraw: () => this.#draw(true) };
@@ -97,15 +105,22 @@ export class SolutionCard {
         this.#draw();
       },
     );
-    const hold = (/** @type {boolean} */ held) => {
-      this.#holdScale = held;
-      this.#draw();
+    /** @type {(look: "holdScale" | "logarithmic" | "showWeights", label: string, title: string) => HTMLElement} */
+    const toggle = (look, label, title) => {
+      const changed = (/** @type {boolean} */ checked) => {
+        this.#looks[look] = checked;
+        rememberInUrl({ scale: this.#looks.logarithmic ? "log" : null });
+        store("localStorage", "weights", this.#looks.showWeights ? null : "hidden");
+        this.#draw();
+      };
+      return checkbox(label, changed, { title, checked: this.#looks[look] });
     };
-    const title = "The scale only grows, so that frames can be compared";
     const tools = [
       this.#figure.tools,
       this.#detailControl(),
-      checkbox("Hold scale", hold, { title }),
+      toggle("logarithmic", "Log scale", "Values that are not above 0 are left out"),
+      toggle("holdScale", "Hold scale", "The scale only grows, so that frames can be compared"),
+      toggle("showWeights", "Weights", "Show the weights of the reconstruction"),
     ];
     return h("header", {}, fields.length > 1 && picker, h("div", { class: "actions" }, ...tools));
   }
@@ -133,11 +148,18 @@ export class SolutionCard {
       const waiting = job.status === "queued" ? "Waiting in the queue…" : "Setting up the grid…";
       return fill(this.#stage, h("p", { class: "placeholder" }, waiting));
     }
-    const view = { frame, field, stride: this.#stride, holdScale: this.#holdScale };
-    this.#drawn(job, frame, field);
+    const view = {
+      frame,
+      field,
+      stride: this.#stride,
+      ...this.#looks,
+      failure: job.error?.position,
+    };
+    this.#drawn(job, frame, { fields: field, scale: view.logarithmic ? "log" : undefined });
     if (this.#shown === JSON.stringify(view)) return undefined;
     this.#shown = JSON.stringify(view);
     if (!this.#figure.element.parentNode) fill(this.#stage, this.#figure.element);
+    this.#stage.classList.toggle("without-weights", !view.showWeights);
     this.#stage.ariaBusy = "true";
     try {
       await this.#figure.draw({ ...view, job, weightPrefix: this.#weightPrefix() });

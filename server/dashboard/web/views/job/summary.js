@@ -21,13 +21,15 @@ export function jobNotices({ status, error, warnings, time, frames, slurm }) {
 }
 
 /** @param {Job} job */
-function runCard({ time, steps, spec, summary }) {
+function runCard({ time, steps, spec, summary, method_reason: reason }) {
+  const { method, weights } = spec.scheme;
   /** @type {[string, string][]} */
   const figures = [
     ["Time reached", `${format.number(time)} of ${format.number(spec.time.end)}`],
     ["Steps", format.count(steps)],
-    ["Weights", spec.scheme.weights],
   ];
+  if (method) figures.push(["Method", format.methodName(method)]);
+  if (weights) figures.push(["Weights", weights]);
   if (summary) {
     figures.push(
       ["Solver time", format.duration(summary.solver_seconds)],
@@ -35,7 +37,12 @@ function runCard({ time, steps, spec, summary }) {
       ["Limited cells", format.count(summary.limited_cells)],
     );
   }
-  return card("Run", null, facts(figures));
+  return card(
+    "Run",
+    null,
+    facts(figures),
+    reason && h("p", { class: "guide" }, format.sentence(reason)),
+  );
 }
 
 /** @param {Record<string, Norms>} errors */
@@ -48,7 +55,27 @@ function errorsCard(errors) {
   return card("Errors", note, table("Errors", ["Field", "L1", "L2", "L∞"], rows));
 }
 
+/** @param {import("../../api/types.js").Summary} summary */
+function estimatesCard({ estimated_errors: estimates, estimate_note: note }) {
+  if (!estimates && !note) return null;
+  const rows = Object.entries(estimates ?? {}).map(([field, { l1, order }]) => [
+    field,
+    format.scientific(l1),
+    format.twoPlaces(order),
+  ]);
+  return card(
+    "Estimated errors",
+    null,
+    estimates && table("Estimated errors", ["Field", "L1", "Order"], rows),
+    note && h("p", { class: "guide" }, format.sentence(note)),
+  );
+}
+
 /** @param {Job} job */
 export function summaryCards(job) {
-  return [job.summary?.errors && errorsCard(job.summary.errors), runCard(job)];
+  return [
+    job.summary?.errors && errorsCard(job.summary.errors),
+    job.summary && estimatesCard(job.summary),
+    runCard(job),
+  ];
 }

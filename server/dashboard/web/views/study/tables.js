@@ -3,6 +3,7 @@ import { h } from "../../lib/dom.js";
 import * as format from "../../lib/format.js";
 import { table } from "../../ui/controls.js";
 import { statusBadge } from "../../ui/work.js";
+import { sweepFigures } from "./sweep-figures.js";
 
 /** @import { Study, StudyRow } from "../../api/types.js" */
 /** @typedef {[heading: string, cell: (row: StudyRow) => import("../../lib/dom.js").Child]} Column */
@@ -40,27 +41,9 @@ const CONVERGENCE = {
   ],
 };
 
-/**
- * @param {StudyRow} row
- * @returns {Record<string, string>} by heading
- */
-function sweepFigures({ summary, probes }) {
-  if (!summary) return {};
-  const errors = Object.entries(summary.errors ?? {}).map(([field, { l1 }]) => [
-    `L1 of ${field}`,
-    format.scientific(l1),
-  ]);
-  const probed = (probes ?? []).flatMap(({ position, values }) =>
-    Object.entries(values).map(([field, value]) => [
-      `${field} at ${position.map((part) => format.number(part)).join(", ")}`,
-      format.number(value),
-    ]),
-  );
-  return Object.fromEntries([
-    ...errors,
-    ...probed,
-    ["Solver time", format.duration(summary.solver_seconds)],
-  ]);
+/** @param {unknown} value of a swept setting */
+export function shownValue(value) {
+  return typeof value === "string" ? value : JSON.stringify(value);
 }
 
 /**
@@ -69,13 +52,11 @@ function sweepFigures({ summary, probes }) {
  */
 function sweepColumns(rows) {
   const figures = new Map(rows.map((row) => [row, sweepFigures(row)]));
-  const headings = [...new Set([...figures.values()].flatMap(Object.keys))];
-  const shown = (/** @type {unknown} */ value) =>
-    typeof value === "string" ? value : JSON.stringify(value);
+  const headings = [...new Set([...figures.values()].flatMap((own) => [...own.keys()]))];
   /** @type {(pointer: string) => Column} */
-  const setting = (pointer) => [pointer, (row) => shown(row.values[pointer])];
+  const setting = (pointer) => [pointer, (row) => shownValue(row.values[pointer])];
   /** @type {(heading: string) => Column} */
-  const figure = (heading) => [heading, (row) => figures.get(row)?.[heading] ?? "–"];
+  const figure = (heading) => [heading, (row) => figures.get(row)?.get(heading)?.text ?? "–"];
   /** @type {Column} */
   const job = ["Job", (row) => jobLink(row, `Job ${rows.indexOf(row) + 1}`)];
   return {

@@ -1,0 +1,130 @@
+// A formula as MathML. Operators stay in the order typed, so that nothing can be regrouped wrongly;
+// only powers, subscripts and symbols change their looks.
+
+/** @typedef {{tokens: string[], next: number}} Reader */
+
+const TOKEN =
+  /(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?|[a-z_]\w*|\.[a-z]+\.|\*\*|\.[*/^]|[<>=!~/]=|&&|\|\||\S/giu;
+const MODULE = /\b(?:np|numpy|math)\.(?=\w+\(|pi\b)/g;
+const POWERS = ["^", "**", ".^"];
+const TIMES = ["*", ".*"];
+const WORDS = ["and", "or", "not", "if", "else"];
+/** Brackets that nest deeper than the daemon allows are left as text. */
+const DEEPEST = 256;
+
+const GREEK = new Map(
+  (
+    "alpha α beta β gamma γ delta δ epsilon ε eps ε zeta ζ eta η theta θ kappa κ lambda λ mu μ " +
+    "nu ν xi ξ pi π rho ρ sigma σ tau τ phi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Omega Ω"
+  )
+    .match(/\S+ \S+/g)
+    ?.map((pair) => /** @type {[string, string]} */ (pair.split(" "))),
+);
+/** @type {Record<string, string>} */
+const SIGNS = {
+  "-": "−",
+  "<=": "≤",
+  ">=": "≥",
+  "!=": "≠",
+  "==": "=",
+  "&&": "∧",
+  "||": "∨",
+  "./": "/",
+};
+
+/**
+ * @param {string} tag
+ * @param {...(Node | string)} children
+ */
+export function m(tag, ...children) {
+  const element = document.createElementNS("http://www.w3.org/1998/Math/MathML", tag);
+  element.append(...children);
+  return element;
+}
+
+/** @param {Element[]} parts */
+export function bracketed(parts) {
+  const [open, close] = [m("mo", "("), m("mo", ")")];
+  for (const bracket of [open, close]) bracket.setAttribute("stretchy", "false");
+  return m("mrow", open, ...parts, close);
+}
+
+/** @param {string} width */
+function space(width) {
+  const element = m("mspace");
+  element.setAttribute("width", width);
+  return element;
+}
+
+/** @param {string} word a name; what follows an underscore, and final digits, are lowered */
+function name(word) {
+  const [, stem, marked, digits] = /^([a-z]+)(?:_(\w+)|(\d+))$/i.exec(word) ?? [word, word];
+  const symbol = (/** @type {string} */ text) =>
+    m(/^\d+$/.test(text) ? "mn" : "mi", GREEK.get(text) ?? text);
+  return marked || digits ? m("msub", symbol(stem), symbol(marked ?? digits)) : symbol(stem);
+}
+
+/**
+ * @param {Reader} reader
+ * @param {number} depth
+ * @returns {Element} a value with its power, or an operator
+ */
+function item(reader, depth) {
+  const { tokens } = reader;
+  const token = tokens[reader.next++] ?? "";
+  if (depth > DEEPEST) return m("mtext", token);
+  const group = () => bracketed(sequence(reader, depth + 1));
+  let base;
+  if (token === "(") base = group();
+  else if (/^\.?\d/.test(token)) base = m("mn", token);
+  else if (WORDS.includes(token)) return m("mtext", `\u00a0${token}\u00a0`);
+  else if (!/^[\p{L}_]/u.test(token)) return m("mo", SIGNS[token] ?? token);
+  else if (tokens[reader.next] !== "(") base = name(token);
+  else {
+    reader.next++;
+    base = m("mrow", m("mi", token), group());
+  }
+  if (!POWERS.includes(tokens[reader.next])) return base;
+  const exponent = [];
+  do {
+    if (!exponent.length) reader.next++;
+    exponent.push(item(reader, depth + 1));
+  } while (exponent.at(-1)?.localName === "mo" && reader.next < tokens.length);
+  return m("msup", base, m("mrow", ...exponent));
+}
+
+/**
+ * @param {Reader} reader
+ * @param {number} depth
+ * @returns {Element[]} up to the closing bracket
+ */
+function sequence(reader, depth) {
+  const { tokens } = reader;
+  const parts = [];
+  let divided = false;
+  while (reader.next < tokens.length && tokens[reader.next] !== ")") {
+    const [token, after] = tokens.slice(reader.next, reader.next + 2);
+    if (TIMES.includes(token)) {
+      // Without its dot, a/b*c would read as a/(bc), and a*-b as a difference.
+      parts.push(divided || /^[-+.\d]/.test(after) ? m("mo", "⋅") : space("0.2em"));
+      reader.next++;
+      divided = false;
+      continue;
+    }
+    const before = parts.at(-1);
+    const part = item(reader, depth);
+    const over = part.textContent === "/";
+    const sign = "+-".includes(token) && (!before || before.localName === "mo");
+    if (over || sign) for (const side of ["lspace", "rspace"]) part.setAttribute(side, "0.05em");
+    divided ||= over;
+    if (part.localName === "mo" && !over && !sign) divided = false;
+    parts.push(part);
+  }
+  reader.next++;
+  return parts;
+}
+
+/** @param {string | number} formula */
+export function typeset(formula) {
+  return sequence({ tokens: `${formula}`.replace(MODULE, "").match(TOKEN) ?? [], next: 0 }, 0);
+}
