@@ -2,12 +2,15 @@
  * and a job that finds the disk full all the same waits for room instead of failing. */
 #include "server/service/internal.h"
 #include "server/store/spare.h"
+#include "server/support/clock.h"
 
 #include <math.h>
 #include <stdio.h>
 
 /* Queued jobs may have more set aside than the disk has, and small downloads should still work. */
 static const double LEAST_SCRATCH_SHARE = 0.01;
+/* So that a job does not spend all its tries on one moment's lack. */
+static const double REST_SECONDS = 1;
 
 static bool measure(const char *folder, disk_space *disk, failure *why) {
     int error = disk_measure(folder, disk);
@@ -30,6 +33,8 @@ bool disk_takes_jobs(const service *jobs, failure *why) {
 bool disk_lets_jobs_start(service *jobs, failure *why) {
     if (!store_has_room(jobs->rows, why) || !frames_have_room(jobs, jobs->room_awaited, why))
         return false;
+    if (clock_seconds() < jobs->disk_rest_ends)
+        return failure_set(why, FAILURE_DISK_FULL, "The disk was full a moment ago.");
     jobs->room_awaited = 0;
     return true;
 }
@@ -44,8 +49,10 @@ disk_verdict disk_judge_failure(service *jobs, const char *id) {
         !measure(jobs->frames.text, &disk, NULL) || (double)bytes > disk.total)
         return DISK_TOO_SMALL;
     double one_frame = (double)bytes / (frames + 1);
-    if (frames_have_room(jobs, one_frame, NULL))
+    if (frames_have_room(jobs, one_frame, NULL)) {
+        jobs->disk_rest_ends = clock_seconds() + REST_SECONDS;
         return DISK_SHOWS_ROOM;
+    }
     jobs->room_awaited = fmax(jobs->room_awaited, one_frame);
     return DISK_IS_FULL;
 }

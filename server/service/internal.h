@@ -33,8 +33,9 @@ struct service {
     pthread_t housekeeping;
     pthread_cond_t housekeeping_wakeup;
     bool housekeeping_started;
-    unsigned chores;     /* that housekeeping has been asked for */
-    double room_awaited; /* bytes: the largest frame that a waiting job could not write */
+    unsigned chores;       /* that housekeeping has been asked for */
+    double room_awaited;   /* bytes: the largest frame that a waiting job could not write */
+    double disk_rest_ends; /* on the clock: no job starts before, after a write found no room */
 
     pthread_mutex_t parse_lock, counter_lock;
     service_counters counters;

@@ -217,13 +217,12 @@ int disk_measure(const char *path, disk_space *space) {
     struct stat status;
     if (statvfs(path, &disk) != 0 || stat(path, &status) != 0)
         return errno;
-    bool root = geteuid() == 0;
     double block = (double)disk.f_frsize;
     space->device = status.st_dev;
     space->total = disk.f_blocks ? block * (double)disk.f_blocks : INFINITY;
-    if (disk.f_files == 0 || (root ? disk.f_ffree : disk.f_favail) > 0)
-        space->free =
-            disk.f_blocks ? block * (double)(root ? disk.f_bfree : disk.f_bavail) : INFINITY;
+    /* Also for root: f_bfree counts blocks that ext4 keeps from everyone. */
+    if (disk.f_files == 0 || disk.f_favail > 0)
+        space->free = disk.f_blocks ? block * (double)disk.f_bavail : INFINITY;
     return 0;
 }
 

@@ -45,7 +45,7 @@ int folder_visit(const char *path, bool (*visit)(void *context, const char *name
 int folder_remove(const char *path);
 
 typedef struct {
-    double free, total; /* in bytes, for this user; infinite where the file system does not say */
+    double free, total; /* in bytes, as df has them; infinite where the file system does not say */
     uint64_t device;
 } disk_space;
 

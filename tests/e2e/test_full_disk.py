@@ -1,4 +1,8 @@
-"""The daemon on a small file system. CWENO_TEST_FILLS sets the number of random histories."""
+"""The daemon on a small file system.
+
+CWENO_TEST_FILLS sets the number of random histories. With CWENO_TEST_DISK=ext4, which needs root
+and a loop device, they run on that file system.
+"""
 
 import contextlib
 import os
@@ -18,16 +22,23 @@ from wire import Wire, metric
 WIDE = {**ENDLESS, "grid": {"x": [0, 1], "cells": [80000]}, "time": {"end": 1e-4},
         "output": {"frames": 10}}
 
+MOUNTS = {
+    "tmpfs": 'mount -t tmpfs -o size="$1"m disk "$0"',
+    "ext4": 'truncate -s $(($1 + 3))M "$0.img" && '
+            'mkfs.ext4 -q -b 4096 -N 8000 -O ^has_journal "$0.img" >&2 && '
+            'mount -o loop "$0.img" "$0" && rm "$0.img"',
+}
+
 
 class Disk:
-    """A tmpfs in a mount namespace that outlasts the daemon's restarts."""
+    """A file system in a mount namespace that outlasts the daemon's restarts."""
 
     def __init__(self, place, megabytes):
         place.mkdir()
-        user = os.geteuid() != 0
+        user, mount = os.geteuid() != 0, MOUNTS[os.environ.get("CWENO_TEST_DISK", "tmpfs")]
         self.holder = subprocess.Popen(
             ["unshare", "--mount", *["--map-root-user"] * user, "sh", "-c",
-             f'mount -t tmpfs -o size={megabytes}m disk "$0" && echo && exec cat', place],
+             f"{mount} && echo && exec cat", place, str(megabytes)],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.mounted = bool(self.holder.stdout.readline())
         self.wrapper = ["nsenter", "--target", self.holder.pid, "--mount",
@@ -237,9 +248,9 @@ def test_a_disk_filled_at_random_moments_loses_no_job(on_small_disk, tmp_path, s
             history.step()
     disk.empty()
     for job, kind in history.jobs.items():
-        status = daemon.wait(job)["status"]
-        if status != "cancelled" or job not in history.cancelled:
-            assert status == "succeeded"
+        ended = daemon.wait(job)
+        if ended["status"] != "cancelled" or job not in history.cancelled:
+            assert ended["status"] == "succeeded", ended["error"]
             assert frame_files(disk.data / "frames" / job) == expected[kind]
     listed = daemon.get("/v1/jobs?limit=1000").json()["jobs"]
     assert {job["id"] for job in listed} == set(history.jobs)
