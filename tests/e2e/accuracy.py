@@ -12,21 +12,23 @@ import exact_solutions as exact
 from harness import ROOT, Daemon
 
 PaperRow = namedtuple("PaperRow", "table cells l1 linf")
-# `target` is the error of an independent NumPy model of the same scheme, at 400 cells.
-Tube = namedtuple("Tube", "title spec field solution target")
+# The targets are the errors of independent NumPy models of the two methods, at 400 cells.
+Tube = namedtuple("Tube", "title spec field solution target semi_discrete_target")
 
 SOD = exact.tube_density((1, 0, 1), (0.125, 0, 0.1), 0.16)
 IN_PASCALS = {"initial": {"p": "x < 0.5 ? 1e5 : 1e4"}, "time": {"end": "0.16/sqrt(1e5)"}}
 TUBES = [
-    Tube("`sod`", {"preset": "sod"}, "rho", SOD, 1.58e-3),
-    Tube("`sod`, pressures × 10⁵", {"preset": "sod", **IN_PASCALS}, "rho", SOD, 1.58e-3),
+    Tube("`sod`", {"preset": "sod"}, "rho", SOD, 1.58e-3, 1.10e-3),
+    Tube("`sod`, pressures × 10⁵", {"preset": "sod", **IN_PASCALS}, "rho", SOD,
+         1.58e-3, 1.10e-3),
     Tube("`lax`", {"preset": "lax"}, "rho",
-         exact.tube_density((0.445, 0.698876, 3.52773), (0.5, 0, 0.571), 0.16), 6.30e-3),
+         exact.tube_density((0.445, 0.698876, 3.52773), (0.5, 0, 0.571), 0.16), 6.30e-3, 3.77e-3),
     Tube("`near-vacuum`", {"preset": "near-vacuum"}, "rho",
-         exact.tube_density((1, -2, 0.4), (1, 2, 0.4), 0.15), 3.83e-3),
+         exact.tube_density((1, -2, 0.4), (1, 2, 0.4), 0.15), 3.83e-3, 3.77e-3),
     Tube("`strong-shock`", {"preset": "strong-shock"}, "rho",
-         exact.tube_density((1, 0, 1000), (1, 0, 0.01), 0.012), 4.36e-2),
-    Tube("`dam-break-dry`", {"preset": "dam-break-dry"}, "h", exact.dry_dam_depth(0.05), 8.3e-4),
+         exact.tube_density((1, 0, 1000), (1, 0, 0.01), 0.012), 4.36e-2, 2.83e-2),
+    Tube("`dam-break-dry`", {"preset": "dam-break-dry"}, "h", exact.dry_dam_depth(0.05), 8.3e-4,
+         None),
 ]
 VORTEX_TARGETS = {100: 1.61e-4, 200: 2.34e-5, 400: 3.00e-6}
 
@@ -50,15 +52,16 @@ def variation(values):
     return abs(numpy.diff(values)).sum()
 
 
-def measure_tube(daemon, tube):
+def measure_tube(daemon, tube, **more):
     """The job, its mean error, and its total variation as a share of the exact one."""
-    job = daemon.run(tube.spec)
+    job = daemon.run({**tube.spec, **more})
     values, averages = daemon.result(job)[tube.field], exact.tube_averages(tube.solution, 400)
     return job, abs(values - averages).mean(), variation(values) / variation(averages)
 
 
-def measure_vortex(daemon, cells):
-    job = daemon.run({"preset": "vortex", "grid": {"cells": cells}, "time": {"cfl": 0.33}})
+def measure_vortex(daemon, cells, **more):
+    settings = more or {"time": {"cfl": 0.33}}
+    job = daemon.run({"preset": "vortex", "grid": {"cells": cells}, **settings})
     return job, abs(daemon.result(job)["rho"] - exact.vortex_averages(cells, 2)).mean()
 
 
@@ -100,13 +103,26 @@ def vortex_table(daemon):
     return markdown(["Cells", "Error", "Model's error", "Order"], rows)
 
 
+def semi_discrete_table(daemon):
+    rows = []
+    for tube in TUBES:
+        _, error, share = measure_tube(daemon, tube, scheme="semi_discrete")
+        model = f"{tube.semi_discrete_target:.2e}" if tube.semi_discrete_target else ""
+        rows.append([tube.title, f"{error:.2e}", model, f"{share - 1:+.1%}"])
+    for cells, target in (80, "1.19e-05"), (112, "1.97e-06"), (160, ""):
+        _, error = measure_vortex(daemon, cells, scheme="semi_discrete")
+        rows.append([f"`vortex`, {cells}²", f"{error:.2e}", target, ""])
+    return markdown(["Preset", "Error", "Model's error", "Total variation"], rows)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, Daemon(folder) as daemon:
         tables = {f"table{table}": paper_table(daemon, table) for table in range(1, 7)}
-        tables.update(tubes=tube_table(daemon), vortex=vortex_table(daemon))
+        tables.update(tubes=tube_table(daemon), vortex=vortex_table(daemon),
+                      semi_discrete=semi_discrete_table(daemon))
     page = ROOT / "docs" / "accuracy.md"
-    page.write_text(re.sub(r"<!-- (\w+) -->\n+(?:\|.*\n)*",
-                           lambda found: f"<!-- {found[1]} -->\n\n{tables[found[1]]}",
+    page.write_text(re.sub(r"<!-- (\w+) -->\n+(?:\|.*\n)*\n*",
+                           lambda found: f"<!-- {found[1]} -->\n\n{tables[found[1]]}\n",
                            page.read_text()))
 
 

@@ -91,3 +91,20 @@ def table_solution(table, cells):
             u = 1 + 0.5 * numpy.sin(numpy.pi * (x - 0.33 * u))
         return u
     return numpy.sin(numpy.pi * (x - 10))
+
+
+def osher(states, fluxes, speeds):
+    """A scalar Riemann problem's entropy solution at each x/t. `states` run from left to right."""
+    sign = 1 if states[0] < states[-1] else -1
+    return states[numpy.argmin(sign * (fluxes - numpy.outer(speeds, states)), axis=1)]
+
+
+def pulse_at_interface(x, at, density, speed):
+    """Pressure at t = 1 of a pulse from x = -0.5 that met another material at x = `at`."""
+    def pulse(start):
+        return numpy.exp(-((start + 0.5) / 0.1) ** 2)
+
+    impedance = density * speed
+    reflected = (impedance - 1) / (impedance + 1)
+    return numpy.where(x < at, pulse(x - 1) + reflected * pulse(2 * at - x - 1),
+                       (1 + reflected) * pulse(at + (x - at) / speed - 1))

@@ -68,6 +68,9 @@ CASES = {
     "custom-periodic": {**CUSTOM, "boundary": "periodic"},
     "custom-wall": {**CUSTOM, "boundary": "wall"},
     "custom-inflow": {**CUSTOM, **sides(CUSTOM_INFLOW, "wall", "outflow", CUSTOM_INFLOW)},
+    "euler-semi-discrete": {**EULER, **sides(EULER_INFLOW, "outflow", EULER_INFLOW, "wall"),
+                            "scheme": "semi_discrete"},
+    "custom-staggered": {**CUSTOM, "boundary": "wall", "scheme": "staggered"},
 }
 
 

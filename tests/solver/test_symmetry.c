@@ -19,7 +19,7 @@ static void transform(symmetry how, const double *from, double *to) {
 }
 
 /* Every kind of corner, on cells that are not square. */
-static void assert_symmetry(cweno_equation gas, symmetry how) {
+static void assert_symmetry_of(cweno_method method, cweno_equation gas, symmetry how) {
     static const int side_images[][4] = {{1, 0, 2, 3}, {0, 1, 3, 2}, {2, 3, 0, 1}};
     const cweno_field_list rest =
         FIELDS(IS("rho", "2"), IS("mx", "0"), IS("my", "0"), IS("E", "7"));
@@ -34,8 +34,10 @@ static void assert_symmetry(cweno_equation gas, symmetry how) {
     double data[4][CELLS], expected[4 * CELLS];
     cweno_solver *solver = started(&problem, NULL);
     transform(how, cweno_solver_state(solver), (double *)data);
-    assert_int_equal(cweno_solver_advance(solver, problem.time.end, NULL), CWENO_OK);
-    transform(how, cweno_solver_state(solver), expected);
+    cweno_solver_destroy(solver);
+    problem.method = method;
+    solver = solved(&problem, NULL);
+    transform(how, cweno_solver_averages(solver), expected);
     cweno_solver_destroy(solver);
 
     cweno_problem image =
@@ -45,10 +47,19 @@ static void assert_symmetry(cweno_equation gas, symmetry how) {
                {.name = "my", .averages = data[2]}, {.name = "E", .averages = data[3]});
     for (int side = 0; side < 4; side++)
         image.boundary[side_images[how][side]] = problem.boundary[side];
+    image.method = method;
     solver = solved(&image, NULL);
+    const double *averages = cweno_solver_averages(solver);
     for (int k = 0; k < 4 * CELLS; k++)
-        assert_near(cweno_solver_state(solver)[k], expected[k], 0);
+        assert_near(averages[k], expected[k], 0);
     cweno_solver_destroy(solver);
+}
+
+static void assert_symmetry(cweno_equation gas, symmetry how) {
+    assert_symmetry_of(CWENO_METHOD_STAGGERED, gas, how);
+    /* A custom flux sums its Jacobian in an order that transposing changes. */
+    if (gas.type != CWENO_CUSTOM || how != TRANSPOSE)
+        assert_symmetry_of(CWENO_METHOD_SEMI_DISCRETE, gas, how);
 }
 
 static void built_in_gas_is_symmetric(void **state) {
