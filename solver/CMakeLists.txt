@@ -5,12 +5,11 @@ find_package(OpenMP COMPONENTS C)
 set(plain_sources
     base/error.c base/isa.c base/rows.c base/version.c
     expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/graph.c
-    expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c expr/parser.c
-    expr/run.c expr/schedule.c expr/structure.c
-    expr/interval.c
+    expr/interval.c expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c
+    expr/parser.c expr/run.c expr/schedule.c expr/structure.c
     law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
-    grid/axis.c grid/domain.c grid/inflow.c grid/jump_speeds.c grid/measure.c grid/partition.c
-    grid/quadrature.c grid/sampler.c grid/threads.c
+    grid/axis.c grid/contention.c grid/domain.c grid/inflow.c grid/jump_speeds.c grid/measure.c
+    grid/partition.c grid/quadrature.c grid/sampler.c grid/threads.c
     methods/methods.c methods/weight_names.c
     methods/staggered/pipeline.c methods/staggered/scales.c methods/staggered/staggered.c
     methods/staggered/sweep.c

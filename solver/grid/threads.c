@@ -137,15 +137,17 @@ static unsigned flush_denormals(void) { return 0; }
 static void restore_denormals(unsigned before) { (void)before; }
 #endif
 
-static double seconds_now(void) {
+static double seconds_on(clockid_t clock) {
     struct timespec now;
-    if (clock_gettime(CLOCK_MONOTONIC, &now) != 0)
+    if (clock_gettime(clock, &now) != 0)
         return 0;
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 typedef struct {
     tile cells;
+    int threads;
+    bool paced;
     int tile_width, panel_width;
     int64_t length; /* rows in all the panels together */
 } layout;
@@ -157,7 +159,7 @@ static int divided_up(int a, int b) { return (a - 1) / b + 1; }
 static layout lay_out(tile cells, int max_columns, int threads) {
     const int fair_rows = 32, tiles = divided_up(cells.columns, max_columns);
     const int panels = min_int(tiles, divided_up(threads * fair_rows, cells.rows));
-    layout l = {.cells = cells, .tile_width = padded(divided_up(cells.columns, tiles))};
+    layout l = {.cells = cells, .threads = threads, .tile_width = padded(divided_up(cells.columns, tiles))};
     l.panel_width = l.tile_width * divided_up(tiles, panels);
     l.length = (int64_t)divided_up(cells.columns, l.panel_width) * cells.rows;
     return l;
@@ -165,12 +167,12 @@ static layout lay_out(tile cells, int max_columns, int threads) {
 
 /* Where a thread's stretch starts. A stub of a few rows would cost more in ghost rows than it
  * evens out, so a start near the end of a panel moves there. */
-static int64_t stretch_start(const thread_pool *pool, const layout *l, int thread, bool paced) {
-    if (thread == pool->active)
+static int64_t stretch_start(const thread_pool *pool, const layout *l, int thread) {
+    if (thread == l->threads)
         return l->length;
     double before = 0;
     for (int k = 0; k < thread; k++)
-        before += paced ? pool->workers[k]->share : 1.0 / pool->active;
+        before += l->paced ? pool->workers[k]->share : 1.0 / l->threads;
     const int ghost = pool->needs->ghost;
     int64_t start = llround(fmin(before, 1) * (double)l->length);
     int64_t nearest = (start + l->cells.rows / 2) / l->cells.rows * l->cells.rows;
@@ -179,10 +181,10 @@ static int64_t stretch_start(const thread_pool *pool, const layout *l, int threa
 
 static void run_stretch(thread_pool *pool, const layout *l, const tile_task *task, int thread) {
     worker *w = pool->workers[thread];
-    const int64_t end = stretch_start(pool, l, thread + 1, task->paced);
+    const int64_t end = stretch_start(pool, l, thread + 1);
     const unsigned mode = flush_denormals();
-    const double began = pool->active > 1 ? seconds_now() : 0;
-    for (int64_t at = stretch_start(pool, l, thread, task->paced); at < end;) {
+    const double began = l->threads > 1 ? seconds_on(CLOCK_THREAD_CPUTIME_ID) : 0;
+    for (int64_t at = stretch_start(pool, l, thread); at < end;) {
         int left = (int)(at / l->cells.rows) * l->panel_width, row = (int)(at % l->cells.rows);
         int right = min_int(left + l->panel_width, l->cells.columns);
         int rows = end - at < l->cells.rows - row ? (int)(end - at) : l->cells.rows - row;
@@ -193,7 +195,7 @@ static void run_stretch(thread_pool *pool, const layout *l, const tile_task *tas
                       task->context);
         at += rows;
     }
-    w->seconds = pool->active > 1 ? seconds_now() - began : 0;
+    w->seconds = l->threads > 1 ? seconds_on(CLOCK_THREAD_CPUTIME_ID) - began : 0;
     restore_denormals(mode);
 }
 
@@ -215,16 +217,25 @@ static void rebalance(thread_pool *pool) {
 void threads_run(thread_pool *pool, tile cells, tile_task task) {
     if (cells.columns == 0 || cells.rows == 0)
         return;
-    const layout l = lay_out(cells, task.max_columns, pool->active);
-    if (pool->active == 1) {
+    const double began = pool->active > 1 ? seconds_on(CLOCK_MONOTONIC) : 0;
+    const int threads = contention_allows(&pool->contention, pool->active, began);
+    layout l = lay_out(cells, task.max_columns, threads);
+    l.paced = task.paced && threads == pool->active;
+    if (threads == 1) {
         run_stretch(pool, &l, &task, 0);
         return;
     }
 #if defined(_OPENMP)
-#pragma omp parallel for num_threads(pool->active) schedule(static, 1)
+#pragma omp parallel for num_threads(threads) schedule(static, 1)
 #endif
-    for (int thread = 0; thread < pool->active; thread++)
+    for (int thread = 0; thread < threads; thread++)
         run_stretch(pool, &l, &task, thread);
-    if (task.paced)
+
+    const double ended = seconds_on(CLOCK_MONOTONIC);
+    double longest = 0;
+    for (int k = 0; k < threads; k++)
+        longest = fmax(longest, pool->workers[k]->seconds);
+    contention_note(&pool->contention, threads, ended, ended - began, longest);
+    if (l.paced)
         rebalance(pool);
 }

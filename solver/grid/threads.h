@@ -6,6 +6,7 @@
 #define CWENO_THREADS_H
 
 #include "grid/axis.h"
+#include "grid/contention.h"
 #include "grid/differences.h"
 #include "grid/domain.h"
 #include "law/extremes.h"
@@ -22,7 +23,8 @@ typedef struct {
     double *blocks[3]; /* each with a row for every field */
     extreme_lanes *lanes;
     int64_t unpolled_cells, limited_cells;
-    double share, seconds; /* of the last paced run */
+    double share;   /* of a paced run */
+    double seconds; /* of its processor, in the last run */
     arena memory;
 } worker;
 
@@ -41,6 +43,7 @@ struct thread_pool {
     const difference_kernel *differences;
     worker **workers;
     int created, active;
+    contention contention;
     bool (*interrupted)(void *context);
     void *context;
     atomic_int trouble; /* a cweno_status that makes every thread stop early */
