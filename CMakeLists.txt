@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(cweno VERSION 1.0.0 LANGUAGES C
+project(cweno VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "A simulation service for conservation laws")
 
 option(CWENO_PROGRAM "Build the program; without it, only the solver library" ON)

@@ -29,3 +29,7 @@ ALTER TABLE jobs DROP COLUMN spec_bytes;
 CREATE TABLE filler (zeros BLOB NOT NULL) STRICT;
 -- The log must have room to cancel or delete the largest study.
 CREATE INDEX studies_by_size ON studies (member_count);
+
+-- Jobs from before there was a choice of method keep this sentence.
+ALTER TABLE specs ADD COLUMN method_reason TEXT NOT NULL
+    DEFAULT 'The staggered scheme was the only method when this job was posted.';

@@ -84,6 +84,7 @@ static void refuse_staggered_settings(spec_reader *reader, const spec_node *node
         refuse(reader, &lambda,
                "\"lambda\" fixes the step of the staggered scheme. For the method "
                "\"semi_discrete\", give \"cfl\" or nothing.");
+        reader->problem->time.lambda = 0;
     }
 }
 

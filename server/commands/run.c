@@ -349,6 +349,7 @@ static bool print_document(const command *self, const run_report *report, int64_
                     .frame_times = job_spec->frame_times,
                     .frame_count = report->frame_count,
                     .spec = job_spec->resolved,
+                    .method_reason = job_spec->method_reason,
                     .warnings = report->warnings,
                     .error = report->error,
                     .summary = report->summary,

@@ -70,6 +70,7 @@ void job_write_document(json_writer *json, const job_view *job) {
     json_timestamp(json, "started_at", job->started_ms);
     json_timestamp(json, "finished_at", job->finished_ms);
     json_raw(json, "spec", job->spec);
+    json_string(json, "method_reason", job->method_reason);
     write_frames(json, job);
     json_raw(json, "warnings", job->warnings ? job->warnings : "[]");
     json_raw(json, "error", job->error);

@@ -9,7 +9,7 @@
 typedef struct {
     const char *id;
     const char *study; /* the id of its study, or NULL */
-    const char *name;
+    const char *name, *method_reason;
     job_status status;
     double end_time, time;
     int64_t steps;

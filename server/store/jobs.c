@@ -36,7 +36,8 @@ void id_list_fill(id_list *list, db *connection, sqlite3_stmt *query) {
 #define WHOLE                                                                                      \
     STATE ", j.id, t.id, s.name, j.created_at, started_at, j.finished_at, frame_times, brief,"     \
           " warnings, error, summary, slurm, j.status = 0 AND EXISTS (SELECT 1 FROM submissions u" \
-          " WHERE u.job = j.id AND slurm_id) FROM jobs j CROSS JOIN specs s ON s.job = j.seq"      \
+          " WHERE u.job = j.id AND slurm_id), method_reason FROM jobs j CROSS JOIN specs s ON "    \
+          "s.job = j.seq"                                                                          \
           " LEFT JOIN studies t ON t.seq = j.study"
 
 static void read_row(sqlite3_stmt *from, bool whole, job_row *row) {
@@ -67,6 +68,7 @@ static void read_row(sqlite3_stmt *from, bool whole, job_row *row) {
     view->summary = db_text(from, 17);
     view->slurm = db_text(from, 18);
     row->in_slurm = sqlite3_column_int(from, 19);
+    view->method_reason = db_text(from, 20);
 }
 
 bool jobs_find(db *reader, const char *id, bool whole, job_row *row) {
@@ -240,6 +242,7 @@ bool job_draft_make(job_draft *draft, const spec *job_spec, array_folder *arrays
     run_report report = {0};
     report_spec_warnings(&report, job_spec);
     *draft = (job_draft){.name = strdup(job_spec->name),
+                         .method_reason = job_spec->method_reason,
                          .warnings = report.warnings,
                          .frame_times = malloc(times),
                          .frame_count = job_spec->frame_count,
@@ -282,9 +285,9 @@ void jobs_insert(db *writer, const job_draft *draft, const char *key, int64_t st
            "ssllddlls", draft->id, key, study, clock_wall_ms(), draft->end_time, draft->work,
            draft->memory, draft->bytes, draft->warnings);
     int64_t job = sqlite3_last_insert_rowid(writer->handle);
-    db_run(writer, "INSERT INTO specs VALUES (?, ?, ?, ?, ?)", "lssbs", job, draft->name,
+    db_run(writer, "INSERT INTO specs VALUES (?, ?, ?, ?, ?, ?)", "lssbss", job, draft->name,
            draft->brief, (const void *)draft->frame_times, draft->frame_count * sizeof(double),
-           draft->packed);
+           draft->packed, draft->method_reason);
     use_arrays(writer, job, draft->arrays);
 }
 

@@ -88,6 +88,7 @@ typedef struct {
     array_hold *arrays;
     double *frame_times;
     int frame_count;
+    const char *method_reason; /* the solver's, which lasts */
     double end_time, work;
     int64_t memory, bytes;
 } job_draft;

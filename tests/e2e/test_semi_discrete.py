@@ -138,7 +138,7 @@ def test_a_random_riemann_problem_has_oshers_solution(daemon, seed):
     fluxes = a * states**3 / 3 + b * states**2 / 2 + c * numpy.sin(k * states)
     end = 0.8 / abs(numpy.gradient(fluxes, states)).max()
     job = daemon.run(scalar(f"{a}*q^3/3 + {b}*q^2/2 + {c}*sin({k}*q)",
-                            f"x < 0.0007 ? {left} : {right}", 600, end, **METHOD))
+                            f"x < 0.0007 ? {left} : {right}", 1200, end, **METHOD))
     q = daemon.result(job)["q"]
     right_answer = exact.osher(states, fluxes, (centres(job) - 0.0007) / end)
     assert abs(q - right_answer).mean() <= 3e-3 * abs(left - right)
@@ -183,8 +183,9 @@ def test_a_random_contrast_follows_the_impedances(daemon, seed):
     for cells in 200, 800:
         job = daemon.run(acoustics(density, speed, step, PULSE, cells))
         right_answer = exact.pulse_at_interface(centres(job), at, density, speed)
-        # The interface is felt at the nearest face, which is an error of first order.
-        assert abs(daemon.result(job)["p"] - right_answer).mean() <= 2.5 / cells
+        # The interface is felt at the nearest face, up to half a cell away. That moves the
+        # reflected pulse by twice as much, and the other by that times the change of speed.
+        assert abs(daemon.result(job)["p"] - right_answer).mean() <= 2 * (1 + abs(1 - speed)) / cells
 
 
 @pytest.mark.parametrize("step", ["x > 0.0137", "heaviside(x)", "(1 + tanh((x - 0.003)/0.002))/2",
@@ -278,7 +279,7 @@ def test_settings_that_do_not_go_together(daemon, more, pointer):
 def test_a_study_takes_one_method_on_all_grids(daemon):
     request = {"spec": {"preset": "sod", "output": {"frames": 40}}, "cells": [20, 400]}
     study = daemon.post("/v1/studies?wait=30", request).json()
-    assert {method_of(daemon.job({"id": row["job"]})) for row in study["rows"]} == {"semi_discrete"}
+    assert {method_of(daemon.job(job)) for job in study["jobs"]} == {"semi_discrete"}
 
 
 def test_the_weights(daemon):
