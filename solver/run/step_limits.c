@@ -18,8 +18,9 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
     }
     limits.waves = scheme->longest_step(m, s, guarded);
     /* Speeds say nothing of how fast a source or an inflow changes. Such a run gets a least number
-     * of steps, which grows with the grid so that it still converges. */
-    if (m->source || m->uses_time || limits.waves == INFINITY)
+     * of steps, which grows with the grid so that it still converges. At fourth order the
+     * limit on a source's rate is enough for one that does not change with time. */
+    if ((m->source && scheme->smears) || m->uses_time || limits.waves == INFINITY)
         limits.waves =
             fmin(limits.waves,
                  time->end / fmax(scheme->least_steps, max_int(m->cells[0], m->cells[1]) / 4.0));

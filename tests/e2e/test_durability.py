@@ -209,7 +209,10 @@ def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture,
     if ramp := jobs.pop("ramp", None):
         assert list(daemon.result(ramp, frame=0)["u"]) == list(range(100))
         assert daemon.get(job_path(ramp, "spec")).json()["initial"]["u"] == list(range(100))
-    assert bool(ramp) == (fixture.name != "data-1.0.0")
+    if centres := jobs.pop("centres", None):
+        wave = numpy.sin(2 * numpy.pi * (numpy.arange(0.5, 40) / 40 - 0.1))
+        assert daemon.result(centres, values="points")["u"] == pytest.approx(wave, abs=1e-4)
+    assert bool(ramp) == bool(centres) == (fixture.name != "data-1.0.0")
     assert {name: job["status"] for name, job in jobs.items()} == {
         "plane": "succeeded", "breakdown": "failed", "unwanted": "cancelled",
         "paused": "succeeded", "waiting": "succeeded", "sweep (end = 0.1)": "succeeded"}

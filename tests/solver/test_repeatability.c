@@ -35,7 +35,7 @@ static cweno_problem problem_number(int k) {
     static const cweno_field_value pulse[] = {IS("e", "exp(-90*((x - 0.3)^2 + (y - 0.4)^2))"),
                                               IS("a", "0"), IS("b", "0")};
     static const cweno_field_value patch[] = {IS("u", "x + y < 0.8 ? 1 : -1")};
-    static const cweno_field_value entering[] = {IS("u", "1 + 40*t*x")};
+    static const cweno_field_value entering[] = {IS("u", "1 + x*y")};
     static const cweno_definition lens[] = {{"k", "hypot(x - 0.5, y - 0.5) < 0.2 ? 30 : 1"}};
     if (k < STAGGERED_PROBLEMS)
         return staggered_problem(k);
@@ -50,10 +50,11 @@ static cweno_problem problem_number(int k) {
                                230, 70, CWENO_WALL, 0.01);
         problem.initial = (cweno_field_list){pulse, COUNT(pulse)};
     } else if (k == PROBLEMS - 1) {
-        problem = unit_problem(scalar_law("u^3", "u^2"), 600, 26, CWENO_OUTFLOW, 2e-3);
+        problem = unit_problem(scalar_law("u^3", "u^2"), 600, 26, CWENO_OUTFLOW, 3e-3);
         problem.initial = (cweno_field_list){patch, COUNT(patch)};
         problem.boundary[CWENO_BOTTOM] = (cweno_boundary){CWENO_INFLOW, {entering, 1}};
     }
+    problem.equation.source[1] = problem.equation.source[1] ? "rho*x*y" : NULL;
     problem.method = CWENO_METHOD_SEMI_DISCRETE;
     problem.scheme.weights = CWENO_WEIGHTS_AUTO;
     return problem;
