@@ -142,3 +142,14 @@ def test_typesetting_keeps_the_meaning(page, daemon):
         : node.children.length ? [...node.children].map(flat).join("") : node.textContent;
         return flat(document.querySelector(".equation math"))""")
     assert marked == "∂tu+∂x(a/2⋅ρ0u^{−2^{a}}⋅−1+sin(u)^{2}−(u−a)^{(1/3)}⋅0)=0"
+
+
+def test_the_method_is_chosen_and_the_job_says_which_ran(page, daemon):
+    page.open(daemon, "new?preset=sod-paper")
+    page.choose(field("/scheme/method"), "semi_discrete")
+    page.until(lambda: not page.all(field("/scheme/weights")), "the weights to go")
+    page.click("Run")
+    job = shown_job(page, daemon)
+    assert job["spec"]["scheme"] == {"method": "semi_discrete"}
+    page.see("Semi-discrete", '[aria-label="Run"]')
+    page.see(job["method_reason"], '[aria-label="Run"]')

@@ -53,5 +53,5 @@ export function openFileButton(editor, signal) {
       .finally(() => (input.value = ""));
   });
   const title = "A spec as JSON, or initial data as CSV";
-  return [button(null, "Open a file…", () => input.click(), { title }), input];
+  return [button(null, "Open…", () => input.click(), { title }), input];
 }

@@ -78,9 +78,9 @@ function boundary({ known }) {
  * @returns {(Setting | false)[]}
  */
 export function runSettings(source) {
-  const { spec, known } = source;
+  const { spec, resolved, known } = source;
   const frames = optional(source, "Frames", ["output", "frames"]);
-  const staggered = known("scheme", "method") !== "semi_discrete";
+  const staggered = (resolved?.scheme.method ?? known("scheme", "method")) !== "semi_discrete";
   return [
     {
       ...optional(source, "Name", ["name"]),

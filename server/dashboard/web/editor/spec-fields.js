@@ -11,7 +11,7 @@ import { read } from "./setting.js";
 function spelledOut(spec) {
   if (typeof spec.equation === "string") spec.equation = { type: spec.equation };
   if (typeof spec.scheme === "string") {
-    const key = ["staggered", "semi_discrete"].includes(spec.scheme) ? "method" : "weights";
+    const key = /^(paper|constant)$/i.test(spec.scheme) ? "weights" : "method";
     spec.scheme = { [key]: spec.scheme };
   }
   return spec;

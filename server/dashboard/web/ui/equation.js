@@ -1,7 +1,7 @@
 // The law that a resolved spec solves, typeset: a line for each variable, then its definitions.
 import { h } from "../lib/dom.js";
 import * as format from "../lib/format.js";
-import { bracketed, m, typeset } from "./typeset.js";
+import { bracketed, isLongName, m, typeset } from "./typeset.js";
 
 /** @import { Formulas, Spec } from "../api/types.js" */
 
@@ -105,7 +105,10 @@ function derivative(axis, formula) {
   const parts = typeset(formula);
   const sign = m("mi", "∂");
   sign.setAttribute("mathvariant", "normal");
-  return [m("msub", sign, m("mi", axis)), parts.length > 1 ? bracketed(parts) : parts[0]];
+  return [
+    m("msub", sign, m("mi", axis)),
+    parts.length > 1 || isLongName(`${formula}`) ? bracketed(parts) : parts[0],
+  ];
 }
 
 /** @param {[string, string | number]} definition */
@@ -126,7 +129,12 @@ export function equationDisplay(spec) {
     const left = [...derivative("t", variable), ...terms];
     return h("li", {}, m("math", ...left, m("mo", "="), ...typeset(sources[index])));
   };
-  const given = [...law.definitions, ...Object.entries(spec.parameters ?? {})];
+  // A source may use a variable by the name that it has in specs, such as my for ρv.
+  const used = new Set(sources.join(" ").match(/\w+/g));
+  /** @type {Law["definitions"]} */
+  const aliases = law.names.map((name, index) => [name, law.shown[index]]);
+  const explained = aliases.filter(([name, shown]) => name !== shown && used.has(name));
+  const given = [...explained, ...law.definitions, ...Object.entries(spec.parameters ?? {})];
   return h(
     "div",
     { class: "equation scroller", role: "group", "aria-label": "The equation" },

@@ -56,6 +56,12 @@ function space(width) {
   return element;
 }
 
+/** @param {string} token */
+export function isLongName(token) {
+  const stem = /^[a-z]+/i.exec(token)?.[0] ?? "";
+  return stem.length > 1 && !GREEK.has(stem);
+}
+
 /** @param {string} word a name; what follows an underscore, and final digits, are lowered */
 function name(word) {
   const [, stem, marked, digits] = /^([a-z]+)(?:_(\w+)|(\d+))$/i.exec(word) ?? [word, word];
@@ -105,8 +111,13 @@ function sequence(reader, depth) {
   while (reader.next < tokens.length && tokens[reader.next] !== ")") {
     const [token, after] = tokens.slice(reader.next, reader.next + 2);
     if (TIMES.includes(token)) {
-      // Without its dot, a/b*c would read as a/(bc), and a*-b as a difference.
-      parts.push(divided || /^[-+.\d]/.test(after) ? m("mo", "⋅") : space("0.2em"));
+      // Without its dot, a/b*c would read as a/(bc), a*-b as a difference, and mx*u as one name.
+      const beside = [tokens[reader.next - 1], after];
+      parts.push(
+        divided || /^[-+.\d]/.test(after) || beside.some(isLongName)
+          ? m("mo", "⋅")
+          : space("0.2em"),
+      );
       reader.next++;
       divided = false;
       continue;

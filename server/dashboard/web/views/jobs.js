@@ -30,10 +30,12 @@ export async function jobsView(visit) {
     ],
   };
   const create = linkButton("plus", "New job", "#/new", { class: "button primary" });
-  const lead = [
+  const lead = h(
+    "span",
+    {},
     "Those of a study are listed under ",
     h("a", { href: "#/studies" }, "Studies"),
     ".",
-  ];
+  );
   return [pageHeader("Jobs", lead, create), await workList(listing, visit)];
 }

@@ -35,6 +35,9 @@ import { Timeline } from "./timeline.js";
 
 /** A browser cannot draw every cell of a grid that needs a longer stride than this. */
 const LONGEST_OPTIONAL_STRIDE = 8;
+const OTHER_METHOD =
+  "This job ran the semi-discrete method. These are the weights that the paper's scheme would " +
+  "give its state.";
 
 export class SolutionCard {
   #stage = h("div", { class: "stage" });
@@ -76,6 +79,8 @@ export class SolutionCard {
       settled: () => rememberInUrl({ frame: this.#timeline.chosen }),
     });
 
+    if (job.spec.scheme.method === "semi_discrete")
+      this.#figure.element.append(h("p", { class: "guide weights" }, OTHER_METHOD));
     const parts = [this.#toolbar(names.all), this.#message, this.#stage, this.#timeline.element];
     this.element = h("section", { class: "card solution", "aria-label": "Solution" }, parts);
     this.#timeline.setFrames(job.frames);
