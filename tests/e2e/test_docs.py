@@ -16,6 +16,7 @@ import pytest
 from harness import PROGRAM, ROOT, TIMEOUT, environment
 
 PAGES = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
+INSTALLED = "README.md", "docs", "examples"  # as cmake/Install.cmake has them
 FENCE = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^\1```", re.M | re.S)
 HEADING = re.compile(r"^#+ (.*)$", re.M)
 Example = namedtuple("Example", "language code line section")
@@ -107,6 +108,7 @@ def test_links_resolve(page):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
         assert target.exists(), link
+        assert target.resolve().relative_to(ROOT).parts[0] in INSTALLED, link
         assert not anchor or anchor in anchors(target), link
 
 
