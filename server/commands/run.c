@@ -356,7 +356,8 @@ static bool print_document(const command *self, const run_report *report, int64_
                     .unlinked = true};
     text_buffer document = {0};
     job_write_document(&(json_writer){.out = &document}, &job);
-    bool printed = display_print(file, &document, self->json ? NULL : display_job);
+    /* mpirun gives each rank a terminal, even if its own output is a pipe. */
+    bool printed = display_print(file, &document, self->json || self->team ? NULL : display_job);
     text_free(&document);
     return printed;
 }

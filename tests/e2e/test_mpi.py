@@ -65,6 +65,7 @@ CASES = {
     "euler-periodic": {**EULER, "boundary": "periodic", "exact": {"rho": "0.2 + x*y"}},
     "euler-wall-paper": {**EULER, "boundary": "wall", "scheme": {"weights": "paper"}},
     "euler-inflow": {**EULER, **sides(EULER_INFLOW, "outflow", EULER_INFLOW, "wall")},
+    "euler-noise": {**EULER, "initial": {**EULER["initial"], "u": "0.3*noise(1, 5*x, 5*y)"}},
     "custom-periodic": {**CUSTOM, "boundary": "periodic"},
     "custom-wall": {**CUSTOM, "boundary": "wall"},
     "custom-inflow": {**CUSTOM, **sides(CUSTOM_INFLOW, "wall", "outflow", CUSTOM_INFLOW)},
