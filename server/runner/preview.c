@@ -3,6 +3,8 @@
 #include <math.h>
 
 static const double most_cells_in_line = 800, most_cells = 128 * 128, most_cell_updates = 1e7;
+/* About how many staggered cell updates one of the semi-discrete method takes as long as. */
+static const double semi_discrete_cost = 20;
 enum { FEWEST_CELLS_ACROSS = 16 };
 
 /* The factor, 1 or more, by which each direction has too many cells. */
@@ -13,6 +15,8 @@ static double excess(const spec *job_spec, bool solved) {
         cells *= grid->cells[direction];
     double limit = grid->dimensions == 1 ? most_cells_in_line : most_cells;
     double work = solved ? job_spec->estimate.cell_updates / most_cell_updates : 0;
+    if (job_spec->problem.method == CWENO_METHOD_SEMI_DISCRETE)
+        work *= semi_discrete_cost;
     return fmax(1, fmax(pow(cells / limit, 1.0 / grid->dimensions),
                         pow(work, 1.0 / (grid->dimensions + 1))));
 }

@@ -148,8 +148,8 @@ def test_the_method_is_chosen_and_the_job_says_which_ran(page, daemon):
     page.open(daemon, "new?preset=sod-paper")
     page.choose(field("/scheme/method"), "semi_discrete")
     page.until(lambda: not page.all(field("/scheme/weights")), "the weights to go")
+    page.see("The semi-discrete method was asked for", ".report")
     page.click("Run")
     job = shown_job(page, daemon)
     assert job["spec"]["scheme"] == {"method": "semi_discrete"}
     page.see("Semi-discrete", '[aria-label="Run"]')
-    page.see(job["method_reason"], '[aria-label="Run"]')
