@@ -5,6 +5,7 @@ import contextlib
 import json
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -160,18 +161,36 @@ def test_a_lost_reply_makes_no_second_job(start_daemon):
     assert [each["id"] for each in daemon.get("/v1/jobs").json()["jobs"]] == [job.id]
 
 
-def test_an_interrupt_cancels_the_job_and_a_bar_was_shown(start_daemon, capsys):
+@pytest.fixture
+def interrupt_at_the_bar(capsys):
+    """Presses Ctrl+C once a progress bar shows, even where the tests run with SIGINT ignored."""
+    def watch():
+        try:
+            wait_until(lambda: "%|" in sys.stderr.buffer.getvalue().decode(), "the bar")
+            shown.set()
+        finally:
+            _thread.interrupt_main()
+
+    shown, earlier = threading.Event(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield threading.Thread(target=watch, daemon=True).start
+    signal.signal(signal.SIGINT, earlier)
+    assert shown.is_set()
+
+
+def test_an_interrupt_cancels_the_job(start_daemon, interrupt_at_the_bar):
     daemon = start_daemon("--threads", 1)
-
-    def interrupt():
-        wait_until(lambda: daemon.log.count("GET") >= 3, "the client to poll")
-        _thread.interrupt_main()
-
-    threading.Thread(target=interrupt, daemon=True).start()
+    interrupt_at_the_bar()
     with pytest.raises(KeyboardInterrupt):
         cweno.Client(daemon.url).solve(ENDLESS)
     assert daemon.get("/v1/jobs").json()["jobs"][0]["status"] == "cancelled"
-    assert "%|" in capsys.readouterr().err
+
+
+def test_an_interrupt_stops_the_program(interrupt_at_the_bar, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    interrupt_at_the_bar()
+    with pytest.raises(KeyboardInterrupt):
+        cweno.solve(ENDLESS, threads=1)
+    assert not list(tmp_path.iterdir())
 
 
 def test_the_token_and_what_is_missing(start_daemon, monkeypatch):

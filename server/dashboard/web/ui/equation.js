@@ -111,10 +111,17 @@ function derivative(axis, formula) {
   ];
 }
 
+/** @param {string | number} formula one with a condition is bracketed, as = t > 1 would mislead */
+function rightSide(formula) {
+  const parts = typeset(formula);
+  const compares = parts.some(({ textContent }) => /^[<>≤≥≠=?]$/.test(textContent ?? ""));
+  return [m("mo", "="), ...(compares ? [bracketed(parts)] : parts)];
+}
+
 /** @param {[string, string | number]} definition */
 function definitionLine([name, value]) {
   const shown = typeof value === "number" ? format.number(value, 6).replaceAll("−", "-") : value;
-  return h("li", {}, m("math", ...typeset(name), m("mo", "="), ...typeset(shown)));
+  return h("li", {}, m("math", ...typeset(name), ...rightSide(shown)));
 }
 
 /** @param {Spec} spec */
@@ -127,7 +134,7 @@ export function equationDisplay(spec) {
       `${flux[index]}` === "0" ? [] : [m("mo", "+"), ...derivative(AXES[direction], flux[index])],
     );
     const left = [...derivative("t", variable), ...terms];
-    return h("li", {}, m("math", ...left, m("mo", "="), ...typeset(sources[index])));
+    return h("li", {}, m("math", ...left, ...rightSide(sources[index])));
   };
   // A source may use a variable by the name that it has in specs, such as my for ρv.
   const used = new Set(sources.join(" ").match(/\w+/g));
