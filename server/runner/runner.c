@@ -328,6 +328,10 @@ void job_run(const run_plan *plan, run_report *report) {
              .began = now - report->run_seconds,
              .saved_at = now,
              .given_warnings = report->warnings ? strdup(report->warnings) : NULL};
+    /* A folder that is used again has the outcome of its last run. */
+    free(report->error);
+    free(report->summary);
+    report->error = report->summary = NULL;
     report->status = JOB_RUNNING;
     report->eta_seconds = NAN;
     start(&r);
