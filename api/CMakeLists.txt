@@ -26,6 +26,7 @@ add_library(cweno_api STATIC
   spec/schema.c
   spec/spec.c
   spec/state.c
+  spec/unused.c
   spec/value.c
 
   encode/csv.c

@@ -231,24 +231,3 @@ bool exact_carries_over(const cweno_problem *original, const cJSON *exact,
     }
     return same_physics(&masked, original);
 }
-
-void preset_check_parameters(spec_reader *reader) {
-    if (reader->preset_index < 0 || reader->spec->named_parameters == 0)
-        return;
-    cJSON *preset = preset_load(reader->preset_index);
-    const cJSON *offered = json_member(preset, "parameters");
-    const char *names[SPEC_MAX_PARAMETERS + 1] = {0}, **next = names;
-    for (const cJSON *item = offered ? offered->child : NULL; item; item = item->next)
-        *next++ = item->string;
-    for (int i = 0; preset && i < reader->spec->named_parameters; i++) {
-        const char *name = reader->parameters[i].name;
-        if (name_listed(name, names) || tree_mentions(reader->root, name))
-            continue;
-        text_buffer hint = {0};
-        name_suggest(&hint, name, names);
-        add_warning(reader, "The parameter \"%s\" is not used anywhere.%s", name,
-                    text_string(&hint));
-        text_free(&hint);
-    }
-    cJSON_Delete(preset);
-}

@@ -31,7 +31,5 @@ preset_rule inherit_grid, inherit_equation, inherit_initial, inherit_boundary, i
 /* Whether the exact solution of `original`, the preset as it stands, is also that of `problem`. */
 bool exact_carries_over(const cweno_problem *original, const cJSON *exact,
                         const cweno_problem *problem);
-/* A parameter that the preset lacks and nothing uses is most likely misspelled. */
-void preset_check_parameters(spec_reader *reader);
 
 #endif

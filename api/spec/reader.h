@@ -49,6 +49,7 @@ typedef struct {
 
 /* The words of the spec, by the solver's enumerations. Each list ends with NULL. */
 extern const char *const spec_methods[];
+extern const char *const spec_forms[]; /* from CWENO_FORM_CONSERVATIVE on */
 extern const char *const spec_axes[], *const spec_sides[], *const spec_boundary_types[],
                                                                *const spec_weights[],
                                                                    *const spec_indicators[];
@@ -134,6 +135,10 @@ void read_state(spec_reader *reader, const spec_node *node, cweno_field_list *st
 const double *read_averages(spec_reader *reader, const spec_node *node);
 bool name_listed(const char *name, const char *const *names);
 size_t grid_cell_count(const cweno_grid *grid);
+
+/* ---- unused.c ---- */
+
+void warn_of_unused_names(spec_reader *reader);
 
 /* ---- check.c ---- */
 

@@ -154,7 +154,7 @@ static void read_spec(spec_reader *reader) {
     if (!physics_read || reader->trusted || reader->faults->kind == FAULT_NO_MEMORY)
         return;
     check_with_solver(reader, reader->value_faults == 0);
-    preset_check_parameters(reader);
+    warn_of_unused_names(reader);
 }
 
 static bool set_resolved(spec *job_spec, text_buffer *text) {
