@@ -7,6 +7,9 @@ set(plain_sources
     expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/graph.c
     expr/interval.c expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c
     expr/parser.c expr/run.c expr/schedule.c expr/structure.c
+    expr/separate.c law/advection_form.c
+    grid/cell_mean.c grid/events.c grid/thin_data.c grid/thin_source.c grid/watch.c
+    run/fronts.c run/growth.c run/survey.c
     law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
     grid/axis.c grid/contention.c grid/domain.c grid/inflow.c grid/jump_speeds.c grid/measure.c
     grid/partition.c grid/quadrature.c grid/sampler.c grid/threads.c

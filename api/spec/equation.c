@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+const char *const spec_forms[] = {"conservative", "transport", NULL};
+
 static void list_types(const char **names) {
     for (int type = 0; type < CWENO_EQUATION_TYPES; type++)
         names[type] = cweno_equation_describe((cweno_equation_type)type)->name;
@@ -21,8 +23,10 @@ void equation_keys(cweno_equation_type type, const char **keys) {
     *keys++ = "type";
     if (constant)
         *keys++ = constant;
-    if (type == CWENO_ADVECTION)
+    if (type == CWENO_ADVECTION) {
         *keys++ = "velocity";
+        *keys++ = "form";
+    }
     while (type == CWENO_CUSTOM && *custom)
         *keys++ = *custom++;
     *keys++ = "source";
@@ -240,6 +244,9 @@ static void read_built_in(spec_reader *reader, const spec_node *node) {
     spec_node velocity = node_member(node, "velocity");
     if (equation->type == CWENO_ADVECTION)
         read_by_direction(reader, &velocity, (entry_rules){0}, equation->velocity);
+    spec_node form = node_member(node, "form");
+    if (equation->type == CWENO_ADVECTION && form.json)
+        equation->form = (cweno_form)(1 + read_choice(reader, &form, "a form", spec_forms));
 }
 
 void read_equation(spec_reader *reader, const spec_node *node) {

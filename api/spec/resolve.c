@@ -62,6 +62,8 @@ static void write_equation(json_writer *json, const cweno_problem *problem) {
         json_number(json, info->constant_name, equation->constant);
     if (equation->type == CWENO_ADVECTION)
         write_expressions(json, "velocity", equation->velocity, problem->grid.dimensions, NULL);
+    if (equation->form != CWENO_FORM_UNSTATED)
+        json_string(json, "form", spec_forms[equation->form - 1]);
     if (equation->type == CWENO_CUSTOM)
         write_custom(json, equation, problem->grid.dimensions);
     write_expressions(json, "source", equation->source, cweno_variable_count(problem), "0");

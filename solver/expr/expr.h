@@ -6,8 +6,15 @@
 
 #include "cweno.h"
 
-/* Input slots: the conserved variables come first. */
-enum { EXPR_X = CWENO_MAX_VARIABLES, EXPR_Y, EXPR_T, EXPR_SLOTS };
+/* Input slots: the conserved variables come first, and the cell means of a thin source last. */
+enum { EXPR_MEANS = 8 };
+enum {
+    EXPR_X = CWENO_MAX_VARIABLES,
+    EXPR_Y,
+    EXPR_T,
+    EXPR_MEAN,
+    EXPR_SLOTS = EXPR_MEAN + EXPR_MEANS
+};
 
 /* Rows are aligned to, and padded to a multiple of, this many doubles. */
 enum { EXPR_ROW_UNIT = 8 };
@@ -39,6 +46,9 @@ bool expr_define(expr_graph *graph, const cweno_definition *definitions, int cou
 
 /* On failure sets the error's status, column and message. */
 expr_node expr_parse(expr_graph *graph, const char *text, cweno_error *error);
+
+/* The node with another in place of an input. */
+expr_node expr_substitute(expr_graph *graph, expr_node node, int slot, expr_node replacement);
 
 expr_node expr_derivative(expr_graph *graph, expr_node node, int slot);
 

@@ -13,6 +13,10 @@ struct expr_bounds {
     int *roots;
 };
 
+/* The value of a floor that picks a lattice point for noise. The blend undoes its jumps, so in a
+ * window that resolves the lattice they are no features. */
+enum { LATTICE = 1 };
+
 static const interval anything = {.low = -INFINITY, .high = INFINITY};
 
 /* These skip a NaN only in `a`, and are far cheaper than the library's. */
@@ -35,13 +39,16 @@ static interval hull(interval a, interval b) {
 
 /* ---- How a result varies within a window ---- */
 
+/* A parabola that turns within a window is as steep as a line that changes four times as much. */
+static double most_change(interval a) { return a.high > a.low ? 4 * (a.high - a.low) : 0; }
+
 /* `slope` bounds the derivative by the operand. `bend` is 1 over the distance within which the
- * operation is close to a polynomial. */
+ * operation is close to a polynomial; four times as far, samples know nothing of it. */
 static interval smoothly(interval result, interval operand, double slope, double bend) {
-    const double change = lesser(times(slope, operand.change), result.high - result.low);
-    const double part = lesser(times(bend, operand.change) / 4, 1);
+    const double change = lesser(times(slope, operand.change), most_change(result));
+    const double part = lesser(greater(times(bend, operand.change) - 1, 0) / 3, 1);
     result.change += change;
-    result.rough += times(slope, operand.rough) + times(change, part * part * part * part);
+    result.rough += times(slope, operand.rough) + times(change, part * part);
     result.breaks |= operand.breaks;
     return result;
 }
@@ -99,7 +106,7 @@ static interval quotient(interval a, interval b) {
     else if (b.low == 0 && a.high <= 0 && !is_false(a))
         range = between(-INFINITY, a.high / b.high);
     const double slope = isinf(gap) ? 0 : times(largest(range), 1 / gap);
-    return smoothly(smoothly(range, a, 1 / gap, 0), b, slope, 2 / gap);
+    return smoothly(smoothly(range, a, 1 / gap, 0), b, slope, 3 / gap);
 }
 
 static interval least(interval a, interval b) {
@@ -148,7 +155,7 @@ static interval constant_power(interval a, double p) {
     const double slope = times(fabs(p), pow(p < 1 ? near : far, p - 1));
     if (odd)
         range = p < 0 && near == 0 ? anything : between(pow(a.low, p), pow(a.high, p));
-    const double bend = p > 4 ? p / far : whole && p >= 0 ? 0 : greater(2, fabs(p)) / near;
+    const double bend = whole && p >= 0 && p <= 4 ? 0 : greater(2, fabs(p)) / near;
     return smoothly(range, a, slope, bend);
 }
 
@@ -258,8 +265,11 @@ static interval operate(const expr_vertex *step, interval a, interval b, interva
         return a.low == a.high && b.low == b.high
                    ? between(expr_operate(op, a.low, b.low, 0), expr_operate(op, a.low, b.low, 0))
                    : with_jump(between(-1, 1), a.change + b.change);
-    case OP_SIGN:
     case OP_FLOOR:
+        if (step->value == LATTICE && a.change <= 1 && !a.breaks)
+            return rising(op, a);
+        return with_jump(rising(op, a), a.change);
+    case OP_SIGN:
     case OP_CEIL:
     case OP_ROUND:
     case OP_TRUNC:
@@ -298,7 +308,7 @@ static interval operate(const expr_vertex *step, interval a, interval b, interva
     case OP_COSH:
         return smoothly(between(cosh(near), cosh(far)), a, sinh(far), 1);
     case OP_TANH:
-        return smoothly(rising(op, a), a, pow(cosh(near), -2), 2);
+        return smoothly(rising(op, a), a, pow(cosh(near), -2), 3);
     case OP_ACOSH:
         return smoothly(monotone(op, a, 1, INFINITY), a, 1 / sqrt(greater(near * near - 1, 0)),
                         2 / greater(a.low - 1, 0));
@@ -339,6 +349,10 @@ expr_bounds *expr_bounds_create(const expr_graph *graph, const expr_node *roots,
             step.operands[operand] = step.operands[operand] == EXPR_NONE
                                          ? step.operands[0]
                                          : places[step.operands[operand]];
+        expr_vertex *last =
+            step.op == OP_HASH ? &bounds->steps[step.operands[1] - root_count] : NULL;
+        if (last && last->op == OP_FLOOR && last->slots != 1U << EXPR_T)
+            last->value = LATTICE;
         places[k] = root_count + bounds->count;
         bounds->steps[bounds->count++] = step;
     }
@@ -371,11 +385,23 @@ void expr_bounds_run(const expr_bounds *bounds, const interval *box, interval *w
             continue;
         }
         *result = operate(step, workspace[at[0]], workspace[at[1]], workspace[at[2]]);
-        const double width = result->high > result->low ? result->high - result->low : 0;
-        result->change = lesser(result->change, width);
-        result->rough = lesser(result->rough, result->change);
+        result->change = lesser(result->change, most_change(*result));
+        result->rough = lesser(result->rough, lesser(result->change, most_change(*result) / 4));
         result->breaks &= result->rough > 0;
     }
     for (int k = 0; k < bounds->root_count; k++)
         workspace[k] = workspace[bounds->roots[k]];
+}
+
+bool expr_bounds_break_across(const expr_bounds *bounds, uint32_t slots) {
+    for (const expr_vertex *step = bounds->steps; step < bounds->steps + bounds->count; step++) {
+        const expr_op op = step->op;
+        const uint32_t used = step->slots & slots;
+        const bool follows_operands =
+            op == OP_AND || op == OP_OR || op == OP_SELECT || op == OP_EQUAL;
+        if (used & (used - 1) && !follows_operands &&
+            (expr_operations[op].jumps || op == OP_ABS || op == OP_MIN || op == OP_MAX))
+            return true;
+    }
+    return false;
 }

@@ -9,7 +9,7 @@
 typedef struct {
     double low, high; /* of the values that are not NaN, to round-off */
     double change;    /* the most that it changes within a window */
-    double rough;     /* about how much of that a few samples of the window could miss */
+    double rough;     /* about how much of that a few samples could miss; 0 if they resolve it */
     bool breaks;      /* it may have a jump or a kink in the window */
 } interval;
 
@@ -30,5 +30,8 @@ size_t expr_bounds_size(const expr_bounds *bounds);
 
 /* `box` is indexed by slot. The roots' intervals come back at the start of the workspace. */
 void expr_bounds_run(const expr_bounds *bounds, const interval *box, interval *workspace);
+
+/* Whether one jump or kink depends on more than one of the slots, as the edge of a disc does. */
+bool expr_bounds_break_across(const expr_bounds *bounds, uint32_t slots);
 
 #endif

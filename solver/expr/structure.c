@@ -41,3 +41,24 @@ int expr_coefficients(expr_graph *graph, const expr_node *roots, int root_count,
     free(reached);
     return count;
 }
+
+expr_node expr_substitute(expr_graph *graph, expr_node node, int slot, expr_node replacement) {
+    /* An entry starts as the node's count of uses, and is replaced by its image. */
+    expr_node *images = expr_count_uses(graph, &node, 1);
+    if (!images)
+        return EXPR_NONE;
+    for (expr_node k = 0; k <= node; k++) {
+        expr_vertex vertex = graph->nodes[k];
+        if (!images[k] || !(vertex.slots >> slot & 1)) {
+            images[k] = k;
+            continue;
+        }
+        for (int operand = 0; operand < expr_arity(vertex.op); operand++)
+            vertex.operands[operand] = images[vertex.operands[operand]];
+        images[k] =
+            vertex.op == OP_INPUT ? replacement : expr_apply(graph, vertex.op, vertex.operands);
+    }
+    const expr_node result = images[node];
+    free(images);
+    return result;
+}

@@ -11,6 +11,19 @@
 
 enum { ALONG = 0, WHEN = ROW, TRAVEL = 2 * ROW, CHANGE = 3 * ROW, SPEEDS = 4 * ROW, NOW = 6 * ROW };
 
+/* Whether the inflow switches or pulses while a wave crosses the cells outside. Steps follow that
+ * at its own time, so a state of centre values must not meet it earlier. */
+static bool is_abrupt(sampling *s, const points *at, ptrdiff_t normal, const double *speeds) {
+    const model *m = s->sampler->model;
+    double crossing = 0;
+    for (int i = 0; i < at->count; i++)
+        crossing = fmax(crossing, fmin(m->length[normal] / fabs(speeds[i]), m->problem->time.end));
+    space_time around = region_of_run(m, 0);
+    around.axis[TIME_AXIS] = interval_input(fmax(0, at->t[0] - MAX_GHOST * crossing),
+                                            at->t[0] + MAX_GHOST * crossing, crossing / 2);
+    return watch_roughness(&s->sampler->watch, &around, s->scan.workspace) > 0;
+}
+
 static void sample_arrivals(sampling *s, const points *at, double *values) {
     const model *m = s->sampler->model;
     const cweno_side side = ((const inflow *)s->sampler->context)->side;
@@ -27,6 +40,9 @@ static void sample_arrivals(sampling *s, const points *at, double *values) {
     for (int round = 0; round < 8; round++) {
         evaluate_program(&s->evaluator, m->characteristic_speed, values,
                          &(place){.count = at->count}, rows + SPEEDS, m->dims);
+        if (round == 0 && s->keeps_centres &&
+            is_abrupt(s, at, normal, rows + SPEEDS + normal * ROW))
+            return;
         for (int i = 0; i < at->count; i++) {
             double travel = (edge - across[i]) / rows[SPEEDS + normal * ROW + i];
             travel = travel > 0 && isfinite(travel) ? travel : 0;
@@ -76,6 +92,7 @@ bool inflow_create(inflow *in, const model *m, cweno_side side, arena *memory, c
     if (on_the_side && m->characteristic_speed && !m->flux_varies && !m->source) {
         in->sampler.sample = sample_arrivals;
         in->sampler.context = in;
+        in->sampler.shifts = true;
     }
     sampling_init(&in->sampling, &in->sampler, memory);
     in->block = arena_block(memory, m->variables);

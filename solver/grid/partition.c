@@ -28,16 +28,23 @@ bool partition_create(partition *part, const cweno_problem *problem, const grid_
     part->team = options->team && options->team->size > 1 ? options->team : NULL;
     if (part->team && !check_team(m, part->team, error))
         return false;
+    if (!thin_source_create(&part->thin_source, m, error))
+        return false;
+    events_watch(&part->events, m, m->flux_nodes, m->flux ? m->dims * m->variables : 0, INTERIOR);
+    events_watch(&part->events, m, m->source_nodes, m->variables, INTERIOR);
     for (int side = 0; side < 2 * m->dims; side++) {
         if (problem->boundary[side].type != CWENO_INFLOW)
             continue;
         if (!inflow_create(&part->inflows[side], m, side, &part->memory, error))
             return false;
         part->has_changing_inflow |= inflow_changes(&part->inflows[side]);
+        const sampler *given = &part->inflows[side].sampler;
+        events_watch(&part->events, m, given->nodes, given->count, side);
     }
     m->uses_time |= part->has_changing_inflow;
     part->row_sums = arena_doubles(&part->memory, (size_t)ROW_SUMS * m->variables * m->cells[1]);
-    return (threads_create(&part->threads, m, needs, options) && !part->memory.failed) ||
+    return (threads_create(&part->threads, m, needs, options) && !part->memory.failed &&
+            !part->events.failed) ||
            error_no_memory(error);
 }
 
@@ -45,6 +52,8 @@ void partition_release(partition *part) {
     threads_release(&part->threads);
     for (int side = 0; side < 4; side++)
         sampler_release(&part->inflows[side].sampler);
+    events_release(&part->events);
+    thin_source_release(&part->thin_source);
     arena_release(&part->memory);
     model_release(&part->model);
 }

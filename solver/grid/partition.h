@@ -3,12 +3,16 @@
 #ifndef CWENO_PARTITION_H
 #define CWENO_PARTITION_H
 
+#include "grid/events.h"
+#include "grid/thin_source.h"
 #include "grid/threads.h"
 
 typedef struct {
     model model;
     inflow inflows[4];
     bool has_changing_inflow;
+    events events;
+    thin_source thin_source;
     thread_pool threads;
     const cweno_team *team; /* NULL for a lone process */
     double *row_sums;       /* ROW_SUMS numbers per variable for each row of the whole grid */

@@ -35,6 +35,9 @@ void sampling_init(sampling *s, const sampler *source, arena *memory) {
         .centres = arena_block(memory, 3),
     };
     evaluator_init(&s->evaluator, source->model, memory);
+    cell_scan_init(&s->scan, &source->watch, 0, memory);
+    if (source->effort.most > 0)
+        cell_mean_init(&s->thin, &source->watch, source->effort, memory);
     for (int level = 0; level <= deepest_level(source->model->dims); level++)
         s->levels[level] =
             (struct sampling_level){arena_block(memory, 3), arena_block(memory, source->count),
@@ -174,6 +177,7 @@ void sample_averages(sampling *s, int row, int first, int count, double time, do
     double *averages = convert ? s->raw : block;
     place_centres(s, row, first, count, time);
     average_cells(s, 0, s->centres, count, time, averages);
+    sample_thin_cells(s, row, first, count, time, averages);
     for (ptrdiff_t c = 0; c < source->count && source->has_arrays; c++)
         if (source->arrays[c])
             memcpy(averages + c * ROW,

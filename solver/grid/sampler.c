@@ -93,13 +93,20 @@ bool sampler_create(sampler *s, const model *m, const cweno_field_list *list, cw
             s->has_arrays = true;
         }
     }
+    memcpy(s->nodes, outputs, sizeof s->nodes);
     s->program = expr_compile(m->graph, outputs, s->count, 0, m->isa);
-    return s->program || error_no_memory(error);
+    const space_time run = region_of_run(m, part == CWENO_PART_INITIAL ? 0 : m->problem->time.end);
+    if (s->program && watch_create(&s->watch, m, outputs, s->count, &run) &&
+        effort_plan(&s->effort, &s->watch, false))
+        return true;
+    sampler_release(s);
+    return error_no_memory(error);
 }
 
 void sampler_release(sampler *s) {
     expr_program_destroy(s->program);
     s->program = NULL;
+    watch_release(&s->watch);
 }
 
 void sample_expressions(sampling *s, const points *at, double *block) {

@@ -3,7 +3,7 @@
 #ifndef CWENO_SAMPLER_H
 #define CWENO_SAMPLER_H
 
-#include "law/evaluate.h"
+#include "grid/cell_mean.h"
 
 /* Rows of coordinates, padded. */
 typedef struct {
@@ -25,6 +25,10 @@ typedef struct {
 
     expr_program *program;
     uint32_t slots; /* the inputs that it uses */
+    expr_node nodes[CWENO_MAX_FIELDS];
+    watch watch;   /* on those */
+    effort effort; /* for the mean of a cell that holds something thin; none if no cell can */
+    bool shifts;   /* `sample` is the expressions a short way off, so the watch is nearly its own */
     bool primitive; /* it gives primitive variables, which are converted */
     bool has_arrays;
     const double *arrays[CWENO_MAX_VARIABLES];
@@ -51,6 +55,8 @@ struct sampling {
     /* If set, told of the points sampled. Once it returns false the results mean nothing. */
     bool (*continues)(void *context, int points);
     void *context;
+    cell_scan scan;
+    cell_mean thin;
     struct sampling_level {
         double *nodes, *values, *part_centres, *part_averages;
     } levels[SAMPLING_LEVELS];
@@ -59,6 +65,9 @@ struct sampling {
 void sampling_init(sampling *s, const sampler *source, arena *memory);
 
 sample_function sample_expressions;
+
+/* Corrects the averages of the cells in `centres` that hold something too thin for quadrature. */
+void sample_thin_cells(sampling *s, int row, int first, int count, double time, double *block);
 
 /* At most TILE cells of a row, which may lie outside the grid. The block comes back padded. */
 void sample_centres(sampling *s, int row, int first, int count, double time, double *block);

@@ -161,6 +161,10 @@ typedef struct {
     const char *expression;
 } cweno_definition;
 
+/* Advection is u_t + div(a u) = 0, or in the transport form u_t + a.grad(u) = 0. Unstated, it is
+ * the first, with a warning if the two differ. */
+typedef enum { CWENO_FORM_UNSTATED, CWENO_FORM_CONSERVATIVE, CWENO_FORM_TRANSPORT } cweno_form;
+
 /* Expressions here may use the parameters, x, y, t and the fields: the conserved variables, the
  * derived ones of a built-in equation, and the definitions. */
 typedef struct {
@@ -183,7 +187,8 @@ typedef struct {
     /* [direction][variable]: changes sign at such a wall */
     bool odd[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
 
-    uint64_t reserved[64];
+    cweno_form form; /* for CWENO_ADVECTION */
+    uint64_t reserved[63];
 } cweno_equation;
 
 /* ---- Problems ---- */

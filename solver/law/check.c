@@ -57,6 +57,10 @@ static bool check_custom(const cweno_equation *law, int dims, cweno_error *error
 }
 
 static bool check_equation(const cweno_problem *problem, cweno_error *error) {
+    if ((unsigned)problem->equation.form > CWENO_FORM_TRANSPORT ||
+        (problem->equation.form && problem->equation.type != CWENO_ADVECTION))
+        return error_invalid(error, CWENO_PART_EQUATION, -1,
+                             "only advection has a form, which is conservative or transport");
     const cweno_equation *law = &problem->equation;
     const cweno_equation_info *info = cweno_equation_describe(law->type);
     if (!info)

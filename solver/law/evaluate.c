@@ -15,6 +15,8 @@ void evaluator_init(evaluator *e, const model *m, arena *memory) {
     };
     for (int r = 0; r < RATES; r++)
         e->rate[r] = arena_block(memory, n);
+    if (m->means.context)
+        e->means = m->means.create_scratch(m->means.context, memory);
     if (m->built_in)
         return;
     e->nudged = arena_block(memory, n);
@@ -40,6 +42,8 @@ static void run(evaluator *e, const expr_program *program, const double *state, 
                 double *const *outputs) {
     const double *inputs[EXPR_SLOTS];
     point_at_inputs(e->model, state, where, inputs);
+    if (e->means && (program == e->model->source || program == e->model->source_jacobian))
+        e->model->means.fill(e->means, where, inputs + EXPR_MEAN);
     expr_run(program, inputs, outputs, (size_t)where->count, e->workspace);
 }
 

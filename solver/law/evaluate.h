@@ -28,6 +28,7 @@ typedef struct {
     const model *model;
     double *workspace, *outputs, *matrices;
     double *nudged, *nudged_flux[2][2];   /* for differences */
+    void *means;                          /* the scratch of the model's source_means */
     double *rate[RATES], *speeds, *flags; /* free for the caller's use */
 } evaluator;
 

@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/isa.h"
+#include "law/advection_form.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,7 +18,7 @@ static const uint32_t time_slot = 1U << EXPR_T;
 typedef struct {
     model *m;
     cweno_error *error;
-    expr_node flux[2 * CWENO_MAX_VARIABLES]; /* by direction, then variable */
+    expr_node *flux; /* the model's */
 } builder;
 
 static uint32_t slots_used(const model *m, const expr_node *nodes, int count) {
@@ -236,16 +237,18 @@ static bool build_flux_programs(builder *b) {
 static bool build_advection(builder *b) {
     model *m = b->m;
     bool constant = true;
+    expr_node velocities[CWENO_MAX_DIMENSIONS] = {0};
     for (int d = 0; d < m->dims; d++) {
         expr_node velocity = model_parse_given(m, m->problem->equation.velocity[d], b->error);
         if (velocity == EXPR_NONE)
             return error_blame(b->error, CWENO_PART_VELOCITY, d);
         constant &= expr_is_constant(m->graph, velocity, &m->constants.velocity[d]);
+        velocities[d] = velocity;
         b->flux[d] = expr_multiply(m->graph, velocity, expr_input(m->graph, 0));
     }
     if (!constant)
         m->built_in = NULL;
-    return build_flux_programs(b);
+    return build_flux_programs(b) && (constant || advection_form_apply(m, velocities, b->error));
 }
 
 static bool build_custom(builder *b) {
@@ -282,20 +285,33 @@ static bool build_custom(builder *b) {
     return law->positive_count == 0 || compile(b, nodes, law->positive_count, &m->positive);
 }
 
-static bool build_source(builder *b) {
-    model *m = b->m;
+bool model_set_source(model *m, const expr_node *given, cweno_error *error) {
+    builder b = {.m = m, .error = error};
     expr_node nodes[CWENO_MAX_VARIABLES] = {0};
     bool all_zero = true;
     for (int c = 0; c < m->variables; c++) {
-        const char *text = m->problem->equation.source[c];
         double value = 1;
-        if (!parse(b, text ? text : "0", CWENO_PART_SOURCE, c, &nodes[c]))
-            return false;
+        nodes[c] =
+            m->transport == EXPR_NONE ? given[c] : expr_add(m->graph, given[c], m->transport);
         all_zero &= expr_is_constant(m->graph, nodes[c], &value) && value == 0;
+        m->source_is_given[c] = !(slots_used(m, &nodes[c], 1) & state_slots);
     }
+    expr_program_destroy(m->source);
+    expr_program_destroy(m->source_jacobian);
+    m->source = m->source_jacobian = NULL;
     uint32_t used = 0;
-    return all_zero || (compile(b, nodes, m->variables, &m->source) &&
-                        build_jacobian(b, nodes, m->variables, true, &m->source_jacobian, &used));
+    return all_zero || (compile(&b, nodes, m->variables, &m->source) &&
+                        build_jacobian(&b, nodes, m->variables, true, &m->source_jacobian, &used));
+}
+
+static bool build_source(builder *b) {
+    model *m = b->m;
+    for (int c = 0; c < m->variables; c++) {
+        const char *text = m->problem->equation.source[c];
+        if (!parse(b, text ? text : "0", CWENO_PART_SOURCE, c, &m->source_nodes[c]))
+            return false;
+    }
+    return model_set_source(m, m->source_nodes, b->error);
 }
 
 static bool build_characteristic_speed(builder *b) {
@@ -344,7 +360,7 @@ static void describe_bounds(model *m) {
 }
 
 bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_error *error) {
-    *m = (model){.problem = problem, .isa = isa_resolve(isa)};
+    *m = (model){.problem = problem, .isa = isa_resolve(isa), .transport = EXPR_NONE};
     if (!problem_check(problem, error))
         return false;
     if (!cweno_isa_available(m->isa))
@@ -356,7 +372,7 @@ bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_e
     if (!m->graph)
         return error_no_memory(error);
 
-    builder b = {.m = m, .error = error};
+    builder b = {.m = m, .error = error, .flux = m->flux_nodes};
     cweno_equation_type type = problem->equation.type;
     if (bind_names(&b) && build_derived(&b) && build_from_primitive(&b) &&
         (type != CWENO_ADVECTION || build_advection(&b)) &&

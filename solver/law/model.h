@@ -2,9 +2,17 @@
 #ifndef CWENO_MODEL_H
 #define CWENO_MODEL_H
 
+#include "base/rows.h"
 #include "expr/expr.h"
 #include "law/equation.h"
 #include "law/spectrum.h"
+
+/* Gives a source's programs their inputs from EXPR_MEAN on. `where` is a place. */
+typedef struct {
+    const void *context; /* NULL if they have none */
+    void *(*create_scratch)(const void *context, arena *memory);
+    void (*fill)(void *scratch, const void *where, const double **rows);
+} source_means;
 
 typedef struct {
     const cweno_problem *problem;
@@ -42,12 +50,23 @@ typedef struct {
     bool constant_flux[2][CWENO_MAX_VARIABLES];
     bool has_bounds; /* some states are inadmissible */
 
+    /* The user's own expressions, where there are any; the flux by direction, then variable. */
+    expr_node flux_nodes[CWENO_MAX_DIMENSIONS * CWENO_MAX_VARIABLES];
+    expr_node source_nodes[CWENO_MAX_VARIABLES];
+    bool source_is_given[CWENO_MAX_VARIABLES]; /* it does not depend on the state */
+    source_means means;
+    expr_node transport;    /* what the transport form adds to the source, or EXPR_NONE */
+    bool velocity_diverges; /* of an advection that does not say which form it means */
+
     expr_graph *graph; /* with the parameters, x, y, t and the fields bound */
 } model;
 
 /* After a failure the model needs no release. */
 bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_error *error);
 void model_release(model *m);
+
+/* Compiles these, one for each variable, in place of `source_nodes`. No evaluator may exist yet. */
+bool model_set_source(model *m, const expr_node *nodes, cweno_error *error);
 
 /* Whether a variable has no flux in any direction. */
 bool model_is_immobile(const model *m, int variable);

@@ -18,6 +18,8 @@ static const objection has_source = OBJECTION("the law has a source",
                        flux_varies =
                            OBJECTION("the flux depends on position or time",
                                      "smears where waves are slow, and can blow up at a jump"),
+                       brief_inflow = OBJECTION("an inflow changes twice within a few steps",
+                                                "lets in the wrong amount"),
                        not_convex = OBJECTION("the flux is not convex over the data",
                                               "can converge to the wrong solution"),
                        immobile =
@@ -125,6 +127,8 @@ const objection *object_to_staggered(partition *part, time_level *now, const mod
         return &has_source;
     if (depends_on_place(w))
         return &flux_varies;
+    if (events_come_close(&part->events, 2 * step_limits_of(grid, &now->extremes, false).waves))
+        return &brief_inflow;
     if (m->may_inflect) {
         double range[2];
         find_data_range(part, now, range);

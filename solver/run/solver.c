@@ -5,6 +5,7 @@
 #include "exact/exact.h"
 #include "grid/measure.h"
 #include "run/diagnose.h"
+#include "run/growth.h"
 #include "run/hyperbolicity.h"
 #include "run/warnings.h"
 
@@ -59,6 +60,11 @@ static bool prepare(cweno_solver *solver, const cweno_problem *problem,
         return false;
     solver->skip_repeats = !options->step_constant_regions && !m->uses_position && !m->mirrors;
     cweno_solver_set_threads(solver, options->threads);
+    partition *part = &solver->partition;
+    if (!solver->is_sketch &&
+        !(thin_source_start(&part->thin_source, !solver->method->needs.holds_centres, error) &&
+          survey_problem(&solver->survey, part, error)))
+        return false;
     return options->resume ? load_checkpoint(solver, options->resume, error)
                            : initial_data_load(solver, error);
 }
@@ -197,5 +203,12 @@ const char *cweno_solver_warning(cweno_solver *solver, int index) {
          count++)
         if (count == index)
             return solver->warning;
-    return solver->objection && index == count ? solver->objection->warning : NULL;
+    if (solver->objection && index == count++)
+        return solver->objection->warning;
+    if (index >= count && index < count + solver->survey.count)
+        return solver->survey.warnings[index - count];
+    count += solver->survey.count;
+    return growth_warning(solver, index - count, solver->warning, sizeof solver->warning)
+               ? solver->warning
+               : NULL;
 }

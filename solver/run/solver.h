@@ -4,6 +4,7 @@
 
 #include "methods/method.h"
 #include "run/choice.h"
+#include "run/survey.h"
 
 struct cweno_solver {
     cweno_problem problem; /* with its method settled */
@@ -17,7 +18,8 @@ struct cweno_solver {
     double *history;
     int history_rows;
     const objection *objection; /* to the method, if it is the staggered one */
-    char warning[256];
+    survey survey;
+    char warning[WARNING_SIZE];
 };
 
 /* A sketch samples its initial data at a fixed number of points per cell, so its cost is bounded.

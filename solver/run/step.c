@@ -7,6 +7,8 @@
 #include "base/error.h"
 #include "grid/measure.h"
 #include "run/diagnose.h"
+#include "run/fronts.h"
+#include "run/growth.h"
 #include "run/hyperbolicity.h"
 #include "run/solver.h"
 #include "run/warnings.h"
@@ -26,6 +28,8 @@ typedef struct {
     bool guarded;
     double dt, end_time;
     bool is_sliver;
+    event_outlook events;
+    bool meets_event; /* which has shortened it */
     int halvings;
     double limited_cells;
     double range[2];
@@ -33,13 +37,24 @@ typedef struct {
     extremes outgrown; /* of a result that was far larger than the state before it */
 } attempt;
 
+static bool follows_events(const cweno_solver *solver) {
+    return solver->partition.events.count > 0 && !findings_of(&solver->progress).too_many_events;
+}
+
 /* Where a short step smears as much as a long one, the time left is cut into equal attempts. */
-static void schedule(const cweno_solver *solver, double until, attempt *a) {
+static void schedule(cweno_solver *solver, double until, attempt *a) {
     const method *scheme = solver->method;
-    const double now = solver->progress.time, left = until - now;
+    const double now = solver->progress.time;
     const int steps = scheme->steps_per_attempt;
     a->limits = step_limits_of(&solver->partition.model, &solver->now->extremes, a->guarded);
-    const double longest = a->limits.step * a->shrink;
+    double longest = a->limits.step * a->shrink;
+    a->events = (event_outlook){.end = INFINITY};
+    if (follows_events(solver))
+        a->events = events_ahead(&solver->partition.events, now, steps * longest * (1 + 1e-6));
+    a->meets_event = a->events.end < until;
+    longest = fmin(longest, (a->events.end - now) / steps);
+    until = fmin(until, a->events.end);
+    const double left = until - now;
     const double attempts = fmax(1, ceil(left / (steps * longest) - 1e-7));
     a->is_sliver = scheme->smears && left < sliver * steps * longest;
     a->dt = a->is_sliver || (attempts > 1 && !scheme->smears) ? longest : left / (steps * attempts);
@@ -168,12 +183,14 @@ static void accept(cweno_solver *solver, const attempt *a) {
     progress->carry[CARRY_GUARDED] = a->limited_cells > 0;
     if (solver_range(solver))
         memcpy(solver_range(solver), a->range, sizeof a->range);
-    progress->carry[CARRY_SHORT_PAIRS] +=
-        solver->method->smears && a->shrink == 1 && (a->is_sliver || a->dt < a->limits.step / 2);
+    progress->carry[CARRY_SHORT_PAIRS] += solver->method->smears && a->shrink == 1 &&
+                                          !a->meets_event &&
+                                          (a->is_sliver || a->dt < a->limits.step / 2);
     progress->carry[CARRY_RETRIED_PAIRS] += a->shrink < 1 && m->problem->time.lambda > 0;
     progress->time = a->end_time;
     progress->step = a->dt;
     progress->steps += solver->method->steps_per_attempt;
+    note_events(m, a->meets_event, a->events.in_doubt, progress);
     progress->limited_cells += (int64_t)a->limited_cells;
 
     time_level *spent = solver->now;
@@ -195,7 +212,43 @@ static cweno_status take_step(cweno_solver *solver, double until, cweno_error *e
                                 progress->steps + solver->method->steps_per_attempt,
                                 &progress->carry[CARRY_TRUE_SPEED], error);
     if (status == CWENO_OK)
+        status = check_runaway(solver, solver->next, error);
+    if (status == CWENO_OK)
+        status = check_fronts(&solver->partition, solver->next, progress, error);
+    if (status == CWENO_OK)
         accept(solver, &a);
+    return status;
+}
+
+/* Moves the clock by round-off, to the other side of a switch. */
+static cweno_status set_clock(cweno_solver *solver, double time, cweno_error *error) {
+    partition *part = &solver->partition;
+    time_level *now = solver->now;
+    extremes after;
+    if (time == solver->progress.time)
+        return CWENO_OK;
+    cweno_status status = measure_state(part, &now->domain, time, &after, error);
+    if (status == CWENO_OK && !extremes_are_sound(&after, part->model.variables))
+        status = diagnose(part, &now->domain, &after, false, error);
+    if (status != CWENO_OK) {
+        domain_refresh(&now->domain, solver->progress.time);
+        return status;
+    }
+    now->extremes = after;
+    solver->progress.time = time;
+    return CWENO_OK;
+}
+
+/* A step ends just short of a switch and the next starts just past it, so that every stage of each
+ * sees its own side. */
+static cweno_status step_between_switches(cweno_solver *solver, double until, cweno_error *error) {
+    events *ahead = &solver->partition.events;
+    const double start = events_leave(ahead, solver->progress.time);
+    cweno_status status = set_clock(solver, fmin(start, until), error);
+    if (status == CWENO_OK && start < until)
+        status = take_step(solver, until, error);
+    if (status == CWENO_OK && events_coincide(ahead, solver->progress.time, until))
+        status = set_clock(solver, until, error);
     return status;
 }
 
@@ -208,6 +261,8 @@ cweno_status cweno_solver_step(cweno_solver *solver, double until, cweno_error *
     cweno_status status = CWENO_OK;
     if (state_is_still(&solver->partition.model, &solver->now->extremes))
         solver->progress.time = solver->now->domain.time = until;
+    else if (follows_events(solver))
+        status = step_between_switches(solver, until, error);
     else
         status = take_step(solver, until, error);
     if (status == CWENO_OK)

@@ -3,6 +3,58 @@
 #include <math.h>
 #include <stdio.h>
 
+run_findings findings_of(const cweno_progress *progress) {
+    const double stored = progress->carry[CARRY_FINDINGS];
+    const uint64_t bits = stored > 0 && stored < 0x1p52 ? (uint64_t)stored : 0;
+    return (run_findings){.event_steps = (int)(bits & 0xffffff),
+                          .too_many_events = bits >> 24 & 1,
+                          .events_in_doubt = bits >> 25 & 1,
+                          .front_variable = (int)(bits >> 26 & 0x3f),
+                          .front_refinement = (int)(bits >> 32)};
+}
+
+void findings_store(run_findings found, cweno_progress *progress) {
+    progress->carry[CARRY_FINDINGS] =
+        (double)((uint64_t)found.event_steps | (uint64_t)found.too_many_events << 24 |
+                 (uint64_t)found.events_in_doubt << 25 | (uint64_t)found.front_variable << 26 |
+                 (uint64_t)found.front_refinement << 32);
+}
+
+/* Events are given up once they have cost many steps, and would cost far more by the end. */
+void note_events(const model *m, bool shortened, bool in_doubt, cweno_progress *progress) {
+    const double patience = 5e4, most = 2e6;
+    run_findings found = findings_of(progress);
+    found.event_steps += shortened;
+    found.events_in_doubt |= in_doubt;
+    found.too_many_events |=
+        found.event_steps > patience &&
+        found.event_steps * fmax(m->problem->time.end / progress->time, 1) > most;
+    findings_store(found, progress);
+}
+
+static bool warn_of_findings(const model *m, const cweno_progress *progress, int *index, char *text,
+                             size_t size) {
+    const run_findings found = findings_of(progress);
+    if (found.too_many_events && (*index)-- == 0)
+        return 0 < snprintf(text, size, "%s",
+                            "A source, flux or inflow changes so often that following it would "
+                            "take millions of steps, so later steps pass over its changes. Give "
+                            "its mean over time instead, or shorten the run.");
+    if (found.events_in_doubt && (*index)-- == 0)
+        return 0 < snprintf(text, size, "%s",
+                            "An expression in t could not be bounded closely enough to rule out a "
+                            "short event within a step. Write its conditions with t only once "
+                            "each, as in abs(t - 5) < 1.");
+    if (found.front_refinement > 0 && found.front_variable < m->variables && (*index)-- == 0)
+        return 0 < snprintf(text, size,
+                            "The source of %s is too stiff for the grid at a front, which may "
+                            "then move at the wrong speed. Use about %d times as many cells in "
+                            "each direction, or a slower rate.",
+                            cweno_field_name(m->problem, found.front_variable),
+                            found.front_refinement);
+    return false;
+}
+
 void note_step(const model *m, const extremes *before, step_limits limits, double dt,
                double *carry) {
     if (!method_of(m->problem)->smears)
@@ -36,6 +88,13 @@ bool run_warning(const model *m, const cweno_progress *progress, int index, char
                             "the solution may oscillate.",
                             carry[CARRY_UNSTABLE_COURANT],
                             carry[CARRY_UNSTABLE_COURANT] / carry[CARRY_UNSTABLE_EXCESS]);
+    if (m->velocity_diverges && index-- == 0)
+        return 0 < snprintf(text, size, "%s",
+                            "The velocity has a divergence, so u piles up where the flow slows. "
+                            "Set equation.form to \"conservative\" if u is an amount per volume, "
+                            "or to \"transport\" if it keeps its value along the flow.");
+    if (warn_of_findings(m, progress, &index, text, size))
+        return true;
     if (carry[CARRY_TRUE_SPEED] > 0 && index-- == 0)
         return 0 < snprintf(text, size,
                             "max_speed is too low: the flux has waves of speed %.3g or more, so "

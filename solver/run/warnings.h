@@ -13,10 +13,27 @@ enum {
     CARRY_STIFF_PAIRS,      /* pairs that the source cut to under a quarter */
     CARRY_TRUE_SPEED,       /* a wave speed above max_speed */
     CARRY_RETRIED_PAIRS,    /* pairs that had to be shorter than the user's fixed step */
+    CARRY_FINDINGS,         /* a run_findings, as the bits of a whole number */
 
     /* The semi-discrete method has no use for the two entries on stability. */
     CARRY_RANGE = CARRY_UNSTABLE_COURANT /* the least of a scalar's data, then the most */
 };
+
+typedef struct {
+    int event_steps;      /* that a switch or a pulse has shortened */
+    bool too_many_events; /* so steps no longer follow them */
+    bool events_in_doubt; /* a search for them ran out of work */
+    int front_variable;
+    int front_refinement; /* the factor on the cells that a stiff front needs, or 0 */
+} run_findings;
+
+enum { MOST_FRONT_REFINEMENT = (1 << 20) - 1 };
+
+run_findings findings_of(const cweno_progress *progress);
+void findings_store(run_findings found, cweno_progress *progress);
+
+/* Counts a step that `progress` already includes. */
+void note_events(const model *m, bool shortened, bool in_doubt, cweno_progress *progress);
 
 /* Remembers what a step of `dt` has to be warned of. */
 void note_step(const model *m, const extremes *before, step_limits limits, double dt,

@@ -20,7 +20,7 @@ typedef struct {
     const double *weights;
     double factor[RATES];
     /* The correction for curvature along a side is damping[0] + damping[1] * the central weight. */
-    double damping[2];
+    double damping[2], source_damping[2];
 } piece_inputs;
 
 INLINE stencil shifted(stencil rows, ptrdiff_t by) {
@@ -39,6 +39,12 @@ INLINE piece_inputs piece_inputs_of(const stepper *step, ptrdiff_t c) {
                    plan->dt * per_weight},
         .damping = {damped ? 0 : 1.0 / 12, damped ? 1.0 / 6 : 0},
     };
+    /* A correction that varies from cell to cell changes the total of a source that is given, and
+     * the means of a thin one need none. */
+    const model *m = step->evaluator->model;
+    const bool fixed = m->means.context || m->source_is_given[c];
+    in.source_damping[0] = m->means.context ? 0 : fixed ? 1.0 / 12 : in.damping[0];
+    in.source_damping[1] = fixed ? 0 : in.damping[1];
     for (int r = 0; r < RATES; r++)
         in.mean[r] = shifted(ring_stencil(&step->rate[r], 4), c * ROW);
     return in;
@@ -67,6 +73,7 @@ INLINE tilts tilts_at(int dims, bool has_source, const piece_inputs *in, ptrdiff
             central * (1.0 / 32) *
             corner_difference(around(in->averages.below + i), around(in->averages.above + i));
     t.averages = corner_sum(dims, in->averages, i);
+    correction = madd(splat(in->source_damping[1]), central, splat(in->source_damping[0]));
     if (has_source)
         t.part[GAIN] = in->factor[SOURCE] * nmadd(correction, laplacian(dims, in->mean[SOURCE], i),
                                                   load(in->mean[SOURCE].here + i));

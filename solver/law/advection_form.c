@@ -1,0 +1,118 @@
+#include "law/advection_form.h"
+
+#include "base/error.h"
+#include "expr/graph.h"
+#include "expr/interval.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The velocity along d so many cells away, as the ghost cells beyond a side have it. */
+static expr_node velocity_beside(const model *m, expr_node velocity, int d, int cells) {
+    expr_graph *g = m->graph;
+    const cweno_grid *grid = &m->problem->grid;
+    const bool high = cells > 0;
+    const double side = high ? grid->high[d] : grid->low[d], inward = high ? -1 : 1;
+    const expr_node edge = expr_constant(g, side);
+    const expr_node at =
+        expr_add(g, expr_input(g, EXPR_X + d), expr_constant(g, cells * m->length[d]));
+    const expr_node outside = expr_binary(g, OP_LESS, high ? edge : at, high ? at : edge);
+    const cweno_boundary_type type = m->problem->boundary[2 * d + high].type;
+    expr_node image = at;
+    if (type == CWENO_OUTFLOW)
+        image = expr_constant(g, side + inward * m->length[d] / 2);
+    else if (type == CWENO_PERIODIC)
+        image = expr_add(g, at, expr_constant(g, inward * (grid->high[d] - grid->low[d])));
+    else if (type == CWENO_WALL)
+        image = expr_binary(g, OP_SUBTRACT, expr_constant(g, 2 * side), at);
+    const expr_node value =
+        expr_substitute(g, velocity, EXPR_X + d, expr_select(g, outside, image, at));
+    return type == CWENO_WALL ? expr_select(g, outside, expr_unary(g, OP_NEGATE, value), value)
+                              : value;
+}
+
+/* By the differences that the semi-discrete method takes of a smooth flux. They cancel for a
+ * uniform u, beside a side too, which the exact derivative would not. */
+static expr_node slope_along(const model *m, expr_node velocity, int d) {
+    static const double weights[] = {4.0 / 5, -1.0 / 5, 4.0 / 105, -1.0 / 280};
+    expr_graph *g = m->graph;
+    expr_node sum = expr_constant(g, 0);
+    for (int k = 0; k < 4; k++) {
+        const expr_node difference =
+            expr_binary(g, OP_SUBTRACT, velocity_beside(m, velocity, d, k + 1),
+                        velocity_beside(m, velocity, d, -k - 1));
+        sum = expr_add(
+            g, sum, expr_multiply(g, difference, expr_constant(g, weights[k] * m->per_length[d])));
+    }
+    return sum;
+}
+
+static bool changes_along(const model *m, const expr_node *velocity, int d) {
+    return expr_slots_used(m->graph, velocity[d]) >> (EXPR_X + d) & 1;
+}
+
+static bool add_transport(model *m, const expr_node *velocity, cweno_error *error) {
+    expr_node divergence = expr_constant(m->graph, 0);
+    for (int d = 0; d < m->dims; d++) {
+        if (expr_jumps_with(m->graph, velocity[d], 1U << (EXPR_X + d)))
+            return error_invalid(error, CWENO_PART_VELOCITY, d,
+                                 "the transport form needs the divergence of the velocity, which a "
+                                 "condition on position can make infinite; write the velocity with "
+                                 "tanh, min or max, or use the conservative form");
+        if (changes_along(m, velocity, d))
+            divergence = expr_add(m->graph, divergence, slope_along(m, velocity[d], d));
+    }
+    if (!expr_equals(m->graph, divergence, 0))
+        m->transport = expr_multiply(m->graph, divergence, expr_input(m->graph, 0));
+    return (divergence != EXPR_NONE &&
+            (m->transport != EXPR_NONE || expr_equals(m->graph, divergence, 0))) ||
+           error_no_memory(error);
+}
+
+/* Whether the directions' slopes fail to cancel at some of many scattered points. */
+static bool sample_divergence(model *m, const expr_node *slopes, cweno_error *error) {
+    enum { SAMPLES = 512 };
+    expr_bounds *bounds = expr_bounds_create(m->graph, slopes, m->dims);
+    interval *values = bounds ? calloc(expr_bounds_size(bounds), sizeof *values) : NULL;
+    double largest_sum = 0, largest_part = 0;
+    for (int k = 1; values && k <= SAMPLES; k++) {
+        interval point[EXPR_SLOTS] = {0};
+        const double time = fmod(k * M_PI, 1) * m->problem->time.end;
+        point[EXPR_T] = interval_input(time, time, 0);
+        for (int d = 0; d < m->dims; d++) {
+            const double low = m->problem->grid.low[d], high = m->problem->grid.high[d];
+            const double at = low + fmod(k * sqrt(2 + d * (d + 1) / 2.0), 1) * (high - low);
+            point[EXPR_X + d] = interval_input(at, at, 0);
+        }
+        expr_bounds_run(bounds, point, values);
+        double sum = 0, parts = 0;
+        for (int d = 0; d < m->dims; d++) {
+            sum += values[d].low;
+            parts += fabs(values[d].low);
+        }
+        if (isfinite(parts)) {
+            largest_sum = fmax(largest_sum, fabs(sum));
+            largest_part = fmax(largest_part, parts);
+        }
+    }
+    m->velocity_diverges = largest_sum > 1e-4 * largest_part;
+    const bool ok = values != NULL;
+    free(values);
+    expr_bounds_destroy(bounds);
+    return ok || error_no_memory(error);
+}
+
+bool advection_form_apply(model *m, const expr_node *velocity, cweno_error *error) {
+    const cweno_form form = m->problem->equation.form;
+    if (form != CWENO_FORM_UNSTATED)
+        return form != CWENO_FORM_TRANSPORT || add_transport(m, velocity, error);
+    expr_node slopes[CWENO_MAX_DIMENSIONS];
+    int changing = 0;
+    for (int d = 0; d < m->dims; d++) {
+        slopes[d] = expr_derivative(m->graph, velocity[d], EXPR_X + d);
+        changing += changes_along(m, velocity, d);
+    }
+    /* One direction alone has nothing to cancel it, be its change a jump or ever so thin. */
+    m->velocity_diverges = changing == 1;
+    return changing < 2 || sample_divergence(m, slopes, error);
+}

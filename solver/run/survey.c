@@ -1,0 +1,246 @@
+#include "run/survey.h"
+
+#include "base/error.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static const char axis_names[] = "xyz";
+
+typedef struct {
+    char text[96];
+} place_name;
+
+/* To a tenth of a cell. */
+static place_name name_place(const model *m, const double *at) {
+    place_name name = {""};
+    for (int d = 0, used = 0; d < m->dims; d++) {
+        const double unit = pow(10, floor(log10(m->length[d])) - 1);
+        used += snprintf(name.text + used, sizeof name.text - (size_t)used, "%s%c = %.12g",
+                         d ? ", " : "", axis_names[d], rint(at[d] / unit) * unit + 0);
+    }
+    return name;
+}
+
+static char *next_warning(survey *found) {
+    found->count = min_int(found->count + 1, MOST_SURVEY_WARNINGS);
+    return found->warnings[found->count - 1];
+}
+
+typedef struct {
+    const model *model;
+    compiled_shape shape;
+    cell_scan scan;
+    cell_mean mean;
+    double time;
+    int cells_seen;
+    double most_seen, most_doubt; /* of their means */
+    arena memory;
+
+    bool found;
+    double at[AXES];
+    int direction;
+    double width; /* along that, in cells */
+} inspection;
+
+/* Calls `visit` on rough cells until it has found something. Returns false if memory runs out. */
+static bool inspect(inspection *task, const expr_node *nodes, int count, double end, bool repeated,
+                    bool (*visit)(void *context, const int *half_cells)) {
+    const space_time run = region_of_run(task->model, end);
+    bool ok = shape_create(&task->shape, task->model, nodes, count, &run, repeated);
+    const watch *w = &task->shape.watch;
+    if (ok && (task->shape.effort.most > 0 || task->shape.effort.overrun)) {
+        cell_scan_init(&task->scan, w, 0, &task->memory);
+        cell_mean_of_shape(&task->mean, &task->shape, &task->memory);
+        ok = !task->memory.failed;
+        for (int k = 0; ok && !task->found && !isnan(task->time = watch_moment(w, k)); k++)
+            cell_scan_grid(&task->scan, task->time, 2, visit, task);
+    }
+    shape_release(&task->shape);
+    arena_release(&task->memory);
+    return ok;
+}
+
+/* ---- Features that fall between cell centres ---- */
+
+static double value_at(inspection *task, const double *point) {
+    cell_mean_find(&task->mean, point, (double[TIME_AXIS]){0});
+    return task->mean.rows[0].mean;
+}
+
+/* Of the centres around a cell, along one direction or, if that is negative, in a block. Where the
+ * shape is smooth, a side stands in for the centres beyond it. */
+static interval range_around(inspection *task, const int *at, int along, int reach, bool smooth) {
+    const model *m = task->model;
+    interval range = {.low = INFINITY, .high = -INFINITY};
+    int count = 1;
+    for (int d = 0; d < m->dims; d++)
+        count *= 2 * reach + 1;
+    for (int k = 0; k < count; k++) {
+        double point[AXES] = {[TIME_AXIS] = task->time};
+        bool counts = along < 0 || 2 * k + 1 != count;
+        for (int d = 0, rest = k; d < m->dims; d++, rest /= 2 * reach + 1) {
+            const int away = rest % (2 * reach + 1) - reach, half = at[d] + 2 * away;
+            const int inside = max_int(0, min_int(half, 2 * m->cells[d]));
+            counts &= (along < 0 || along == d || away == 0) && (smooth || inside == half);
+            point[d] = axis_coordinate(m, d, inside);
+        }
+        const double value = counts ? value_at(task, point) : NAN;
+        range.low = fmin(range.low, value);
+        range.high = fmax(range.high, value);
+    }
+    return range;
+}
+
+/* How far a value stands out of a range, if that is by more than the range itself. */
+static double prominence(const inspection *task, double value, interval range) {
+    const double beyond = fmax(value - range.high, range.low - value);
+    const double least = fmax(range.high - range.low, 1e-2 * task->shape.watch.spread[0]);
+    return range.low <= range.high && beyond > least ? beyond : 0;
+}
+
+/* In cells, of the feature whose peak is task->at. */
+static double width_along(inspection *task, int d, double peak, interval background) {
+    double size[TIME_AXIS] = {0};
+    size[d] = 2 * task->model->length[d];
+    cell_mean_find(&task->mean, task->at, size);
+    const double base = (background.low + background.high) / 2;
+    return fmax(2 * fabs((task->mean.rows[0].mean - base) / (peak - base)), 1e-9);
+}
+
+static void note_width(inspection *task, int d, double width, double most) {
+    if (width < most && (!task->found || width < task->width)) {
+        task->found = true;
+        task->direction = d;
+        task->width = width;
+    }
+}
+
+/* A centre that happens to hit a feature makes it a whole cell wide. */
+static void look_at_centre(inspection *task, const int *at, bool smooth) {
+    const model *m = task->model;
+    for (int d = 0; d < m->dims; d++)
+        task->at[d] = axis_coordinate(m, d, at[d]);
+    const double value = value_at(task, task->at);
+    for (int d = 0; d < m->dims; d++) {
+        const interval beside = range_around(task, at, d, 1, smooth);
+        if (prominence(task, value, beside) > 0)
+            note_width(task, d, width_along(task, d, value, beside), m->dims > 1 ? 0.25 : 0.5);
+    }
+}
+
+/* In more dimensions the centres further off count too, or the tip of any wedge would be missed. */
+static void look_between_centres(inspection *task, const int *at, bool smooth) {
+    const model *m = task->model;
+    const interval bounds = task->scan.workspace[0];
+    interval seen = {0};
+    for (int reach = 1; reach <= (m->dims > 1 ? 4 : 1); reach += 3) {
+        seen = range_around(task, at, -1, reach, smooth);
+        if (prominence(task, bounds.low, seen) == 0 && prominence(task, bounds.high, seen) == 0)
+            return;
+    }
+    cell_mean_of_cell(&task->mean, at, task->time);
+    const mean_of_row row = task->mean.rows[0];
+    const bool is_dip = prominence(task, row.least, seen) > prominence(task, row.most, seen);
+    const double peak = is_dip ? row.least : row.most;
+    for (int d = 0; d < m->dims; d++)
+        task->at[d] = is_dip ? row.least_at[d] : row.most_at[d];
+    for (int d = 0; d < m->dims && prominence(task, peak, seen) > 0; d++)
+        note_width(task, d, fmin(width_along(task, d, peak, seen), 1), INFINITY);
+}
+
+static bool look_for_feature(void *context, const int *at) {
+    enum { MOST_CELLS = 1 << 17 };
+    inspection *task = context;
+    const bool smooth = !task->scan.workspace[0].breaks;
+    task->at[TIME_AXIS] = task->time;
+    if (!watch_is_bounded(&task->shape.watch, at, 1, task->time, task->mean.workspace))
+        return true;
+    look_between_centres(task, at, smooth);
+    if (!task->found)
+        look_at_centre(task, at, smooth);
+    return !task->found && ++task->cells_seen < MOST_CELLS;
+}
+
+/* For nodes that are only ever sampled at cell centres. `what` is such as "the flux". */
+static bool survey_centres(survey *found, const model *m, const char *what, const expr_node *nodes,
+                           int count) {
+    expr_list shapes = {0};
+    bool ok = expr_list_shapes(m->graph, nodes, count, 0, &shapes);
+    inspection task = {0};
+    for (int k = 0; ok && k < shapes.count && !task.found; k++) {
+        task = (inspection){.model = m};
+        ok = inspect(&task, &shapes.nodes[k], 1, m->problem->time.end, false, look_for_feature);
+    }
+    free(shapes.nodes);
+    if (!ok || !task.found)
+        return ok;
+    const int d = task.direction;
+    const double cells = 2 * m->cells[d] / task.width, unit = pow(10, floor(log10(cells)) - 1);
+    (void)snprintf(next_warning(found), WARNING_SIZE,
+                   "A feature of %s near %s is only about %.2g wide, so cell centres miss it or "
+                   "make it a whole cell wide. About %.0f cells along %c would see it.",
+                   what, name_place(m, task.at).text, task.width * m->length[d],
+                   ceil(cells / unit - 0.01) * unit, axis_names[d]);
+    return true;
+}
+
+/* ---- Means that take more work than they are given ---- */
+
+/* The first few rough cells are tried, and then ever fewer. A sliver that is hard to measure does
+ * not matter beside a cell that holds much more. */
+static bool try_mean(void *context, const int *at) {
+    inspection *task = context;
+    const int tried = ++task->cells_seen;
+    const bool overrun = task->shape.effort.overrun;
+    if (!overrun) {
+        if ((tried > 4 && tried & (tried - 1)) ||
+            !watch_is_bounded(&task->shape.watch, at, 1, task->time, task->mean.workspace))
+            return true;
+        cell_mean_of_cell(&task->mean, at, task->time);
+        task->most_seen = fmax(task->most_seen, task->mean.seen);
+        if (task->mean.doubt <= task->most_doubt)
+            return true;
+    }
+    task->most_doubt = overrun ? INFINITY : task->mean.doubt;
+    for (int d = 0; d < task->model->dims; d++)
+        task->at[d] = axis_coordinate(task->model, d, at[d]);
+    return !overrun;
+}
+
+static bool survey_means(survey *found, const model *m, const char *what, const expr_node *nodes,
+                         int count, double end, bool repeated) {
+    inspection task = {.model = m};
+    if (!inspect(&task, nodes, count, end, repeated, try_mean))
+        return false;
+    if (task.most_doubt > task.most_seen + 1e-7)
+        (void)snprintf(next_warning(found), WARNING_SIZE,
+                       "Near %s, %s has more detail within a cell than can be integrated with "
+                       "bounded work, so its total may be wrong. Use more cells, or wider features "
+                       "with the same total.",
+                       name_place(m, task.at).text, what);
+    return true;
+}
+
+static bool survey_initial_data(survey *found, const model *m, cweno_error *error) {
+    sampler initial;
+    if (!sampler_create(&initial, m, &m->problem->initial, CWENO_PART_INITIAL, error))
+        return false;
+    const bool ok =
+        survey_means(found, m, "the initial data", initial.nodes, initial.count, 0, false);
+    sampler_release(&initial);
+    return ok || error_no_memory(error);
+}
+
+bool survey_problem(survey *found, const partition *part, cweno_error *error) {
+    const model *m = &part->model;
+    const thin_source *source = &part->thin_source;
+    bool ok =
+        survey_centres(found, m, "the flux", m->flux_nodes, m->flux ? m->dims * m->variables : 0) &&
+        survey_centres(found, m, "the source", source->unaveraged.nodes, source->unaveraged.count);
+    for (int k = 0, before = found->count; ok && k < source->count && found->count == before; k++)
+        ok = survey_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,
+                          watch_uses(&source->shapes[k].shape.watch, TIME_AXIS));
+    return ok ? survey_initial_data(found, m, error) : error_no_memory(error);
+}
