@@ -51,6 +51,7 @@ add_library(cweno_server STATIC
   executors/slurm/squeue.c
   executors/slurm/submission.c
 
+  runner/coarse_runs.c
   runner/foreground.c
   runner/preview.c
   runner/resume.c

@@ -20,6 +20,8 @@ set(plain_sources
     exact/characteristics.c exact/exact.c exact/riemann.c
     run/choice.c run/cost.c run/diagnose.c run/history.c run/hyperbolicity.c run/initial_data.c
     run/solver.c run/step.c run/step_limits.c run/warnings.c
+    run/compare.c run/estimate_errors.c run/halve.c run/restriction.c run/state_rows.c
+    run/trial.c
     view/errors.c view/field_reader.c view/view.c)
 
 # These are compiled once for each instruction set.

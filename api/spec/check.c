@@ -172,6 +172,17 @@ static bool exact_lasts(spec_reader *reader) {
     return lasts;
 }
 
+/* Each rank solves the whole of a coarse grid that has too few rows to share. */
+static double coarse_memory_bytes(const spec *job_spec, const cweno_estimate *solver) {
+    if (!job_spec->estimates_errors)
+        return 0;
+    const int ranks = job_spec->ranks;
+    const double quarter = 1.0 / (1 + (1 << job_spec->problem.grid.dimensions));
+    return solver->coarse_memory_bytes *
+           ((1 - quarter) * (cweno_team_can_share(&job_spec->problem, 2 * ranks) ? 1 : ranks) +
+            quarter * (cweno_team_can_share(&job_spec->problem, 4 * ranks) ? 1 : ranks));
+}
+
 static void fill_estimate(spec_reader *reader, const cweno_estimate *solver) {
     spec *job_spec = reader->spec;
     const double together = solver->method == CWENO_METHOD_STAGGERED ? 2 : 1;
@@ -185,7 +196,7 @@ static void fill_estimate(spec_reader *reader, const cweno_estimate *solver) {
         .steps = steps,
         .courant = solver->courant,
         .cell_updates = steps * (double)grid_cell_count(&job_spec->problem.grid),
-        .memory_bytes = solver->memory_bytes,
+        .memory_bytes = solver->memory_bytes + coarse_memory_bytes(job_spec, solver),
         .disk_bytes = solver->state_bytes * job_spec->frame_count,
     };
 }

@@ -155,6 +155,7 @@ static void write_output(json_writer *json, const spec *job_spec) {
     for (int i = 0; i < problem->probe_count; i++)
         json_numbers(json, NULL, problem->probes[i], (size_t)problem->grid.dimensions);
     json_end_array(json);
+    json_bool(json, "estimate", job_spec->estimates_errors);
     json_end_object(json);
 }
 

@@ -221,8 +221,8 @@ static void read_probes(spec_reader *reader, const spec_node *node) {
 }
 
 void read_output(spec_reader *reader, const spec_node *node) {
-    if (node->json &&
-        !read_object(reader, node, NAMES("frames", "times", "probes"), "{\"frames\": 20}"))
+    if (node->json && !read_object(reader, node, NAMES("frames", "times", "probes", "estimate"),
+                                   "{\"frames\": 20}"))
         return;
     spec_node frames = node_member(node, "frames"), times = node_member(node, "times"),
               probes = node_member(node, "probes");
@@ -235,6 +235,10 @@ void read_output(spec_reader *reader, const spec_node *node) {
         read_frames(reader, &frames);
     reader->problem->stops = reader->spec->frame_count - 1;
     read_probes(reader, &probes);
+    spec_node estimate = node_member(node, "estimate");
+    reader->spec->estimates_errors = !cJSON_IsFalse(estimate.json);
+    if (estimate.json && !cJSON_IsBool(estimate.json))
+        refuse_value(reader, &estimate, "true or false");
 }
 
 void read_resources(spec_reader *reader, const spec_node *node) {

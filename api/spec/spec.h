@@ -40,7 +40,7 @@ typedef struct {
 } spec_options;
 
 typedef struct {
-    double steps;        /* at the initial wave speeds */
+    double steps;        /* at the wave speeds of a short trial */
     double courant;      /* at the initial wave speeds */
     double cell_updates; /* steps times cells */
     double memory_bytes; /* while it runs */
@@ -65,7 +65,8 @@ typedef struct spec {
     /* Rising, from frame_times[0] = 0 to frame_times[frame_count - 1] = problem.time.end. */
     const double *frame_times;
     int frame_count;
-    int ranks; /* resources.ranks; 1 by default */
+    int ranks;             /* resources.ranks; 1 by default */
+    bool estimates_errors; /* output.estimate */
 
     /* Every default filled in and no preset named; it repeats the run to the bit. */
     const char *resolved;

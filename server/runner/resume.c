@@ -14,7 +14,7 @@ typedef struct {
 static bool try_file(const char *folder, const cweno_problem *problem, int index, candidates *left,
                      folder_point *point) {
     /* A checkpoint counts only if it comes right after the last frame. */
-    int right_index = index == FOLDER_CHECKPOINT ? left->frame_count : index;
+    int right_index = index < 0 ? left->frame_count : index;
     bool sound = folder_read_point(folder, index, point, NULL);
     if (point->source >= 0 && point->source < left->frame_count)
         left->frame_count = point->source;
@@ -72,6 +72,24 @@ static resume_place place_of(const folder_point *point) {
     return (resume_place){point->source + 1, point->history_rows};
 }
 
+/* Frees the point's history. */
+static cweno_solver *create_at(const cweno_problem *problem, cweno_options options,
+                               const char *folder, folder_point *point, const job_team *team,
+                               bool *damaged, cweno_error *error) {
+    state_reader reader = {folder_frame(folder, point->source), &point->header, team, false};
+    cweno_checkpoint checkpoint = {.progress = frame_progress(&point->header),
+                                   .history = point->history,
+                                   .history_rows = point->history_rows,
+                                   .read_state = read_state,
+                                   .context = &reader};
+    options.resume = &checkpoint;
+    cweno_solver *solver = cweno_solver_create(problem, &options, error);
+    free(point->history);
+    point->history = NULL;
+    *damaged = reader.damaged;
+    return solver;
+}
+
 cweno_solver *resume_solver(const cweno_problem *problem, cweno_options options, const char *folder,
                             const job_team *team, resume_place *place, cweno_error *error) {
     options.team = team ? &team->solver : NULL;
@@ -82,20 +100,30 @@ cweno_solver *resume_solver(const cweno_problem *problem, cweno_options options,
 
     folder_point point = {0};
     while (folder && share_point(team, next_point(folder, problem, &left, &point), &point)) {
-        state_reader reader = {folder_frame(folder, point.source), &point.header, team, false};
-        cweno_checkpoint checkpoint = {.progress = frame_progress(&point.header),
-                                       .history = point.history,
-                                       .history_rows = point.history_rows,
-                                       .read_state = read_state,
-                                       .context = &reader};
-        cweno_options resuming = options;
-        resuming.resume = &checkpoint;
-        cweno_solver *solver = cweno_solver_create(problem, &resuming, error);
-        free(point.history);
+        bool damaged;
+        cweno_solver *solver = create_at(problem, options, folder, &point, team, &damaged, error);
         *place = place_of(&point);
-        if (!reader.damaged)
+        if (!damaged)
             return solver;
     }
     *place = (resume_place){0};
+    return cweno_solver_create(problem, &options, error);
+}
+
+cweno_solver *resume_from_file(const cweno_problem *problem, cweno_options options,
+                               const char *folder, int index, const job_team *team,
+                               const job_team *sharing, cweno_error *error) {
+    options.team = sharing ? &sharing->solver : NULL;
+    folder_point point = {0};
+    bool found =
+        folder && team_leads(team) && try_file(folder, problem, index, &(candidates){0}, &point);
+    if (share_point(team, found, &point)) {
+        bool damaged;
+        cweno_solver *solver =
+            create_at(problem, options, folder, &point, sharing, &damaged, error);
+        if (team_all(team, !damaged))
+            return solver;
+        cweno_solver_destroy(solver);
+    }
     return cweno_solver_create(problem, &options, error);
 }

@@ -14,4 +14,10 @@ typedef struct {
 cweno_solver *resume_solver(const cweno_problem *problem, cweno_options options, const char *folder,
                             const job_team *team, resume_place *place, cweno_error *error);
 
+/* The same from one file with the whole history. `sharing` is the team, or NULL if every member is
+ * to solve the whole grid. */
+cweno_solver *resume_from_file(const cweno_problem *problem, cweno_options options,
+                               const char *folder, int index, const job_team *team,
+                               const job_team *sharing, cweno_error *error);
+
 #endif

@@ -3,6 +3,7 @@
  * that depends on a clock or a signal is agreed within the team before it is acted on. */
 #include "server/runner/runner.h"
 
+#include "server/runner/coarse_runs.h"
 #include "server/runner/resume.h"
 #include "server/store/folder.h"
 #include "server/support/clock.h"
@@ -85,7 +86,7 @@ static void update_report(run *r) {
     const char *warning;
     for (int i = 0; (warning = cweno_solver_warning(r->solver, i)); i++)
         report_warn(report, warning);
-    if (report->time > r->pace_time)
+    if (report->time > r->pace_time && report->time < r->problem->time.end)
         report->eta_seconds = (r->problem->time.end - report->time) * (now - r->pace_clock) /
                               (report->time - r->pace_time);
 }
@@ -284,6 +285,55 @@ static void advance(run *r) {
     step(r, until);
 }
 
+/* ---- The error estimate ---- */
+
+/* The job's own frames come first. Coarse steps count as saved ones, which tells a job that gets
+ * further from one that only crashes. */
+static void save_coarse_runs(run *r, coarse_runs *coarse) {
+    if (save(r))
+        r->report->saved_steps = r->written_steps + coarse_runs_save(coarse);
+    r->secured_at = clock_seconds();
+}
+
+static void send_coarse_news(run *r, const coarse_runs *coarse, bool saved) {
+    run_report *report = r->report;
+    report->coarse_work_left = coarse_runs_work_left(coarse);
+    report->eta_seconds =
+        report->coarse_work_left * report->solver_seconds / report_work_done(report, r->problem);
+    send_news(r, saved);
+}
+
+static void stop_coarse_runs(run *r, coarse_runs *coarse, duty due) {
+    if (due == DUE_OUT_OF_TIME) {
+        coarse_runs_give_up(coarse, "the coarser runs for it did not end within --max-run-time");
+        return;
+    }
+    if (due != DUE_ABANDON)
+        save_coarse_runs(r, coarse);
+    r->report->coarse_work_left = coarse_runs_work_left(coarse);
+    if (r->report->status == JOB_RUNNING)
+        r->report->status = due == DUE_ABANDON ? JOB_CANCELLED : JOB_QUEUED;
+}
+
+static void advance_coarse_runs(run *r, coarse_runs *coarse) {
+    double now = clock_seconds();
+    duty due = next_duty(r, now);
+    if (due >= DUE_PAUSE) {
+        stop_coarse_runs(r, coarse, due);
+        return;
+    }
+    if (due == DUE_CHECKPOINT)
+        save_coarse_runs(r, coarse);
+    else if (due == DUE_SAVE)
+        save(r);
+    if (r->report->status != JOB_RUNNING)
+        return;
+    if (due != DUE_NOTHING || now - r->news_at >= NEWS_INTERVAL)
+        send_coarse_news(r, coarse, due != DUE_NOTHING);
+    if (!coarse_runs_advance(coarse, r->plan->threads(r->plan->context)))
+        stop_coarse_runs(r, coarse, (duty)team_max(r->plan->team, (int)reason_to_stop(r)));
+}
+
 static void conclude(run *r) {
     cweno_field_errors errors[CWENO_MAX_FIELDS];
     cweno_error error;
@@ -293,10 +343,23 @@ static void conclude(run *r) {
         stop_on_error(r, &error);
         return;
     }
+    const bool estimates = r->plan->job_spec->estimates_errors;
+    coarse_runs coarse = {.fine = r->solver,
+                          .problem = r->problem,
+                          .options = {.interrupted = interrupted, .context = r},
+                          .folder = is_durable(r) ? r->plan->folder : NULL,
+                          .team = r->plan->team};
+    while (estimates && !coarse.done && r->report->status == JOB_RUNNING)
+        advance_coarse_runs(r, &coarse);
+    coarse_runs_release(&coarse);
+    if (r->report->status != JOB_RUNNING)
+        return;
     if (status != CWENO_OK)
         report_warn(r->report, error.message);
+    r->report->coarse_work_left = 0;
     report_succeed(r->report, r->problem, r->solver,
-                   has_exact && status == CWENO_OK ? errors : NULL);
+                   has_exact && status == CWENO_OK ? errors : NULL,
+                   estimates ? &coarse.outcome : NULL);
 }
 
 /* A run that ends early keeps its history, which shows what led to the end. */
@@ -305,6 +368,7 @@ static void clear_up(const run *r) {
     job_status status = r->report->status;
     if (!is_durable(r) || !team_leads(r->plan->team) || status == JOB_QUEUED)
         return;
+    coarse_runs_remove_checkpoints(folder);
     if (status == JOB_SUCCEEDED) {
         file_path checkpoint = folder_frame(folder, FOLDER_CHECKPOINT);
         unlink(checkpoint.text);

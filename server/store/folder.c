@@ -10,12 +10,12 @@
 #include <unistd.h>
 
 file_path folder_frame(const char *folder, int index) {
+    static const char *const unlisted[] = {"checkpoint", "history", "half", "quarter"};
     char name[32];
     if (index >= 0)
         snprintf(name, sizeof name, "%d.frame", index);
     else
-        snprintf(name, sizeof name, "%s.frame",
-                 index == FOLDER_CHECKPOINT ? "checkpoint" : "history");
+        snprintf(name, sizeof name, "%s.frame", unlisted[-1 - index]);
     return path_join(folder, name);
 }
 

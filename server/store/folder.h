@@ -2,6 +2,8 @@
  * it ended early. A file is written as NAME.tmp and gets its name only once it is on disk, so the
  * folder alone says where a run can resume.
  *
+ * half.frame and quarter.frame are checkpoints of the coarse runs for the error estimate.
+ *
  * A frame holds the rows of history that were added since the frame before it. The last frame and
  * history.frame hold them all. */
 #ifndef CWENO_STORE_FOLDER_H
@@ -13,7 +15,7 @@
 #include "server/support/files.h"
 
 /* In place of a frame's index. */
-enum { FOLDER_CHECKPOINT = -1, FOLDER_HISTORY = -2 };
+enum { FOLDER_CHECKPOINT = -1, FOLDER_HISTORY = -2, FOLDER_HALF = -3, FOLDER_QUARTER = -4 };
 
 file_path folder_frame(const char *folder, int index);
 file_path folder_draft(const char *folder, int index);

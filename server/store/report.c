@@ -24,7 +24,8 @@ double report_work_done(const run_report *report, const cweno_problem *problem) 
 double report_work_left(const run_report *report, const cweno_problem *problem) {
     if (report->time <= 0)
         return -1;
-    return report_work_done(report, problem) * (problem->time.end / report->time - 1);
+    return report_work_done(report, problem) * (problem->time.end / report->time - 1) +
+           report->coarse_work_left;
 }
 
 static cJSON *parse(const char *text) {
@@ -148,6 +149,41 @@ static void write_norms(json_writer *json, const char *key, const cweno_problem 
     json_end_object(json);
 }
 
+static void write_estimates(json_writer *json, const cweno_problem *problem,
+                            const error_estimates *estimates) {
+    if (*estimates->note) {
+        json_raw(json, "estimated_errors", NULL);
+        json_string(json, "estimate_note", estimates->note);
+        return;
+    }
+    json_begin_object(json, "estimated_errors");
+    for (int field = 0; field < cweno_field_count(problem); field++) {
+        if (!estimates->fields[field].known)
+            continue;
+        json_begin_object(json, cweno_field_name(problem, field));
+        json_number(json, "l1", estimates->fields[field].l1);
+        json_number(json, "order", round(1000 * estimates->fields[field].order) / 1000);
+        json_end_object(json);
+    }
+    json_end_object(json);
+}
+
+static void warn_if_unresolved(run_report *report, const cweno_problem *problem,
+                               const error_estimates *estimates) {
+    int field = 0, count = *estimates->note ? 0 : cweno_field_count(problem);
+    while (field < count && !estimates->fields[field].unresolved)
+        field++;
+    if (field == count)
+        return;
+    char message[CWENO_MAX_NAME + 256];
+    snprintf(message, sizeof message,
+             "The grid does not resolve %s: its estimated error is over a quarter of its own "
+             "variation. Use more cells, or ask for a tolerance. If the flow is unstable, trust "
+             "its totals and not its details.",
+             cweno_field_name(problem, field));
+    report_warn(report, message);
+}
+
 /* The last row of the history is that of the end time. */
 static void write_probes(json_writer *json, const cweno_problem *problem,
                          const cweno_solver *solver) {
@@ -171,7 +207,7 @@ static void write_probes(json_writer *json, const cweno_problem *problem,
 }
 
 void report_succeed(run_report *report, const cweno_problem *problem, const cweno_solver *solver,
-                    const cweno_field_errors *errors) {
+                    const cweno_field_errors *errors, const error_estimates *estimates) {
     const cweno_progress *progress = cweno_solver_progress(solver);
     text_buffer text = {0};
     json_writer json = {.out = &text};
@@ -183,6 +219,10 @@ void report_succeed(run_report *report, const cweno_problem *problem, const cwen
     if (errors) {
         write_norms(&json, "errors", problem, errors, false);
         write_norms(&json, "point_errors", problem, errors, true);
+    }
+    if (estimates) {
+        write_estimates(&json, problem, estimates);
+        warn_if_unresolved(report, problem, estimates);
     }
     write_probes(&json, problem, solver);
     json_end_object(&json);

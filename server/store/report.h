@@ -15,6 +15,7 @@ typedef struct {
     int frame_count;                    /* on disk */
     double eta_seconds;                 /* NaN if it is not known */
     double solver_seconds, run_seconds; /* stepping alone, and all of it, over every turn */
+    double coarse_work_left;            /* of the error estimate, once it has begun */
     char *warnings, *error, *summary;   /* JSON, or NULL */
 } run_report;
 
@@ -34,9 +35,14 @@ void report_fail(run_report *report, const char *code, const char *format, ...)
 void report_failure(run_report *report, const failure *why);
 void report_solver_error(run_report *report, const cweno_error *error, int dimensions);
 
-/* Ends the run as succeeded. `errors` has one entry per field, or is NULL. */
+typedef struct {
+    cweno_error_estimate fields[CWENO_MAX_FIELDS];
+    char note[640]; /* why there are none; empty if there are */
+} error_estimates;
+
+/* Ends the run as succeeded. `errors` has one entry per field. It and `estimates` may be NULL. */
 void report_succeed(run_report *report, const cweno_problem *problem, const cweno_solver *solver,
-                    const cweno_field_errors *errors);
+                    const cweno_field_errors *errors, const error_estimates *estimates);
 
 bool report_failed_with(const run_report *report, const char *code);
 /* The `message` of the report's error. */

@@ -159,7 +159,8 @@ static int divided_up(int a, int b) { return (a - 1) / b + 1; }
 static layout lay_out(tile cells, int max_columns, int threads) {
     const int fair_rows = 32, tiles = divided_up(cells.columns, max_columns);
     const int panels = min_int(tiles, divided_up(threads * fair_rows, cells.rows));
-    layout l = {.cells = cells, .threads = threads, .tile_width = padded(divided_up(cells.columns, tiles))};
+    layout l = {
+        .cells = cells, .threads = threads, .tile_width = padded(divided_up(cells.columns, tiles))};
     l.panel_width = l.tile_width * divided_up(tiles, panels);
     l.length = (int64_t)divided_up(cells.columns, l.panel_width) * cells.rows;
     return l;
@@ -238,4 +239,15 @@ void threads_run(thread_pool *pool, tile cells, tile_task task) {
     contention_note(&pool->contention, threads, ended, ended - began, longest);
     if (l.paced)
         rebalance(pool);
+}
+
+void worker_derive(worker *w, double *block, int row, int first, int count, double time) {
+    const model *m = w->threads->model;
+    place where = {.count = padded(count), .x = w->columns[0].x, .t = time};
+    if (m->derived_uses_position) {
+        where.y = axis_coordinate(m, 1, centre_of(row));
+        for (int i = 0; i < count; i++)
+            w->columns[0].x[i] = axis_coordinate(m, 0, centre_of(first + i));
+    }
+    evaluate_derived(&w->evaluator, block, &where);
 }

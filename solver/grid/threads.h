@@ -79,6 +79,9 @@ int64_t threads_take_limited(thread_pool *pool);
  */
 place worker_load(worker *w, const domain *d, int row, int first, int count);
 
+/* Fills the rows of the derived fields in a block of at most TILE cells of a row. */
+void worker_derive(worker *w, double *block, int row, int first, int count, double time);
+
 static inline void worker_measure(worker *w, const double *block, const place *where) {
     w->threads->measure_cells(&w->evaluator, block, where, w->lanes);
 }

@@ -288,7 +288,7 @@ void cweno_weight_name(const cweno_problem *problem, int weight, char *name, siz
 double cweno_grid_centre(const cweno_grid *grid, int direction, int cell);
 
 typedef struct {
-    double steps;               /* at the initial wave speeds */
+    double steps;               /* at the wave speeds of a short trial on few cells */
     double courant;             /* at the initial wave speeds */
     double state_bytes;         /* one state */
     double memory_bytes;        /* a solver at work on one thread */
@@ -296,7 +296,8 @@ typedef struct {
     cweno_method method;        /* the one that runs */
     const char *method_reason;  /* a sentence that says why */
     const char *method_warning; /* NULL unless the staggered scheme is asked for and is unsound */
-    uint64_t reserved[5];
+    double coarse_memory_bytes; /* what an estimate of the errors adds to memory_bytes */
+    uint64_t reserved[4];
 } cweno_estimate;
 
 /* Checks the whole problem and samples its initial data on a coarse grid, so it is quick at any
@@ -327,6 +328,8 @@ typedef struct {
 
 /* The rows that `rank` of `size` holds. */
 void cweno_team_strip(int rows, int rank, int size, int *first_row, int *row_count);
+/* Whether the grid has enough rows for a team of that size. */
+bool cweno_team_can_share(const cweno_problem *problem, int size);
 
 /* With the state and the history, all that a run needs to go on to the same bits. */
 typedef struct {
@@ -402,6 +405,35 @@ typedef struct {
  * means that the exact solution does not hold at this time; the run itself is sound. */
 cweno_status cweno_solver_errors(cweno_solver *solver, cweno_field_errors *errors,
                                  cweno_error *error);
+
+/* ---- Errors without an exact solution ---- */
+
+typedef struct {
+    bool known;       /* whether the field is finite anywhere */
+    bool unresolved;  /* a conserved variable whose error is above a quarter of its variation */
+    double l1;        /* of cell averages, weighted by cell size */
+    double order;     /* that three grids show; NaN with two, or if they agree to round-off */
+    double variation; /* the same norm of the field less its mean */
+    uint64_t reserved[4];
+} cweno_error_estimate;
+
+/* Solves again, up to the solver's time, on half and a quarter of the cells in each direction, and
+ * fills one entry per field. `options`, which may be NULL, are for those runs; the team is the
+ * solver's own. After a failure the solver itself is sound. */
+cweno_status cweno_solver_estimate_errors(cweno_solver *solver, const cweno_options *options,
+                                          cweno_error_estimate *estimates, cweno_error *error);
+
+/* Its parts, for a caller who steps the coarse runs itself, to keep checkpoints of them.
+ *
+ * The problem with the same method on half the cells, rounded up, to free(). It points into
+ * `problem`. NULL on failure, as for a grid with under 8 cells in every direction. */
+cweno_problem *cweno_problem_halve(const cweno_problem *problem, cweno_error *error);
+/* The steps after which a coarse run for this solver is best given up. */
+int64_t cweno_coarse_step_limit(const cweno_solver *solver);
+/* All are at the same time, and `quarter` may be NULL. In a team, a coarse grid is either shared by
+ * the same team, or solved whole by every member. */
+cweno_status cweno_solver_compare(cweno_solver *solver, cweno_solver *half, cweno_solver *quarter,
+                                  cweno_error_estimate *estimates, cweno_error *error);
 
 /* ---- Looking at a stored state ---- */
 

@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "grid/measure.h"
 #include "run/solver.h"
+#include "run/trial.h"
 #include "run/warnings.h"
 
 #include <math.h>
@@ -26,6 +27,22 @@ static double memory_bytes(const model *m, double state_bytes) {
     double rows = (double)scheme->scratch_rows * m->variables + 4 * m->fields;
     double scratch = sizeof(double) * (rows * ROW + (double)m->workspace_size);
     return (1 + scheme->spare_states / 2.0) * (2 * state_bytes + ghosts) + history + scratch;
+}
+
+/* The two coarse runs of an error estimate, with their copies of initial arrays. */
+static double coarse_memory_bytes(const model *fine, cweno_grid grid) {
+    model m = *fine;
+    double bytes = 0;
+    for (int run = 0; run < 2; run++) {
+        double array_bytes = sizeof(double);
+        for (int d = 0; d < grid.dimensions; d++)
+            array_bytes *= grid.cells[d] = (grid.cells[d] + 1) / 2;
+        model_set_grid(&m, &grid);
+        bytes += memory_bytes(&m, m.variables * array_bytes);
+        for (int k = 0; k < m.problem->initial.count; k++)
+            bytes += m.problem->initial.values[k].averages ? array_bytes : 0;
+    }
+    return bytes;
 }
 
 /* Measures the coarse state as if its cells had the real grid's size. */
@@ -62,25 +79,31 @@ static void choose_method(cweno_solver *coarse, const model *fine, cweno_method 
     coarse->problem.method = estimate->method;
 }
 
-static cweno_status estimate_from(cweno_solver *coarse, const model *fine, cweno_estimate *estimate,
-                                  cweno_error *error) {
+static double step_count(const model *fine, const cweno_grid *grid, double first_step) {
+    const method *scheme = method_of(fine->problem);
+    const double at_first = fine->problem->time.end / first_step,
+                 steps = has_fixed_step(fine) ? at_first : trial_step_count(fine, grid, at_first);
+    return scheme->steps_per_attempt *
+           fmax(1, ceil(steps / scheme->steps_per_attempt + (1 - scheme->first_step) - 1e-7));
+}
+
+static cweno_status estimate_from(cweno_solver *coarse, const model *fine, const cweno_grid *grid,
+                                  cweno_estimate *estimate, cweno_error *error) {
     const extremes *s = &coarse->now->extremes;
     const method *scheme = method_of(fine->problem);
     const step_limits limits = step_limits_of(fine, s, false);
-    const double attempts =
-        fmax(1, ceil(fine->problem->time.end / (scheme->steps_per_attempt * limits.step) +
-                     (1 - scheme->first_step) - 1e-7));
     int item = 0;
     cweno_status status = step_check(fine, s, limits, limits.step, 0, &item, error);
     /* A stiff source may ease, and it is for the run to say when and where it does not. */
     if (status != CWENO_OK && status != CWENO_STIFF_SOURCE)
         return status;
 
-    estimate->steps = state_is_still(fine, s) ? 0 : scheme->steps_per_attempt * attempts;
+    estimate->steps = state_is_still(fine, s) ? 0 : step_count(fine, grid, limits.step);
     estimate->courant = scheme->courant(fine, s, limits.step);
     estimate->state_bytes =
         sizeof(double) * fine->variables * (double)fine->cells[0] * fine->cells[1];
     estimate->memory_bytes = memory_bytes(fine, estimate->state_bytes);
+    estimate->coarse_memory_bytes = coarse_memory_bytes(fine, *grid);
     note_step(fine, s, limits, limits.step, coarse->progress.carry);
     run_warning(fine, &coarse->progress, 0, estimate->warning, sizeof estimate->warning);
     return CWENO_OK;
@@ -102,7 +125,7 @@ cweno_status cweno_problem_estimate(const cweno_problem *problem, cweno_estimate
     cweno_status status = measure_as_fine(solver, &fine, &problem->grid, error);
     if (status == CWENO_OK) {
         choose_method(solver, &fine, problem->method, estimate);
-        status = estimate_from(solver, &fine, estimate, error);
+        status = estimate_from(solver, &fine, &problem->grid, estimate, error);
     }
     cweno_solver_destroy(solver);
     return status;

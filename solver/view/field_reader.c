@@ -53,18 +53,6 @@ static void sample_exact(field_reader *reader, cweno_quantity quantity, int row,
                (size_t)count * sizeof(double));
 }
 
-static void derive(field_reader *reader, int row, int first, int count) {
-    const model *m = &reader->partition->model;
-    worker *w = reader->partition->threads.workers[0];
-    place where = {.count = padded(count), .x = w->columns[0].x, .t = reader->state.domain->time};
-    if (m->derived_uses_position) {
-        where.y = axis_coordinate(m, 1, centre_of(row));
-        for (int i = 0; i < count; i++)
-            w->columns[0].x[i] = axis_coordinate(m, 0, centre_of(first + i));
-    }
-    evaluate_derived(&w->evaluator, reader->fields, &where);
-}
-
 const double *field_reader_block(field_reader *reader, cweno_quantity quantity, int row, int first,
                                  int count) {
     const state_reader *state = &reader->state;
@@ -76,7 +64,7 @@ const double *field_reader_block(field_reader *reader, cweno_quantity quantity, 
     else
         state->method->centres(state, row, first, count, reader->fields);
     if (!exact || reader->exact.sampler.is_state)
-        derive(reader, row, first, count);
+        worker_derive(state->worker, reader->fields, row, first, count, state->domain->time);
     return reader->fields;
 }
 
