@@ -9,6 +9,8 @@ add_library(cweno_api STATIC
   study/csv.c
   study/member.c
   study/orders.c
+  study/refine.c
+  study/refined_spec.c
   study/report.c
   study/request.c
 

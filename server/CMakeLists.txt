@@ -13,6 +13,7 @@ add_library(cweno_server STATIC
   commands/node.c
   commands/queries.c
   commands/run.c
+  commands/search.c
   commands/serve.c
   commands/settings.c
   commands/spec_input.c
@@ -42,6 +43,7 @@ add_library(cweno_server STATIC
   service/study_admission.c
   service/study_comparison.c
   service/study_members.c
+  service/study_refinement.c
   service/transitions.c
 
   executors/local.c

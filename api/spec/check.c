@@ -213,6 +213,9 @@ void check_with_solver(spec_reader *reader, bool settings_read) {
         refuse_problem(reader, &error);
         return;
     }
+    reader->spec->method_is_free = problem->method == CWENO_METHOD_AUTO &&
+                                   problem->scheme.weights == CWENO_WEIGHTS_AUTO &&
+                                   problem->time.lambda == 0;
     problem->method = estimate.method;
     reader->spec->method_reason = estimate.method_reason;
     if (estimate.method_warning)

@@ -77,6 +77,7 @@ typedef struct spec {
     /* spec_load() leaves these empty. */
     spec_estimate estimate;
     const char *method_reason;
+    bool method_is_free; /* neither its name nor its settings were given */
     const char *warnings[SPEC_MAX_WARNINGS];
     int warning_count;
 

@@ -127,6 +127,9 @@ static void report(fault_list *faults, const study_request *study, int member, f
 }
 
 spec *study_member_spec(const study_request *study, int member, fault_list *faults) {
+    if (study->tolerance > 0)
+        return study_spec_on_grid(study->base, study->name, &study->first_grid, study->options,
+                                  faults);
     cJSON *tree = cJSON_Duplicate(study->base, true);
     if (!tree || !name_member(tree, study, member) ||
         (study->all_semi_discrete &&
@@ -149,6 +152,10 @@ spec *study_member_spec(const study_request *study, int member, fault_list *faul
 void study_member_values(text_buffer *out, const study_request *study, int member,
                          const spec *job_spec) {
     json_writer json = {.out = out};
+    if (study->tolerance > 0) {
+        study_write_grid(out, &job_spec->problem);
+        return;
+    }
     if (study->convergence) {
         json_begin_array(&json, NULL);
         for (int direction = 0; direction < job_spec->problem.grid.dimensions; direction++)

@@ -132,22 +132,30 @@ static void write_note(json_writer *json, const series *grids) {
     text_free(&note);
 }
 
-/* `grid` is the row's place in the series, or -1. */
-static void write_grid(json_writer *json, const study_row *row, const series *grids, int grid) {
-    cJSON *cells = read_stored(row->values, json);
-    json_begin_object(json, NULL);
+static void write_cells(json_writer *json, const cJSON *cells) {
     json_tree(json, "cells", cJSON_GetArrayItem(cells, 0));
     if (cJSON_GetArraySize(cells) == 2)
         json_tree(json, "cells_y", cJSON_GetArrayItem(cells, 1));
-    for (int norm = 0; norm < NORMS; norm++) {
-        json_number(json, norm_names[norm], grid < 0 ? NAN : grids->errors[norm][grid]);
-        json_number(json, order_names[norm], grid < 0 ? NAN : grids->orders[norm][grid]);
-    }
-    json_bool(json, "estimated", grids->estimated);
+}
+
+static void write_row_end(json_writer *json, const study_row *row, bool estimated) {
+    json_bool(json, "estimated", estimated);
     json_string(json, "status", row->status);
     json_string(json, "job", row->job);
     json_raw(json, "error", row->error);
     json_end_object(json);
+}
+
+/* `grid` is the row's place in the series, or -1. */
+static void write_grid(json_writer *json, const study_row *row, const series *grids, int grid) {
+    cJSON *cells = read_stored(row->values, json);
+    json_begin_object(json, NULL);
+    write_cells(json, cells);
+    for (int norm = 0; norm < NORMS; norm++) {
+        json_number(json, norm_names[norm], grid < 0 ? NAN : grids->errors[norm][grid]);
+        json_number(json, order_names[norm], grid < 0 ? NAN : grids->orders[norm][grid]);
+    }
+    write_row_end(json, row, grids->estimated);
     cJSON_Delete(cells);
 }
 
@@ -170,6 +178,39 @@ static void write_convergence(json_writer *json, const study_report *report,
     json_end_array(json);
 }
 
+/* ---- Tolerances ---- */
+
+static void write_refinement(json_writer *json, const study_row *row, const char *field) {
+    cJSON *values = read_stored(row->values, json), *summary = read_stored(row->summary, json);
+    const cJSON *estimate = json_member(json_member(summary, "estimated_errors"), field);
+    json_begin_object(json, NULL);
+    write_cells(json, json_member(values, "cells"));
+    json_tree(json, "method", json_member(values, "method"));
+    json_tree(json, "l1", json_member(estimate, "l1"));
+    json_tree(json, "l1_order", json_member(estimate, "order"));
+    write_row_end(json, row, true);
+    cJSON_Delete(values);
+    cJSON_Delete(summary);
+}
+
+static void write_tolerance(json_writer *json, const study_report *report,
+                            const cJSON *definition) {
+    const char *field = cJSON_GetStringValue(json_member(definition, "field")), *best = NULL;
+    json_tree(json, "tolerance", json_member(definition, "tolerance"));
+    json_string(json, "field", field);
+    json_string(json, "values", "averages");
+    json_bool(json, "estimated", true);
+    json_string(json, "note", report->outcome);
+    json_begin_array(json, "table");
+    for (const study_row *row = report->rows; row < report->rows + report->row_count; row++) {
+        write_refinement(json, row, field);
+        if (report->best && row->job && strcmp(report->best, row->job) == 0)
+            best = row->job;
+    }
+    json_end_array(json);
+    json_string(json, "best", best);
+}
+
 void study_write_report(json_writer *json, const study_report *report) {
     cJSON *definition = read_stored(report->definition, json);
     json_tree(json, "request", json_member(definition, "request"));
@@ -178,7 +219,9 @@ void study_write_report(json_writer *json, const study_report *report) {
         if (report->rows[row].job)
             json_string(json, NULL, report->rows[row].job);
     json_end_array(json);
-    if (json_member(definition, "field"))
+    if (json_member(definition, "tolerance"))
+        write_tolerance(json, report, definition);
+    else if (json_member(definition, "field"))
         write_convergence(json, report, definition);
     else
         write_sweep(json, report, definition);

@@ -21,10 +21,12 @@ typedef struct {
     bool (*compare)(void *context, const char *coarse_job, const char *fine_job, const char *field,
                     const char *values, study_norms *difference, encode_error *error);
     void *context;
+    const char *best, *outcome; /* of a study with a tolerance that has ended; else NULL */
 } study_report;
 
 /* Adds "request", "jobs", "note" and "table" to an open object, and for a convergence study
- * "field", "values" and "estimated". If memory runs out, the writer's buffer has failed. */
+ * "field", "values" and "estimated"; with a tolerance, also that and "best". If memory runs out,
+ * the writer's buffer has failed. */
 void study_write_report(json_writer *json, const study_report *report);
 
 /* The same table. False if it has more than STUDY_MAX_COLUMNS columns. */

@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +17,7 @@ enum { ECHOED_SPEC_BYTES = 16384, MAX_NAME_BYTES = 200 };
 typedef struct {
     const char *values;
     char field[CWENO_MAX_NAME + 1];
-    bool exact;
+    bool exact, either_method;
     text_buffer note;
 } findings;
 
@@ -38,7 +39,8 @@ static void add_with_choices(fault_list *faults, const char *pointer, const cJSO
 }
 
 static void check_keys(const cJSON *tree, fault_list *faults) {
-    static const char *const keys[] = {"name", "spec", "cells", "sweep", "field", "values", NULL};
+    static const char *const keys[] = {"name",      "spec",  "cells",  "sweep",
+                                       "tolerance", "field", "values", NULL};
     text_buffer pointer = {0};
     const cJSON *item;
     cJSON_ArrayForEach (item, tree) {
@@ -141,15 +143,38 @@ static void read_sweep(study_request *study, const cJSON *sweep, fault_list *fau
     text_free(&pointer);
 }
 
+static void read_tolerance(study_request *study, const cJSON *item, fault_list *faults) {
+    study->kind = STUDY_TOLERANCE;
+    if (cJSON_IsNumber(item) && item->valuedouble > 0 && isfinite(item->valuedouble)) {
+        study->tolerance = item->valuedouble;
+        study->member_count = 1;
+    } else {
+        fault_add(faults, "/tolerance", "The tolerance is %s. Give a number above 0, such as 1e-4.",
+                  json_quote(item).text);
+    }
+    static const char *const others[] = {"/cells", "/sweep", "/values"};
+    for (size_t k = 0; k < sizeof others / sizeof *others; k++)
+        if (json_pointer_get(study->tree, others[k]))
+            fault_add(faults, others[k],
+                      "\"%s\" does not go with \"tolerance\", which chooses its own grids and "
+                      "measures cell averages.",
+                      others[k] + 1);
+}
+
 static void read_axes(study_request *study, int max_members, fault_list *faults) {
     const cJSON *cells = json_member(study->tree, "cells");
     const cJSON *sweep = json_member(study->tree, "sweep");
+    const cJSON *tolerance = json_member(study->tree, "tolerance");
+    if (tolerance) {
+        read_tolerance(study, tolerance, faults);
+        return;
+    }
     study->convergence = cells != NULL;
     study->kind = cells ? STUDY_CONVERGENCE : STUDY_SWEEP;
     if (!cells == !sweep)
         fault_add(faults, cells ? "/sweep" : "",
                   "A study takes either \"cells\", such as [20, 40, 80], or \"sweep\", such as "
-                  "{\"/parameters/a\": [1, 2]}. This one has %s.",
+                  "{\"/parameters/a\": [1, 2]}, or else a \"tolerance\". This one has %s.",
                   cells ? "both" : "neither");
     else if (cells)
         read_cells(study, cells, faults);
@@ -184,14 +209,14 @@ static bool exact_covers(const cweno_problem *problem, const char *field) {
     return exact->type != CWENO_EXACT_NONE && exact->type != CWENO_EXACT_EXPRESSIONS;
 }
 
-/* By default, the first field that the exact solution covers, or else the first. */
+/* By default the first field, or for convergence the first that the exact solution covers. */
 static void read_field(const study_request *study, const cweno_problem *problem, findings *found,
                        fault_list *faults) {
     const char *names[CWENO_MAX_FIELDS + 1] = {0};
     int index = 0;
     for (int field = cweno_field_count(problem) - 1; field >= 0; field--) {
         names[field] = cweno_field_name(problem, field);
-        index = exact_covers(problem, names[field]) ? field : index;
+        index = study->convergence && exact_covers(problem, names[field]) ? field : index;
     }
     const cJSON *item = json_member(study->tree, "field");
     if (item)
@@ -254,6 +279,16 @@ static void check_grids(study_request *study, findings *found, fault_list *fault
         spec_destroy(job_spec);
     }
     study->all_semi_discrete = takes[0] && takes[1];
+}
+
+static void check_first_grid(study_request *study, findings *found, fault_list *faults) {
+    if (!study_first_grid(study->base, study->options, &study->first_grid, &found->either_method,
+                          faults))
+        return;
+    spec *job_spec = study_member_spec(study, 0, faults);
+    if (job_spec)
+        read_field(study, &job_spec->problem, found, faults);
+    spec_destroy(job_spec);
 }
 
 /* A mistyped parameter is a sound spec, and would give a table of equal rows in silence. */
@@ -319,6 +354,11 @@ static char *write_definition(const study_request *study, const findings *found)
     json_end_object(&json);
     json_string(&json, "spec_digest", hash);
     json_string(&json, "note", found->note.data);
+    if (study->tolerance > 0) {
+        json_number(&json, "tolerance", study->tolerance);
+        json_string(&json, "field", found->field);
+        json_bool(&json, "either_method", found->either_method);
+    }
     if (study->convergence) {
         json_string(&json, "field", found->field);
         json_string(&json, "values", found->values);
@@ -338,6 +378,8 @@ static void read_request(study_request *study, int max_members, fault_list *faul
         read_values(study, &found, faults);
     if (study->base && study->member_count && study->convergence)
         check_grids(study, &found, faults);
+    else if (study->base && study->tolerance > 0)
+        check_first_grid(study, &found, faults);
     else if (study->base && study->member_count)
         check_sweep(study, &found, faults);
     if (faults->kind == FAULT_NONE &&

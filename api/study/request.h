@@ -1,14 +1,16 @@
 /* A study as it is posted: one spec, and the ways in which its members differ.
  *
- * Both kinds are a list of axes, each a JSON pointer with the values to put there. A convergence
- * study has one axis, /grid/cells. Members are all combinations, the last axis changing fastest. */
+ * Two kinds are a list of axes, each a JSON pointer with the values to put there. A convergence
+ * study has one axis, /grid/cells. Members are all combinations, the last axis changing fastest.
+ * A study with a tolerance has no axes, and one member to begin with: see refine.h. */
 #ifndef CWENO_STUDY_REQUEST_H
 #define CWENO_STUDY_REQUEST_H
 
-#include "api/spec/spec.h"
+#include "api/study/refine.h"
 
 #define STUDY_CONVERGENCE "convergence"
 #define STUDY_SWEEP "sweep"
+#define STUDY_TOLERANCE "tolerance"
 
 enum { STUDY_MAX_AXES = 32, STUDY_MAX_GRIDS = 64 };
 
@@ -24,6 +26,9 @@ typedef struct {
     int member_count;
     /* What is stored, and later given to study_write_report(). Equal requests give equal text. */
     char *definition;
+
+    double tolerance; /* 0 for another kind */
+    study_grid first_grid;
 
     bool convergence;
     bool all_semi_discrete; /* though `auto` would not take it on every grid */

@@ -4,6 +4,7 @@
 #include "server/commands/commands.h"
 #include "server/commands/display.h"
 #include "server/commands/export.h"
+#include "server/commands/search.h"
 #include "server/commands/spec_input.h"
 #include "server/runner/foreground.h"
 #include "server/store/document.h"
@@ -41,6 +42,8 @@ static const char usage[] =
     "  --values KIND            averages (default), points, exact or exact_points\n"
     "  --stride N               write every N-th cell in each direction\n"
     "  --scale KIND             linear (default) or log, for .png\n"
+    "  --tolerance E            refine the grid until the estimated L1 error is at most E\n"
+    "  --field NAME             the field that the tolerance is for (default: the first)\n"
     "  --json                   print the job document even to a terminal\n"
     "  --progress               report progress on standard error, as lines of JSON\n"
     "  --threads N              the most threads (default: all usable cores; 1 for each MPI rank)\n"
@@ -48,13 +51,19 @@ static const char usage[] =
     "  --checkpoint-interval S  seconds between checkpoints in DIR (default 60; 0 for none)\n"
     "  -h, --help               show this text\n"
     "\n"
-    "Exit status: 0 on success, 1 if the run or its output failed, 2 for a fault in the\n"
-    "arguments or the spec, and 128 plus the signal's number if it was interrupted.\n";
+    "Exit status: 0 on success, 1 if the run or its output failed or the tolerance was not met,\n"
+    "2 for a fault in the arguments or the spec, and 128 plus the signal's number if it\n"
+    "was interrupted.\n";
 
 typedef struct {
     const job_team *team;
     const char *spec_path, *kept_folder;
     double threads, checkpoint_seconds;
+    double tolerance; /* 0 for one run on the spec's own grid */
+    const char *field;
+    search search;
+    const char *search_folder; /* holds a kept folder for each grid */
+    file_path grid_folder;
     bool help, json, progress_lines, bar_drawn;
     bool solved; /* the folder lacks some frames, but has the outcome and all that is asked for */
     export_plan outputs;
@@ -70,12 +79,17 @@ static bool take_option(command *self, int letter, const char *typed) {
     const struct {
         int letter;
         const char **value;
-    } texts[] = {
-        {'o', &self->outputs.paths[EXPORT_RESULT]},  {'W', &self->outputs.paths[EXPORT_WEIGHTS]},
-        {'H', &self->outputs.paths[EXPORT_HISTORY]}, {'N', &self->outputs.options.frame},
-        {'F', &self->outputs.options.fields},        {'V', &self->outputs.options.values},
-        {'S', &self->outputs.options.stride},        {'D', &self->kept_folder},
-        {'E', &self->outputs.piped_format},          {'L', &self->outputs.options.scale}};
+    } texts[] = {{'o', &self->outputs.paths[EXPORT_RESULT]},
+                 {'W', &self->outputs.paths[EXPORT_WEIGHTS]},
+                 {'H', &self->outputs.paths[EXPORT_HISTORY]},
+                 {'N', &self->outputs.options.frame},
+                 {'F', &self->outputs.options.fields},
+                 {'V', &self->outputs.options.values},
+                 {'S', &self->outputs.options.stride},
+                 {'D', &self->kept_folder},
+                 {'E', &self->outputs.piped_format},
+                 {'L', &self->outputs.options.scale},
+                 {'G', &self->field}};
     for (size_t i = 0; i < sizeof texts / sizeof *texts; i++)
         if (texts[i].letter == letter) {
             if (*texts[i].value)
@@ -90,6 +104,9 @@ static bool take_option(command *self, int letter, const char *typed) {
         return true;
     if (letter == 'T')
         return argument_number("--threads", optarg, 1, 4096, true, &self->threads,
+                               &self->complaint);
+    if (letter == 'R')
+        return argument_number("--tolerance", optarg, 1e-300, 1e300, false, &self->tolerance,
                                &self->complaint);
     if (letter == 'C')
         return argument_number("--checkpoint-interval", optarg, 0, 1e9, false,
@@ -119,6 +136,8 @@ static bool read_arguments(command *self, int argc, char **argv) {
                                             {"stride", required_argument, NULL, 'S'},
                                             {"scale", required_argument, NULL, 'L'},
                                             {"format", required_argument, NULL, 'E'},
+                                            {"tolerance", required_argument, NULL, 'R'},
+                                            {"field", required_argument, NULL, 'G'},
                                             {"json", no_argument, NULL, 'J'},
                                             {"progress", no_argument, NULL, 'P'},
                                             {"threads", required_argument, NULL, 'T'},
@@ -137,12 +156,17 @@ static bool read_arguments(command *self, int argc, char **argv) {
                  "Give one spec file, a preset, or - for standard input. See cweno run --help.");
         return false;
     }
+    /* Alone, --field is what it was before there were tolerances: short for --fields. */
+    if (self->tolerance == 0 && !self->outputs.options.fields)
+        self->outputs.options.fields = self->field;
     self->spec_path = argv[optind];
     const char **output = &self->outputs.paths[EXPORT_RESULT];
     if (*output && !self->kept_folder && names_a_folder(self, *output)) {
         self->kept_folder = *output;
         *output = NULL;
     }
+    if (self->tolerance > 0)
+        self->search_folder = self->kept_folder;
     return true;
 }
 
@@ -154,7 +178,10 @@ static bool read_spec(command *self) {
     if (team_all(self->team, !team_leads(self->team) ||
                                  spec_input_read(self->spec_path, &text, &self->complaint)) &&
         team_broadcast_text(self->team, &text))
-        self->job_spec = spec_parse(text_string(&text), text.length, NULL, &faults);
+        self->job_spec =
+            self->tolerance > 0
+                ? search_begin(&self->search, &text, self->tolerance, self->field, &faults)
+                : spec_parse(text_string(&text), text.length, NULL, &faults);
     if (faults.kind != FAULT_NONE)
         spec_input_describe_faults(self->spec_path, &faults, &self->complaint);
     fault_list_free(&faults);
@@ -253,6 +280,18 @@ static bool holds_solution(const command *self) {
            export_has_frames(&self->outputs, self->job_spec, folder);
 }
 
+/* The same command meets the same grids again, and so resumes the whole search. */
+static void name_grid_folder(command *self) {
+    const cweno_problem *problem = &self->job_spec->problem;
+    text_buffer name = {0};
+    text_add(&name, problem->method == CWENO_METHOD_STAGGERED ? "staggered" : "semi_discrete");
+    for (int d = 0; d < problem->grid.dimensions; d++)
+        text_printf(&name, "%c%d", d ? 'x' : '-', problem->grid.cells[d]);
+    self->grid_folder = name.failed ? (file_path){0} : path_join(self->search_folder, name.data);
+    self->kept_folder = self->grid_folder.text;
+    text_free(&name);
+}
+
 static bool prepare_folder(command *self) {
     if (!(self->kept_folder ? claim_kept_folder(self) : make_scratch_folder(self)))
         return false;
@@ -263,9 +302,9 @@ static bool prepare_folder(command *self) {
 }
 
 static bool prepare(command *self) {
-    if (!read_spec(self))
-        return false;
     stop_signals_catch();
+    if (self->search_folder)
+        name_grid_folder(self);
     bool ready =
         !team_leads(self->team) ||
         (spares_the_spec(self) && fits_in_memory(self) &&
@@ -402,17 +441,57 @@ static int deliver(command *self, run_report *report, int64_t started_ms, int si
     if (report->status == JOB_QUEUED)
         text_printf(&self->complaint, "Interrupted at t = %g.%s", report->time,
                     self->kept_folder ? " Run the same command again to resume." : "");
+    const study_move *move = &self->search.move;
+    const bool unmet = report->status == JOB_SUCCEEDED && move->ended && move->best < 0;
+    if (unmet) {
+        report_warn(report, move->note);
+        text_add(&self->complaint, move->note);
+    }
     bool printed = print_document(self, report, started_ms);
     if (report->status == JOB_SUCCEEDED)
-        return printed ? EXIT_SUCCESS : EXIT_FAILURE;
+        return printed && !unmet ? EXIT_SUCCESS : EXIT_FAILURE;
     signal_number = signal_number ? signal_number : stop_signal_caught();
     return signal_number ? 128 + signal_number : EXIT_FAILURE;
+}
+
+static void leave_folder(command *self) {
+    if (*self->folder.text && !self->kept_folder)
+        (void)folder_remove(self->folder.text);
+    if (self->lock_file >= 0)
+        close(self->lock_file);
+}
+
+/* Moves on to the next grid. If that cannot run, the last one is left as it was. */
+static bool take_next_grid(command *self, const run_report *report) {
+    spec *next = search_next(&self->search, self->job_spec, report, self->team);
+    if (!next)
+        return false;
+    command last = *self;
+    self->job_spec = next;
+    self->lock_file = -1;
+    *self->folder.text = '\0';
+    const bool ready = prepare(self);
+    command *left = ready ? &last : self;
+    if (team_leads(self->team))
+        leave_folder(left);
+    spec_destroy(left->job_spec);
+    if (ready)
+        return true;
+    study_refuse_move(&last.search.move, text_string(&self->complaint));
+    text_free(&self->complaint);
+    *self = last;
+    return false;
 }
 
 static int run_prepared(command *self) {
     int64_t started_ms = clock_wall_ms();
     run_report report = {0};
     solve(self, &report);
+    while (self->tolerance > 0 && report.status != JOB_QUEUED && take_next_grid(self, &report)) {
+        report_free(&report);
+        report = (run_report){0};
+        solve(self, &report);
+    }
     int signal_number = team_max(self->team, stop_signal_caught());
     int status = team_leads(self->team) ? deliver(self, &report, started_ms, signal_number) : 0;
     report_free(&report);
@@ -426,20 +505,19 @@ static void finish(command *self) {
     const char *complaint = text_string(&self->complaint);
     if (*complaint)
         fprintf(stderr, "cweno: %s%s", complaint, path_ends_with(complaint, "\n") ? "" : "\n");
-    if (*self->folder.text && !self->kept_folder)
-        (void)folder_remove(self->folder.text);
-    if (self->lock_file >= 0)
-        close(self->lock_file);
+    leave_folder(self);
 }
 
 int command_run(int argc, char **argv, const job_team *team) {
     command self = {.team = team, .checkpoint_seconds = 60, .lock_file = -1};
-    int status = read_arguments(&self, argc, argv) && prepare(&self) ? run_prepared(&self)
-                 : self.help                                         ? EXIT_SUCCESS
-                                                                     : EXIT_USAGE;
+    int status = read_arguments(&self, argc, argv) && read_spec(&self) && prepare(&self)
+                     ? run_prepared(&self)
+                 : self.help ? EXIT_SUCCESS
+                             : EXIT_USAGE;
     if (team_leads(team))
         finish(&self);
     spec_destroy(self.job_spec);
+    search_release(&self.search);
     text_free(&self.complaint);
     return status;
 }

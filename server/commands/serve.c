@@ -110,6 +110,8 @@ static bool serve(settings *values, const sigset_t *stop_signals, failure *why) 
     char *token = NULL;
     http_server *server =
         read_given_token(values, &token, why) ? http_server_open(&values->http, why) : NULL;
+    values->service.max_cells = values->limits.cells;
+    values->service.max_study_jobs = values->max_study_jobs;
     service *jobs = server ? service_open(&values->service, why) : NULL;
     const route_context shared = {
         .jobs = jobs,

@@ -21,7 +21,9 @@ static double progress(const study_record *study) {
     double done = ended_members(study);
     for (int k = 0; study->members && k < study->member_count; k++)
         done += job_has_ended(study->members[k].status) ? 0 : study->members[k].progress;
-    return done / study->member_count;
+    /* One that is yet to gain a job is not done. */
+    return done /
+           (study->member_count + (done == study->member_count && !job_has_ended(study->status)));
 }
 
 static void write_link(json_writer *json, const char *key, const char *id, const char *tail) {
@@ -49,18 +51,6 @@ static void begin_study(json_writer *json, const study_record *study) {
     write_link(json, "csv", study->id, ".csv");
     write_link(json, "cancel", study->id, "/cancel");
     json_end_object(json);
-}
-
-static study_row row_of(const study_member *member) {
-    static const char deleted[] = "{\"code\":\"deleted\",\"message\":\"The job was deleted.\"}";
-    const char *error = member->problem ? member->problem : member->error;
-    return (study_row){.job = *member->job_id && !member->deleted ? member->job_id : NULL,
-                       .status = job_status_name(member->status),
-                       .ended = job_has_ended(member->status),
-                       .succeeded = member->status == JOB_SUCCEEDED,
-                       .values = member->values,
-                       .summary = member->summary,
-                       .error = member->deleted ? deleted : error};
 }
 
 static bool compare(void *context, const char *coarse_job, const char *fine_job, const char *field,
@@ -105,10 +95,9 @@ static void reply_study(http_request *request, const route_context *all, const c
         route_fail(request, &why);
         return;
     }
-    study_row *rows = calloc((size_t)study.member_count, sizeof *rows);
-    for (int k = 0; rows && k < study.member_count; k++)
-        rows[k] = row_of(&study.members[k]);
-    study_report report = {study.request, rows, study.member_count, compare, (void *)all};
+    study_row *rows = service_study_rows(&study);
+    study_report report = {study.request, rows,       study.member_count, compare,
+                           (void *)all,   study.best, study.outcome};
     int status = job_has_ended(study.status) ? ended_status : unfinished_status;
     if (!rows)
         http_reply_no_memory(request);

@@ -1,6 +1,6 @@
 /* Housekeeping, on a thread of its own so that neither start-up nor a request waits for it: the
  * sweep for orphans and the packing of old specs at start, the folders of jobs that ended early,
- * expiry, and giving back the space of deleted jobs. */
+ * expiry, the next grids of studies with a tolerance, and giving back the space of deleted jobs. */
 #include "server/service/internal.h"
 #include "server/store/folder.h"
 #include "server/store/studies.h"
@@ -11,6 +11,8 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const double REFINE_RETRY_SECONDS = 5;
 
 /* ---- Orphans ---- */
 
@@ -177,16 +179,25 @@ void *housekeeping_run(void *context) {
     pack_old_specs(jobs);
 
     double life = jobs->settings.expire_seconds;
-    double period = life > 0 ? fmin(fmax(life / 10, 0.1), 60) : INFINITY;
+    double period = fmin(fmax(life / 10, 0.1), 60);
+    double expiry_due = life > 0 ? 0 : INFINITY;
+    bool refined = true;
     while (!jobs->stopping) {
-        while (life > 0 && !jobs->stopping && expire_batch(jobs))
-            continue;
+        if (clock_seconds() >= expiry_due) {
+            while (!jobs->stopping && expire_batch(jobs))
+                continue;
+            expiry_due = clock_seconds() + period;
+        }
         pthread_mutex_lock(&jobs->lock);
         if (!jobs->chores && !jobs->stopping)
-            condition_wait(&jobs->housekeeping_wakeup, &jobs->lock, clock_seconds() + period);
+            condition_wait(
+                &jobs->housekeeping_wakeup, &jobs->lock,
+                fmin(expiry_due, refined ? INFINITY : clock_seconds() + REFINE_RETRY_SECONDS));
         unsigned chores = jobs->chores;
         jobs->chores = 0;
         pthread_mutex_unlock(&jobs->lock);
+        if ((chores & CHORE_REFINE) || !refined)
+            refined = studies_refine(jobs);
         if (chores & CHORE_TIDY)
             tidy_jobs(jobs);
         if (chores & CHORE_RECLAIM)

@@ -110,13 +110,19 @@ void admission_announce(service *jobs, int count);
 comparison_cache *comparison_cache_create(void);
 void comparison_cache_destroy(comparison_cache *cache);
 
+/* ---- study_refinement.c ---- */
+
+/* Without the lock. Gives each study with a tolerance whose job has ended its next one, or ends it.
+ * False if one has to be tried again. */
+bool studies_refine(service *jobs);
+
 /* ---- jobs.c, studies.c, housekeeping.c, executor_host.c ---- */
 
 /* Turns a page's cursor into the row number to list from. */
 bool service_page_start(const service_page *page, int64_t *before, failure *why);
 /* `verb` is for the log. */
 bool study_remove(service *jobs, const char *id, const char *verb, failure *why);
-enum { CHORE_TIDY = 1, CHORE_RECLAIM = 2 };
+enum { CHORE_TIDY = 1, CHORE_RECLAIM = 2, CHORE_REFINE = 4 };
 /* With the lock held. */
 void housekeeping_request(service *jobs, unsigned chores);
 void *housekeeping_run(void *jobs);

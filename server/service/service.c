@@ -132,7 +132,7 @@ service *service_open(const service_settings *settings, failure *why) {
                           .lock = PTHREAD_MUTEX_INITIALIZER,
                           .parse_lock = PTHREAD_MUTEX_INITIALIZER,
                           .counter_lock = PTHREAD_MUTEX_INITIALIZER,
-                          .chores = CHORE_TIDY | CHORE_RECLAIM};
+                          .chores = CHORE_TIDY | CHORE_RECLAIM | CHORE_REFINE};
     if (!jobs || !jobs->progress || !jobs->arrays || !jobs->comparisons ||
         !condition_init(&jobs->housekeeping_wakeup)) {
         progress_table_destroy(jobs ? jobs->progress : NULL);

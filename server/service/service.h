@@ -25,6 +25,8 @@ typedef struct {
     int max_queue;           /* --max-queue: queued jobs */
     int64_t max_disk_bytes;  /* --max-disk: of all stored jobs */
     double expire_seconds;   /* --expire-after: from a job's end; 0 for never */
+    int64_t max_cells;       /* --max-cells and --max-study-jobs, for studies that grow */
+    int max_study_jobs;
     executor_settings execution;
 } service_settings;
 
@@ -136,6 +138,7 @@ typedef struct {
     const char *name;    /* may be "" */
     const char *request; /* JSON; a repeated idempotency key must come with the same text */
     int member_count;
+    bool open; /* it has a tolerance, and gains more members as these end */
     /* Called in order, before the transaction. What it gives must last until the next call, so only
      * one spec need be in memory. */
     bool (*member)(void *context, int index, study_member_plan *member, failure *why);
@@ -161,6 +164,9 @@ bool service_study_compare(service *jobs, const char *coarse_job, const char *fi
 /* Release `study` with study_record_free(). */
 bool service_study(service *jobs, const char *id, bool with_members, study_record *study,
                    failure *why);
+
+/* Its members as the rows of a report, which point into it; to free(). NULL if memory runs out. */
+study_row *service_study_rows(const study_record *study);
 
 /* Returns once the study has ended, the service is stopping or the time is up. */
 bool service_study_wait(service *jobs, const char *id, double seconds, job_status *status,

@@ -36,6 +36,25 @@ bool service_study(service *jobs, const char *id, bool with_members, study_recor
     return false;
 }
 
+static study_row row_of(const study_member *member) {
+    static const char deleted[] = "{\"code\":\"deleted\",\"message\":\"The job was deleted.\"}";
+    const char *error = member->problem ? member->problem : member->error;
+    return (study_row){.job = *member->job_id && !member->deleted ? member->job_id : NULL,
+                       .status = job_status_name(member->status),
+                       .ended = job_has_ended(member->status),
+                       .succeeded = member->status == JOB_SUCCEEDED,
+                       .values = member->values,
+                       .summary = member->summary,
+                       .error = member->deleted ? deleted : error};
+}
+
+study_row *service_study_rows(const study_record *study) {
+    study_row *rows = calloc((size_t)study->member_count, sizeof *rows);
+    for (int k = 0; rows && k < study->member_count; k++)
+        rows[k] = row_of(&study->members[k]);
+    return rows;
+}
+
 /* `list` may be NULL. */
 static bool find_study(service *jobs, const char *id, job_status *status, bool active,
                        id_list *list, failure *why) {

@@ -83,6 +83,8 @@ static void add_study(db *writer, void *context) {
         studies_add_member(writer, study, position, member->problem ? NULL : member->job.id,
                            member->problem, member->values);
     }
+    if (plan->open)
+        studies_open(writer, study);
     studies_complete(writer, study);
     admission_check_disk(request->jobs, writer);
 }

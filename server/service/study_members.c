@@ -1,6 +1,8 @@
 /* Turns a study's request into its members, which studies.c stores. */
 #include "server/service/service.h"
 
+#include <string.h>
+
 /* Holds one member at a time. */
 typedef struct {
     service *jobs;
@@ -16,6 +18,10 @@ static void release_member(expansion *members) {
     text_free(&members->problem);
 }
 
+static bool is_sweep(const expansion *members) {
+    return strcmp(members->study->kind, STUDY_SWEEP) == 0;
+}
+
 static void refuse(expansion *members, const char *code, const char *message) {
     json_writer json = {.out = &members->problem};
     json_begin_object(&json, NULL);
@@ -29,9 +35,9 @@ static void refuse(expansion *members, const char *code, const char *message) {
 static bool refuse_for_faults(expansion *members, const fault_list *faults, failure *why) {
     text_buffer message = {0};
     fault_list_describe(&message, faults);
-    /* Every grid of a convergence study has been parsed before, so only memory can fail it now. */
-    bool done = !message.failed && message.length && faults->kind != FAULT_NO_MEMORY &&
-                !members->study->convergence;
+    /* Every grid of another kind has been parsed before, so only memory can fail it now. */
+    bool done =
+        !message.failed && message.length && faults->kind != FAULT_NO_MEMORY && is_sweep(members);
     if (done) {
         text_truncate(&message, message.length - 1);
         refuse(members, fault_list_code(faults), message.data);
@@ -43,7 +49,7 @@ static bool refuse_for_faults(expansion *members, const fault_list *faults, fail
 static bool admit(expansion *members, failure *why) {
     if (service_admits(members->jobs, members->job_spec, why))
         return true;
-    if (members->study->convergence || why->kind != FAILURE_LIMIT)
+    if (!is_sweep(members) || why->kind != FAILURE_LIMIT)
         return false;
     refuse(members, failure_code(why), why->message);
     return true;
@@ -77,6 +83,7 @@ bool service_study_submit(service *jobs, const study_request *study, const char 
                        .name = study->name,
                        .request = study->definition,
                        .member_count = study->member_count,
+                       .open = study->tolerance > 0,
                        .member = plan_member,
                        .context = &members};
     bool done = service_study_store(jobs, &plan, key, receipt, why);

@@ -60,8 +60,8 @@ static bool record(service *jobs, const char *id, const run_report *report, cons
     if (job_has_ended(report->status))
         count_end(jobs, report->status, report->solver_seconds,
                   job_spec ? report_work_done(report, &job_spec->problem) : 0);
-    if (report->status == JOB_FAILED)
-        housekeeping_request(jobs, CHORE_TIDY);
+    if (job_has_ended(report->status))
+        housekeeping_request(jobs, CHORE_REFINE | (report->status == JOB_FAILED ? CHORE_TIDY : 0));
     progress_notify(jobs->progress, id, job_has_ended(report->status));
     return true;
 }
@@ -168,6 +168,7 @@ static bool withdraw(const selection *chosen, void (*change)(db *, void *), cons
         if (progress_read(jobs->progress, id, &live))
             jobs->executor->withdraw(jobs->executor_state, id);
     }
+    housekeeping_request(jobs, CHORE_REFINE);
     jobs->room_awaited = 0; /* the job that awaited it may be among these */
     jobs->executor->wake(jobs->executor_state);
     progress_notify(jobs->progress, chosen->list->count == 1 ? chosen->list->ids[0] : NULL, true);

@@ -12,14 +12,16 @@ void study_record_free(study_record *study) {
     }
     free(study->members);
     free(study->request);
+    free(study->best);
+    free(study->outcome);
     free(study->kind);
     free(study->name);
     *study = (study_record){0};
 }
 
 #define STUDY                                                                                      \
-    "SELECT seq, id, kind, name, status, created_at, finished_at, member_count, refused"           \
-    " FROM studies "
+    "SELECT seq, id, kind, name, status, created_at, finished_at, member_count, refused,"          \
+    " best, outcome FROM studies "
 
 /* A refused member counts as failed, and one whose job was deleted as cancelled. */
 static void count_members(db *reader, int64_t seq, int refused, study_record *study) {
@@ -43,7 +45,9 @@ static int64_t read_study(db *reader, sqlite3_stmt *row, study_record *study) {
                             .status = (job_status)sqlite3_column_int(row, 4),
                             .created_ms = sqlite3_column_int64(row, 5),
                             .finished_ms = sqlite3_column_int64(row, 6),
-                            .member_count = sqlite3_column_int(row, 7)};
+                            .member_count = sqlite3_column_int(row, 7),
+                            .best = db_copy(reader, row, 9),
+                            .outcome = db_copy(reader, row, 10)};
     copy_id(study->id, row, 1);
     count_members(reader, seq, sqlite3_column_int(row, 8), study);
     return seq;
@@ -166,6 +170,32 @@ void studies_complete(db *writer, int64_t study) {
            "UPDATE studies SET changes = 1, (member_count, refused) = (SELECT count(*),"
            " count(*) - count(job) FROM members WHERE study = seq) WHERE seq = ?",
            "l", study);
+}
+
+void studies_open(db *writer, int64_t study) {
+    db_run(writer, "UPDATE studies SET open = 1 WHERE seq = ?", "l", study);
+}
+
+void studies_close(db *writer, const char *id, const char *best, const char *outcome) {
+    db_run(writer,
+           "UPDATE studies SET status = iif(?1 IS NULL, 3, 2), best = ?1, outcome = ?2,"
+           " finished_at = ?3 WHERE id = ?4 AND status < 2",
+           "ssls", best, outcome, clock_wall_ms(), id);
+}
+
+int64_t studies_open_row(db *reader, const char *id) {
+    sqlite3_stmt *row =
+        db_row(reader, "SELECT seq FROM studies WHERE id = ? AND open AND status < 2", "s", id);
+    return row ? sqlite3_column_int64(row, 0) : 0;
+}
+
+void studies_between_jobs(db *reader, id_list *list) {
+    id_list_fill(
+        list, reader,
+        db_query(reader,
+                 "SELECT id FROM studies s INDEXED BY studies_open WHERE open AND status < 2"
+                 " AND NOT EXISTS (SELECT 1 FROM jobs j WHERE study = s.seq AND j.status < 2)",
+                 ""));
 }
 
 void studies_mark_cancelled(db *writer, const char *id) {

@@ -27,6 +27,13 @@ int64_t studies_insert(db *writer, const char *id, const char *key, const char *
 void studies_add_member(db *writer, int64_t study, int position, const char *job_id,
                         const char *problem, const char *values);
 void studies_complete(db *writer, int64_t study);
+/* An open study gains jobs, and ends only when it is closed: as succeeded if it has a `best`. */
+void studies_open(db *writer, int64_t study);
+void studies_close(db *writer, const char *id, const char *best, const char *outcome);
+/* 0 unless the study is open and has not been cancelled. */
+int64_t studies_open_row(db *reader, const char *id);
+/* Those that are open, and whose jobs have all ended. */
+void studies_between_jobs(db *reader, id_list *list);
 /* Its jobs are left to the caller. */
 void studies_mark_cancelled(db *writer, const char *id);
 /* With its jobs. */

@@ -25,6 +25,8 @@ typedef struct {
     int counts[JOB_STATUSES]; /* of members */
     char *request;            /* this and `members` are NULL unless asked for */
     study_member *members;
+    /* With a tolerance, once it has ended: the job that met it, and a sentence. Else NULL. */
+    char *best, *outcome;
 } study_record;
 
 /* Accepts a record that is all zeros. */

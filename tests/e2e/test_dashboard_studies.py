@@ -74,3 +74,19 @@ def test_a_sweep_shows_its_whole_cost_is_plotted_and_stays_out_of_the_jobs(page,
 
     page.open(daemon, "jobs")
     assert page.find(".rows li").get_attribute("data-id") == alone["id"]
+
+
+def test_a_tolerance_leads_to_its_best_job_and_that_job_s_estimate(page, daemon):
+    page.open(daemon, "studies/new?preset=sod")
+    page.click("Tolerance")
+    page.paste('[name="tolerance"]', "1e-3")
+    page.click("Start", "main")
+    page.see("Succeeded", ".page-header")
+    study = daemon.get(f"/v1/{page.view}").json()
+    assert page.chart("Estimated error of rho")["series"]["Tolerance"][:, 1].tolist() == [1e-3] * 2
+    shown = [number(row[2]) for row in page.rows('[aria-label="Table"]')]
+    assert shown == pytest.approx([row["l1"] for row in study["table"]], rel=0.01)
+    page.click("The best job")
+    page.see("Estimated errors")
+    field, l1, _ = page.rows('[aria-label="Estimated errors"]')[0]
+    assert (field, number(l1)) == ("rho", pytest.approx(study["table"][-1]["l1"], rel=0.01))

@@ -122,6 +122,27 @@ def test_ranks_give_the_bits_of_one_process(case, tmp_path):
         assert frames(folder) == frames(tmp_path / "alone")
 
 
+def test_ranks_share_the_coarse_grids_that_have_rows_enough(tmp_path):
+    """Two ranks share both grids; three share the first, and each solves the second alone."""
+    grid = {**COMMON["grid"], "cells": [15, 73]}
+    spec = save(tmp_path, {**COMMON, **CASES["euler-semi-discrete"], "grid": grid})
+    expected = succeeded(run_program("run", spec))
+    assert expected[-1]["estimated_errors"]["rho"]["order"] > 0
+    for ranks in (2, 3):
+        folder = tmp_path / str(ranks)
+        run = ["run", spec, "--folder", folder, "--checkpoint-interval", 1e-6]
+        run_until(mpi_command(ranks, *run), folder / "half.frame")
+        assert succeeded(run_mpi(5 - ranks, *run[:-2])) == expected
+
+
+def test_ranks_refine_to_a_tolerance_as_one_process_does(tmp_path):
+    run = ["run", save(tmp_path, {**COMMON, **CASES["custom-wall"]}), "--tolerance", 0.012]
+    alone = run_program(*run)
+    assert json.loads(alone.stdout)["spec"]["grid"]["cells"] != COMMON["grid"]["cells"]
+    assert succeeded(run_mpi(2, *run, "-o", tmp_path / "result.npy")) == succeeded(alone)
+    assert sorted(os.listdir(tmp_path)) == ["result.npy", "spec.json"]
+
+
 @pytest.mark.parametrize("library", ["^ompio", "ompio"])
 def test_a_folder_may_have_a_colon_under_romio_and_without(library, tmp_path):
     spec, folder = save(tmp_path, {**COMMON, **CASES["euler-inflow"]}), tmp_path / "12:30"

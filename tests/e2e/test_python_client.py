@@ -234,3 +234,11 @@ print(json.dumps([cweno.__file__, *matplotlib.pyplot.gca().lines[-1].get_data()]
     assert (tmp_path / file).with_name("py.typed").exists()
     # The densities on either side of the contact, from the exact solution.
     assert numpy.interp([0.57, 0.72], x, rho) == pytest.approx([0.42632, 0.26557], abs=2e-3)
+
+
+def test_a_study_with_a_tolerance_gives_its_best_job_with_the_estimate(client):
+    best = client.submit_study("sod", tolerance=2e-3, field="rho").wait(progress=False).best()
+    about = best.result()["rho"].attrs
+    assert about["l1_error"] / 2 < about["estimated_l1_error"] <= 2e-3
+    assert 0.5 < about["estimated_order"] < 1.5
+    assert "8 cells" in client.solve({"preset": "sod", "grid": {"cells": 4}}).attrs["estimate_note"]

@@ -44,6 +44,8 @@ def test_a_terminal_gets_a_summary_of_the_same_job(tmp_path):
     assert "euler on 50 cells" in shown and f"{job['steps']} steps" in shown
     assert job["warnings"][0] in shown
     assert re.search(rf"rho +{job['summary']['errors']['rho']['l1']:.2e}", shown)
+    estimate = job["summary"]["estimated_errors"]["rho"]
+    assert re.search(rf"rho +{estimate['l1']:.2e} +{estimate['order']:.2f}\n", shown)
 
 
 def test_a_dash_sends_one_output_to_the_pipe(daemon, tmp_path):

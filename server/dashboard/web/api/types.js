@@ -83,6 +83,7 @@
  * @property {Failure | null} error
  * @property {number} cells
  * @property {number} [cells_y]
+ * @property {string} [method] with a tolerance
  * @property {number | null} l1
  * @property {number | null} l1_order
  * @property {number | null} linf
@@ -94,12 +95,13 @@
 
 /**
  * @typedef {object} StudyDetails
- * @property {"convergence" | "sweep"} kind
+ * @property {"convergence" | "sweep" | "tolerance"} kind
  * @property {StudyRow[]} table
  * @property {string} [field]
  * @property {"points" | "averages"} [values]
  * @property {boolean} [estimated]
  * @property {string | null} [note]
+ * @property {number} [tolerance]
  * @property {string | null} [best]
  */
 /** @typedef {Work & StudyDetails} Study */

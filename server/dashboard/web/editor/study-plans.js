@@ -24,13 +24,49 @@ function follow(editor, refresh) {
   refresh();
 }
 
+/** @param {SpecEditor} editor */
+function fieldPicker(editor) {
+  const field = h("select", { name: "field" });
+  const showFields = refiller(field);
+  follow(editor, () => {
+    const names = editor.validation?.fields ?? [];
+    showFields(names, () =>
+      options(
+        names.map((name) => [name, name]),
+        field.value,
+      ),
+    );
+  });
+  return field;
+}
+
+/**
+ * @param {SpecEditor} editor
+ * @returns {Plan}
+ */
+export function tolerancePlan(editor) {
+  const tolerance = h("input", { name: "tolerance", placeholder: "1e-4", autocomplete: "off" });
+  const field = fieldPicker(editor);
+  return {
+    element: h(
+      "div",
+      { class: "fields" },
+      labelled("L1 error of at most", tolerance),
+      labelled("Error of", field),
+    ),
+    // Its later jobs are not known yet, so the cost of the first would mislead.
+    ready: () => false,
+    request: () => ({ tolerance: numberOrText(tolerance.value), field: field.value }),
+  };
+}
+
 /**
  * @param {SpecEditor} editor
  * @returns {Plan}
  */
 export function convergencePlan(editor) {
   const cells = h("input", { name: "cells", autocomplete: "off" });
-  const field = h("select", { name: "field" });
+  const field = fieldPicker(editor);
   const values = h(
     "select",
     { name: "values" },
@@ -42,15 +78,7 @@ export function convergencePlan(editor) {
       "",
     ),
   );
-  const showFields = refiller(field);
   follow(editor, () => {
-    const names = editor.validation?.fields ?? [];
-    showFields(names, () =>
-      options(
-        names.map((name) => [name, name]),
-        field.value,
-      ),
-    );
     cells.defaultValue = editor.validation?.spec.grid.y
       ? "20, 40, 80, 160"
       : "20, 40, 80, 160, 320, 640, 1280";

@@ -61,7 +61,7 @@ export function describeJob({ spec }) {
 
 /** @param {Study} study */
 export function describeStudy({ kind }) {
-  return kind === "sweep" ? "Sweep" : "Convergence study";
+  return { sweep: "Sweep", convergence: "Convergence study", tolerance: "Tolerance study" }[kind];
 }
 
 /** @param {string} status */

@@ -4,7 +4,7 @@ import { ApiError } from "../api/client.js";
 import { pretty } from "../editor/json-text.js";
 import { SpecEditor } from "../editor/spec-editor.js";
 import { studyCost } from "../editor/study-cost.js";
-import { convergencePlan, sweepPlan } from "../editor/study-plans.js";
+import { convergencePlan, sweepPlan, tolerancePlan } from "../editor/study-plans.js";
 import { fill, h } from "../lib/dom.js";
 import { rememberInUrl } from "../lib/router.js";
 import { button, card, labelled, options, pageHeader, segmented } from "../ui/controls.js";
@@ -54,18 +54,23 @@ export async function newStudyView(visit) {
     autocomplete: "off",
     placeholder: "That of the problem",
   });
-  const plans = { convergence: convergencePlan(editor), sweep: sweepPlan(editor) };
+  const plans = {
+    convergence: convergencePlan(editor),
+    tolerance: tolerancePlan(editor),
+    sweep: sweepPlan(editor),
+  };
   let plan = plans.convergence;
   const [planFields, refusal] = [h("div", {}, plan.element), h("div", { role: "alert" })];
   const kinds = segmented(
     "Kind",
     [
       ["convergence", "Finer grids"],
+      ["tolerance", "Tolerance"],
       ["sweep", "Sweep of values"],
     ],
     "convergence",
     (kind) => {
-      plan = kind === "sweep" ? plans.sweep : plans.convergence;
+      plan = plans[/** @type {keyof typeof plans} */ (kind)];
       fill(planFields, plan.element);
       fill(refusal);
     },
@@ -112,6 +117,6 @@ export async function newStudyView(visit) {
   });
   editor.addEventListener("checked", cost.refresh);
   const lead =
-    "Run one problem on finer and finer grids, or with every combination of some values.";
+    "Run one problem on finer and finer grids, to a tolerance, or with every combination of some values.";
   return [pageHeader("New study", lead), h("div", { class: "composer" }, form, editor.element)];
 }

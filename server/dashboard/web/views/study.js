@@ -34,7 +34,7 @@ export async function studyView(visit) {
   const update = (now) => {
     header.update(now);
     showNote([now.note, now.best], () => [
-      now.note && notice("note", now.note),
+      now.note && notice(now.status === "failed" ? "warning" : "note", now.note),
       now.best &&
         notice(
           "note",

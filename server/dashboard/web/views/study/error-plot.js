@@ -1,5 +1,6 @@
 // Error against cells on logarithmic axes, with a line of third order to compare with.
 import { h } from "../../lib/dom.js";
+import { methodName } from "../../lib/format.js";
 import { LineChart } from "../../plot/line-chart.js";
 import { decades, extent } from "../../plot/scale.js";
 
@@ -30,6 +31,26 @@ function guide({ x, y }) {
   return { label: "third order", x, y: line, colour: "muted", style: "dashed" };
 }
 
+/**
+ * A line for each method that was tried, and one for the tolerance.
+ * @param {Study} study
+ * @param {number} tolerance
+ * @param {number[]} x
+ * @returns {Series[]}
+ */
+function toleranceSeries(study, tolerance, x) {
+  const methods = [...new Set(study.table.map(({ method }) => method ?? ""))];
+  /** @type {Series[]} */
+  const lines = methods.map((method, index) => ({
+    label: methodName(method),
+    ...measured({ ...study, table: study.table.filter((row) => row.method === method) }, "l1"),
+    colour: `series-${index + 1}`,
+    style: "marked",
+  }));
+  const y = x.map(() => tolerance);
+  return [...lines, { label: "Tolerance", x, y, colour: "muted", style: "dashed" }];
+}
+
 /** @param {AbortSignal} signal */
 export function errorPlot(signal) {
   const chart = new LineChart({ size: "tall", signal });
@@ -38,14 +59,18 @@ export function errorPlot(signal) {
     /** @param {Study} study */
     draw(study) {
       const [l1, linf] = [measured(study, "l1"), measured(study, "linf")];
-      /** @type {Series[]} */
-      const series = [
-        { label: "L1", ...l1, colour: "series-1", style: "marked" },
-        { label: "L∞", ...linf, colour: "series-2", style: "marked" },
-        guide(l1),
-      ];
-      const marks = study.table.map(({ cells }) => cells).sort((a, b) => a - b);
+      const marks = [...new Set(study.table.map(({ cells }) => cells))].sort((a, b) => a - b);
       const [fewest, most] = extent([marks]);
+      const { tolerance } = study;
+      /** @type {Series[]} */
+      const series = tolerance
+        ? toleranceSeries(study, tolerance, [fewest / MARGIN, most * MARGIN])
+        : [
+            { label: "L1", ...l1, colour: "series-1", style: "marked" },
+            { label: "L∞", ...linf, colour: "series-2", style: "marked" },
+            guide(l1),
+          ];
+      const lowest = tolerance ? [tolerance] : l1.y.map((error) => error * GUIDE_OFFSET);
       chart.draw({
         title: `${study.estimated ? "Estimated error" : "Error"} of ${study.field}`,
         series,
@@ -57,7 +82,7 @@ export function errorPlot(signal) {
         },
         y: {
           logarithmic: true,
-          ...decades(extent([l1.y, linf.y, l1.y.map((error) => error * GUIDE_OFFSET)])),
+          ...decades(extent([l1.y, linf.y, lowest])),
         },
       });
     },

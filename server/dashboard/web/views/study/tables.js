@@ -41,6 +41,15 @@ const CONVERGENCE = {
   ],
 };
 
+/** @type {Columns} */
+const TOLERANCE = {
+  settings: [...CONVERGENCE.settings, ["Method", (row) => format.methodName(row.method ?? "")]],
+  results: [
+    ["Estimated L1 error", (row) => format.scientific(row.l1)],
+    ["Order", (row) => format.twoPlaces(row.l1_order)],
+  ],
+};
+
 /** @param {unknown} value of a swept setting */
 export function shownValue(value) {
   return typeof value === "string" ? value : JSON.stringify(value);
@@ -67,7 +76,10 @@ function sweepColumns(rows) {
 
 /** @param {Study} study */
 export function studyTable({ kind, table: rows }) {
-  const { settings, results } = kind === "sweep" ? sweepColumns(rows) : CONVERGENCE;
+  const { settings, results } =
+    kind === "sweep"
+      ? sweepColumns(rows)
+      : { convergence: CONVERGENCE, tolerance: TOLERANCE }[kind];
   const cells = (/** @type {StudyRow} */ row) => {
     const filled = (/** @type {Column[]} */ columns) => columns.map(([, cell]) => cell(row));
     const figures = row.status === "succeeded" ? filled(results) : [outcome(row, results.length)];

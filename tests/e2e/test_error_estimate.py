@@ -1,0 +1,133 @@
+"""The error estimate that comes with every job, against exact solutions."""
+
+import json
+
+import numpy
+import pytest
+
+from harness import ENDLESS, ROOT, SMALL, run_program, wait_until
+from job_helpers import folder_of, lasting, wait_for
+
+PRESETS = {path.stem: json.loads(path.read_text()) for path in ROOT.glob("api/presets/*.json")}
+WITH_EXACT = sorted(name for name, spec in PRESETS.items() if "exact" in spec)
+UNRESOLVED = "does not resolve"
+
+
+def first_field(job):
+    """The estimate and the true error of the first field that has both."""
+    field, measured = next(iter(job["summary"]["errors"].items()))
+    return job["summary"]["estimated_errors"][field]["l1"], measured["l1"]
+
+
+@pytest.mark.parametrize("method", ["staggered", "semi_discrete"])
+@pytest.mark.parametrize("name", WITH_EXACT)
+def test_it_is_near_the_true_error_of_every_preset(daemon, name, method):
+    spec = {"preset": name, "scheme": {"method": method}}
+    if method == "semi_discrete":
+        spec["time"] = {"lambda": None}
+    if "y" in PRESETS[name]["grid"]:
+        spec["grid"] = {"cells": 96}
+    job = daemon.run(spec)
+    estimated, true = first_field(job)
+    assert true / 2 <= estimated <= 3 * true
+    assert UNRESOLVED not in str(job["warnings"])
+
+
+@pytest.mark.parametrize("cells", [9, 17, 101, 211])
+def test_arrays_and_odd_counts(daemon, cells):
+    edges = numpy.linspace(0, 2 * numpy.pi, cells + 1)
+    averages = -numpy.diff(numpy.cos(edges)) / numpy.diff(edges)
+    estimated, true = first_field(daemon.run({
+        **ENDLESS, "grid": {"x": [0, 1], "cells": cells}, "initial": {"u": averages.tolist()},
+        "time": {"end": 1, "lambda": 0.3}, "exact": {"u": "sin(2*pi*(x - t))"}}))
+    assert true / 2 <= estimated <= (3 if cells > 100 else 10) * true
+
+
+def test_it_can_be_left_out_and_then_takes_no_memory(daemon):
+    on = {"preset": "sod", "grid": {"cells": 1000000}}
+    off = {**on, "output": {"estimate": False}}
+    with_it, without = (daemon.post("/v1/validate", spec).json()["estimate"]["memory_bytes"]
+                        for spec in (on, off))
+    assert with_it / without == pytest.approx(1 + 1 / 2 + 1 / 4, rel=0.03)
+    job = daemon.run({**SMALL, "output": {"estimate": False}})
+    assert not {"estimated_errors", "estimate_note"} & set(job["summary"])
+    refusal = daemon.post("/v1/jobs", {**SMALL, "output": {"estimate": "no"}}).problem(422)
+    assert refusal["errors"][0]["pointer"] == "/output/estimate"
+
+
+@pytest.mark.parametrize("spec, reason", [
+    ({"preset": "sod", "grid": {"cells": 7}}, "8 cells"),
+    # The step is stable for this decay, and twice the step is not.
+    ({**ENDLESS, "equation": {"type": "advection", "velocity": [1], "source": ["-3000*u"]},
+      "time": {"end": 0.01, "lambda": 0.3}}, "half the cells failed"),
+])
+def test_a_job_succeeds_where_none_can_be_made(daemon, spec, reason):
+    summary = daemon.run(spec)["summary"]
+    assert summary["estimated_errors"] is None and reason in summary["estimate_note"]
+
+
+def test_a_wave_of_too_few_cells_is_warned_of(daemon):
+    job = daemon.run({**ENDLESS, "grid": {"x": [0, 1], "cells": 100}, "time": {"end": 1},
+                      "initial": {"u": "sin(20*pi*x)"}, "exact": {"u": "sin(20*pi*(x - t))"}})
+    assert first_field(job)[1] > 0.25 * 2 / numpy.pi
+    assert f"{UNRESOLVED} u" in str(job["warnings"])
+
+
+@pytest.mark.parametrize("spec", [
+    {"initial": {"u": 3}},
+    {"initial": {"u": "exp(-200*(x - 0.5)^2)"}, "boundary": "outflow"},
+    {"equation": "euler", "initial": {"rho": "2 + sin(2*pi*x)", "u": 1, "p": 1}},
+    {"equation": {"type": "shallow_water", "gravity": 1, "source": [0, "-h*0.2*pi*cos(2*pi*x)"]},
+     "initial": {"h": "1 - 0.1*sin(2*pi*x)", "u": 0}},
+], ids=["constant", "pulse that has left", "constant pressure", "lake at rest"])
+def test_a_field_that_is_next_to_flat_is_not(daemon, spec):
+    job = daemon.run({**ENDLESS, "grid": {"x": [0, 1], "cells": 100}, "time": {"end": 1}, **spec})
+    assert job["warnings"] == [] and job["summary"]["estimated_errors"]
+
+
+@pytest.mark.parametrize("name", ["sod", "lax", "dam-break-wet", "strong-shock", "traffic"])
+def test_validation_foresees_the_steps(daemon, name):
+    foreseen = daemon.post("/v1/validate", {"preset": name}).json()["estimate"]["steps"]
+    assert foreseen == pytest.approx(daemon.run({"preset": name})["steps"], rel=0.15)
+
+
+def estimating(daemon, spec):
+    """A job that has all its frames, and a checkpoint of its run on half the cells."""
+    job = daemon.submit(spec)
+    wait_until((folder_of(daemon, job) / "half.frame").exists, "a coarse checkpoint")
+    return job
+
+
+def test_it_survives_a_crash_and_a_stop_to_the_bit(start_daemon):
+    spec = lasting(1)
+    daemon = start_daemon("--checkpoint-interval", 0.01)
+    job = estimating(daemon, spec)
+    daemon.kill()
+    checkpoint = folder_of(daemon, job) / "half.frame"
+    first = checkpoint.read_bytes()
+    daemon.start()
+    wait_until(lambda: checkpoint.read_bytes() != first, "the next checkpoint")
+    steps = [numpy.frombuffer(saved, "<i8", 1, 56)[0] for saved in (first, checkpoint.read_bytes())]
+    assert steps[1] > steps[0]
+    ended = daemon.restart().wait(job)
+    unbroken = json.loads(run_program("run", "-", input=json.dumps(spec)).stdout)
+    assert ended["summary"]["estimated_errors"] == unbroken["summary"]["estimated_errors"]
+    assert ended["steps"] == unbroken["steps"]
+    assert sorted(path.name for path in folder_of(daemon, job).iterdir()) == ["0.frame", "1.frame"]
+
+
+def test_it_makes_way_can_be_cancelled_and_yields_to_the_time_limit(start_daemon):
+    daemon = start_daemon("--workers", 1, "--time-slice", 0.01, "--checkpoint-interval", 0.01)
+    job = estimating(daemon, lasting(1.6))
+    daemon.run(SMALL)
+    assert f"job {job['id']} queued: paused" in daemon.log
+    daemon.stop()
+    daemon.flags += ["--max-run-time", 0.01]
+    ended = daemon.start().wait(job)
+    assert ended["status"] == "succeeded" and "--max-run-time" in ended["summary"]["estimate_note"]
+
+    daemon = start_daemon("--checkpoint-interval", 0.01)
+    job = estimating(daemon, lasting(0.6))
+    daemon.post(f"/v1/jobs/{job['id']}/cancel").expect(200)
+    wait_for(daemon, job, lambda now: now["status"] == "cancelled" and len(now["frames"]) == 2)
+    wait_until(lambda: not (folder_of(daemon, job) / "half.frame").exists(), "tidying")
