@@ -205,7 +205,9 @@ static void choose_next(const search *s, study_move *move) {
     const double order = expected_order(s), needed = growth_needed(s, order),
                  growth = next_growth(last, s->count == 1, needed);
     /* Once the order has settled, a grid that is out of reach even at a better one ends it now. */
-    const double at_best = s->kept_count >= 3 ? growth_needed(s, 1.25 * order) : 1;
+    const bool settled = s->kept_count >= 3 || (s->kept_count == 2 && last->order >= 0.75 &&
+                                                fabs(last->order - s->kept[1]->order) < 0.25);
+    const double at_best = settled ? growth_needed(s, 1.25 * order) : 1;
     const char *stalled = why_stalled(s);
     char why[200];
     if (stalled) {

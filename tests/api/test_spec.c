@@ -11,12 +11,13 @@
 
 static void defaults_are_filled_in(void **state) {
     (void)state;
-    assert_resolves(EULER("'p': 1, 'u': 0, 'rho': '1 + x'"), "",
-                    "{'name':'','parameters':{},'equation':{'type':'euler','gamma':1.4,'source':[0,"
-                    "0,0]},'grid':{'x':[0,1],'cells':[4]},'initial':{'rho':'1 + x','u':0,'p':1},"
-                    "'boundary':{'left':'outflow','right':'outflow'},'time':{'end':1},'scheme':{"
-                    "'method':'staggered','weights':'auto'},'output':{'frames':1,'probes':[]},'"
-                    "resources':{'ranks':1}}");
+    assert_resolves(
+        EULER("'p': 1, 'u': 0, 'rho': '1 + x'"), "",
+        "{'name':'','parameters':{},'equation':{'type':'euler','gamma':1.4,'source':[0,"
+        "0,0]},'grid':{'x':[0,1],'cells':[4]},'initial':{'rho':'1 + x','u':0,'p':1},"
+        "'boundary':{'left':'outflow','right':'outflow'},'time':{'end':1},'scheme':{"
+        "'method':'staggered','weights':'auto'},'output':{'frames':1,'probes':[],'estimate':true},'"
+        "resources':{'ranks':1}}");
     assert_resolves(
         SOD("'scheme': 'paper'"), "/scheme",
         "{'method':'staggered','weights':'paper','epsilon':0.01,'power':2,'indicators':'global'}");

@@ -68,7 +68,9 @@ static void a_run_paused_every_few_steps_gives_the_same_bytes(void **state) {
         do {
             report = run_until(job_spec, broken.text, 3 + turns++ % 2, RUN_PAUSE);
             assert_true(report.steps > reached || report.steps == steps);
-            assert_int_equal(report.saved_steps, report.steps);
+            /* The steps of the error estimate are saved too. */
+            assert_true(report.saved_steps == report.steps ||
+                        (report.steps == steps && report.saved_steps > steps));
             reached = report.steps;
         } while (report.status == JOB_QUEUED && turns < 1000);
         assert_int_equal(report.status, JOB_SUCCEEDED);

@@ -56,12 +56,12 @@ static void *use_service(void *context) {
     for (int round = 0; round < ROUNDS; round++) {
         service_receipt kept, dropped;
         text_buffer page = {0};
-        self->faults += !service_submit(jobs, self->endless, NULL, &dropped, NULL) ||
-                        !service_submit(jobs, self->small, NULL, &kept, NULL) ||
-                        !service_list(jobs, &(service_page){JOB_ANY, 5, NULL}, &page, NULL) ||
-                        !(round % 2 ? service_cancel : service_delete)(jobs, dropped.id, NULL) ||
-                        wait_for_end(jobs, kept.id) != JOB_SUCCEEDED ||
-                        !last_frame_opens(jobs, kept.id);
+        self->faults +=
+            !service_submit(jobs, self->endless, NULL, &dropped, NULL) ||
+            !service_submit(jobs, self->small, NULL, &kept, NULL) ||
+            !service_list(jobs, &(service_page){.status = JOB_ANY, .limit = 5}, &page, NULL) ||
+            !(round % 2 ? service_cancel : service_delete)(jobs, dropped.id, NULL) ||
+            wait_for_end(jobs, kept.id) != JOB_SUCCEEDED || !last_frame_opens(jobs, kept.id);
         text_free(&page);
     }
     self->faults += wait_for_end(jobs, self->keyed.id) != JOB_SUCCEEDED;
@@ -117,7 +117,8 @@ static bool refused_member(void *context, int index, study_member_plan *member, 
 
 static void a_study_with_no_job_has_failed_and_a_stopping_service_refuses(void **state) {
     service *jobs = open_service(*state);
-    study_plan plan = {"sweep", "", "{}", 2, refused_member, NULL};
+    study_plan plan = {
+        .kind = "sweep", .name = "", .request = "{}", .member_count = 2, .member = refused_member};
     service_receipt first, again;
     job_status status;
     failure why;
