@@ -41,7 +41,7 @@ static double count_steps(cweno_solver *trial, const model *fine) {
     return steps + rate * (end - time);
 }
 
-double trial_step_count(const model *fine, const cweno_grid *grid, double at_first) {
+double trial_step_count(const model *fine, const cweno_grid *grid) {
     cweno_problem start = *fine->problem, *small = NULL;
     start.grid = *grid;
     start.method = CWENO_METHOD_STAGGERED;
@@ -54,12 +54,8 @@ double trial_step_count(const model *fine, const cweno_grid *grid, double at_fir
         problem = small = half;
     }
     cweno_solver *trial = problem ? solver_create(problem, NULL, true, NULL) : NULL;
-    const double own_at_first = trial ? step_rate(trial, fine) * start.time.end : 0;
     const double steps = trial ? count_steps(trial, fine) : 0;
     cweno_solver_destroy(trial);
     free(small);
-    /* Few cells may miss the fastest place, so the count falls only as the trial's own speeds do,
-     * and not at all where the place itself sets the speed. */
-    const double slowing = fine->flux_varies ? 1 : fmin(1, steps / own_at_first);
-    return steps > 0 && isfinite(steps) ? fmax(steps, at_first * slowing) : at_first;
+    return isfinite(steps) ? steps : 0;
 }
