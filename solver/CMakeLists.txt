@@ -6,22 +6,22 @@ set(plain_sources
     base/error.c base/isa.c base/rows.c base/version.c
     expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/graph.c
     expr/interval.c expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c
-    expr/parser.c expr/run.c expr/schedule.c expr/structure.c
-    expr/separate.c law/advection_form.c
-    grid/cell_mean.c grid/events.c grid/thin_data.c grid/thin_source.c grid/watch.c
-    run/fronts.c run/growth.c run/survey.c
-    law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
-    grid/axis.c grid/contention.c grid/domain.c grid/inflow.c grid/jump_speeds.c grid/measure.c
-    grid/partition.c grid/quadrature.c grid/sampler.c grid/threads.c
+    expr/parser.c expr/run.c expr/schedule.c expr/separate.c expr/structure.c
+    law/advection_form.c law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
+    grid/axis.c grid/balanced_sides.c grid/cell_mean.c grid/contention.c grid/domain.c
+    grid/entering_water.c grid/entering_waves.c grid/events.c grid/ground.c grid/inflow.c
+    grid/jump_speeds.c grid/measure.c grid/partition.c grid/prescribed.c grid/quadrature.c
+    grid/sampler.c grid/sides.c grid/steadiness.c grid/thin_data.c grid/thin_source.c
+    grid/threads.c grid/watch.c
     methods/methods.c methods/weight_names.c
     methods/staggered/pipeline.c methods/staggered/scales.c methods/staggered/staggered.c
     methods/staggered/sweep.c
     methods/semi_discrete/scalar_interface.c methods/semi_discrete/semi_discrete.c
     exact/characteristics.c exact/exact.c exact/riemann.c
-    run/choice.c run/cost.c run/diagnose.c run/history.c run/hyperbolicity.c run/initial_data.c
-    run/solver.c run/step.c run/step_limits.c run/warnings.c
-    run/compare.c run/estimate_errors.c run/halve.c run/restriction.c run/state_rows.c
-    run/trial.c
+    run/choice.c run/compare.c run/cost.c run/diagnose.c run/estimate_errors.c run/fronts.c
+    run/growth.c run/halve.c run/history.c run/hyperbolicity.c run/initial_data.c run/restriction.c
+    run/solver.c run/state_rows.c run/step.c run/step_limits.c run/survey.c run/trial.c
+    run/warnings.c
     view/errors.c view/field_reader.c view/view.c)
 
 # These are compiled once for each instruction set.
@@ -32,9 +32,11 @@ set(simd_sources
     methods/staggered/advance.simd.c methods/staggered/built_in.simd.c
     methods/staggered/general.simd.c methods/staggered/measure.simd.c
     methods/semi_discrete/conversion.simd.c methods/semi_discrete/faces.simd.c
-    methods/semi_discrete/guard.simd.c methods/semi_discrete/interface_flux.simd.c
-    methods/semi_discrete/materials.simd.c methods/semi_discrete/measure.simd.c
-    methods/semi_discrete/rough_flux.simd.c methods/semi_discrete/stage.simd.c
+    methods/semi_discrete/guard.simd.c methods/semi_discrete/implicit_source.simd.c
+    methods/semi_discrete/interface_flux.simd.c methods/semi_discrete/materials.simd.c
+    methods/semi_discrete/measure.simd.c methods/semi_discrete/rough_flux.simd.c
+    methods/semi_discrete/solids.simd.c methods/semi_discrete/stage.simd.c
+    methods/semi_discrete/water_cells.simd.c methods/semi_discrete/water_flux.simd.c
     methods/semi_discrete/weights.simd.c)
 
 # Checks on every inlined local and pointer sum make the kernels take minutes to compile. Their

@@ -57,7 +57,7 @@ static void point_into_boundary(text_buffer *pointer, const spec_reader *reader,
                                 const cweno_error *error) {
     bool by_side = cJSON_IsObject(json_member(reader->root, "boundary")) && error->side >= 0;
     append_keys(pointer, "boundary", by_side ? spec_sides[error->side] : NULL);
-    if (by_side && reader->problem->boundary[error->side].type == CWENO_INFLOW)
+    if (by_side && reader->problem->boundary[error->side].state.count > 0)
         append_keys(pointer, "state",
                     field_at(reader->problem->boundary[error->side].state, error->index));
 }
@@ -76,6 +76,18 @@ static void point_at(text_buffer *pointer, const spec_reader *reader, const cwen
         break;
     case CWENO_PART_INITIAL:
         append_keys(pointer, "initial", field_at(problem->initial, index));
+        break;
+    case CWENO_PART_EQUILIBRIUM:
+        append_keys(pointer, "equilibrium", field_at(problem->equilibrium, index));
+        break;
+    case CWENO_PART_SOLID:
+        append_keys(pointer, "grid", "solid");
+        break;
+    case CWENO_PART_BOTTOM:
+        append_keys(pointer, "equation", "bottom");
+        break;
+    case CWENO_PART_FRICTION:
+        append_keys(pointer, "equation", problem->equation.chezy ? "chezy" : "manning");
         break;
     case CWENO_PART_BOUNDARY:
         point_into_boundary(pointer, reader, error);
@@ -113,6 +125,11 @@ static void compare_field(spec_reader *reader, cweno_view *view, const cweno_fie
     const cweno_grid *grid = &reader->problem->grid;
     int field = name_find(given->name, reader->fields);
     size_t columns = (size_t)grid->cells[0], cells = grid_cell_count(grid);
+    /* The view is to take the arrays as they are. A result's bottom is a cell's average. */
+    const cweno_quantity as_held =
+        reader->problem->method == CWENO_METHOD_STAGGERED ? CWENO_AVERAGES : CWENO_POINTS;
+    if (reader->by_surface[0][0] && name_listed(given->name, NAMES("surface", "bottom")))
+        return;
     double largest = 0;
     for (size_t cell = 0; cell < cells; cell++)
         largest = fmax(largest, fabs(given->averages[cell]));
@@ -120,7 +137,7 @@ static void compare_field(spec_reader *reader, cweno_view *view, const cweno_fie
     for (size_t cell = 0; cell < cells; cell++) {
         cweno_error error = {0};
         if (cell % columns == 0 &&
-            cweno_view_row(view, CWENO_AVERAGES, field, (int)(cell / columns), computed, &error)) {
+            cweno_view_row(view, as_held, field, (int)(cell / columns), computed, &error)) {
             refuse_error(reader, &node, &error);
             return;
         }
@@ -141,9 +158,7 @@ static void check_redundant_fields(spec_reader *reader) {
     double *state = calloc((variables + 1) * cells, sizeof *state);
     for (size_t i = 0; state && i < variables; i++)
         memcpy(state + i * cells, problem->initial.values[i].averages, cells * sizeof *state);
-    cweno_problem of_averages = *problem;
-    of_averages.method = CWENO_METHOD_STAGGERED;
-    cweno_view *view = state ? cweno_view_create(&of_averages, state, 0, NULL) : NULL;
+    cweno_view *view = state ? cweno_view_create(problem, state, 0, NULL) : NULL;
     if (!view)
         fault_no_memory(reader->faults);
     for (int i = 0; view && i < reader->redundant.count; i++)

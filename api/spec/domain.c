@@ -6,7 +6,9 @@
 
 const char *const spec_axes[] = {"x", "y", NULL};
 const char *const spec_sides[] = {"left", "right", "bottom", "top", NULL};
-const char *const spec_boundary_types[] = {"outflow", "periodic", "wall", "inflow", NULL};
+const char *const spec_boundary_types[] = {"outflow", "periodic",   "wall",
+                                           "inflow",  "prescribed", NULL};
+const char *const spec_geometries[] = {"cartesian", "cylindrical", "spherical", NULL};
 
 enum { MAX_CELLS_ACROSS = 1000000000 };
 
@@ -65,7 +67,8 @@ static int guess_dimensions(const spec_reader *reader) {
 
 void read_grid(spec_reader *reader, const spec_node *node) {
     cweno_grid *grid = &reader->problem->grid;
-    if (!read_object(reader, node, NAMES("x", "y", "cells"), "{\"x\": [0, 1], \"cells\": [400]}")) {
+    if (!read_object(reader, node, NAMES("x", "y", "cells", "geometry", "solid"),
+                     "{\"x\": [0, 1], \"cells\": [400]}")) {
         grid->dimensions = guess_dimensions(reader);
         return;
     }
@@ -77,6 +80,13 @@ void read_grid(spec_reader *reader, const spec_node *node) {
     }
     spec_node cells = node_member(node, "cells");
     reader->cells_known = read_cells(reader, &cells);
+    spec_node geometry = node_member(node, "geometry"), solid = node_member(node, "solid");
+    const int chosen =
+        geometry.json ? read_choice(reader, &geometry, "a geometry", spec_geometries) : -1;
+    if (chosen >= 0)
+        reader->problem->geometry = (cweno_geometry)chosen;
+    if (solid.json)
+        reader->problem->solid = read_expression(reader, &solid, NULL);
 }
 
 static int read_boundary_type(spec_reader *reader, const spec_node *node) {
@@ -92,11 +102,9 @@ static int read_boundary_type(spec_reader *reader, const spec_node *node) {
     return -1;
 }
 
-static bool read_side(spec_reader *reader, const spec_node *node, cweno_boundary *side) {
-    if (!node->json)
-        return true;
+static bool read_kind(spec_reader *reader, const spec_node *node, const char *const *keys,
+                      cweno_boundary *side) {
     bool whole = cJSON_IsObject(node->json);
-    const char *const *keys = NAMES("type", "state");
     if (whole)
         read_object(reader, node, keys, "");
     spec_node type_node = whole ? node_member(node, "type") : *node;
@@ -105,43 +113,85 @@ static bool read_side(spec_reader *reader, const spec_node *node, cweno_boundary
     if (type < 0)
         return false;
     side->type = (cweno_boundary_type)type;
-    if (type == CWENO_INFLOW && !whole)
+    if (type >= CWENO_INFLOW && !whole)
         refuse(reader, node,
-               "\"inflow\" needs a state, on each side that has it: "
-               "{\"type\": \"inflow\", \"state\": {\"u\": \"sin(t)\"}}.");
+               "\"%s\" needs a state, on each side that has it: "
+               "{\"type\": \"%s\", \"state\": {\"u\": \"sin(t)\"}}.",
+               spec_boundary_types[type], spec_boundary_types[type]);
     else if (type == CWENO_INFLOW)
         read_state(reader, &state, &side->state);
+    else if (type == CWENO_PRESCRIBED)
+        read_prescribed(reader, &state, &side->state);
     else if (state.json)
-        refuse(reader, &state, "Only an inflow takes a state, not %s. Remove it.",
+        refuse(reader, &state,
+               "Only an inflow or a prescribed side takes a state, not %s. Remove it.",
                json_quote(type_node.json).text);
     return true;
+}
+
+static bool read_stretches(spec_reader *reader, const spec_node *node, cweno_stretch_list *list) {
+    const int count = list_length(node);
+    if (count < 1 || count > CWENO_MAX_STRETCHES)
+        return refuse_value(reader, node,
+                            "a list of 1 to 32 stretches, such as [{\"where\": \"x < 1\", "
+                            "\"type\": \"outflow\"}, {\"type\": \"wall\"}]");
+    cweno_stretch *stretch = keep(reader, (size_t)count, sizeof *stretch);
+    *list = (cweno_stretch_list){stretch, stretch ? count : 0};
+    for (spec_cursor at = cursor_list(node); stretch && at.item; cursor_next(&at), stretch++) {
+        spec_node where = node_member(&at.node, "where");
+        if (where.json)
+            stretch->where = read_expression(reader, &where, NULL);
+        else if (at.item->next)
+            refuse(reader, &at.node,
+                   "Only the last stretch may leave out \"where\": it would hide the others.");
+        if (read_kind(reader, &at.node, NAMES("where", "type", "state"), &stretch->boundary) &&
+            stretch->boundary.type == CWENO_PERIODIC)
+            refuse(reader, &at.node, "Only a whole side can be periodic.");
+    }
+    return true;
+}
+
+static bool read_side(spec_reader *reader, const spec_node *node, int side) {
+    cweno_boundary *boundary = &reader->problem->boundary[side];
+    if (!node->json)
+        return true;
+    if (!cJSON_IsArray(node->json))
+        return read_kind(reader, node, NAMES("type", "state"), boundary);
+    boundary->type = CWENO_STRETCHES;
+    return read_stretches(reader, node, &reader->problem->stretches[side]);
 }
 
 static void read_opposite_sides(spec_reader *reader, const spec_node *node, int first) {
     cweno_boundary *sides = &reader->problem->boundary[first];
     spec_node nodes[] = {node_member(node, spec_sides[first]),
                          node_member(node, spec_sides[first + 1])};
-    bool read = read_side(reader, &nodes[0], &sides[0]);
-    if (!read_side(reader, &nodes[1], &sides[1]) || !read)
+    bool read = read_side(reader, &nodes[0], first);
+    if (!read_side(reader, &nodes[1], first + 1) || !read)
         return;
     int periodic = sides[1].type == CWENO_PERIODIC, other = 1 - periodic;
     if (sides[periodic].type == CWENO_PERIODIC && sides[other].type != CWENO_PERIODIC)
         refuse(reader, &nodes[other],
-               "The %s side is \"%s\", but the %s is \"periodic\". Make both periodic, or neither.",
-               nodes[other].key, spec_boundary_types[sides[other].type], nodes[periodic].key);
+               "The %s side is not periodic, but the %s is. Make both periodic, or neither.",
+               nodes[other].key, nodes[periodic].key);
 }
 
 void read_boundary(spec_reader *reader, const spec_node *node) {
     cweno_problem *problem = reader->problem;
     int sides = problem->grid.dimensions == 2 ? 4 : 2;
     if (cJSON_IsObject(node->json)) {
-        const char *const *ends = NAMES("left", "right");
-        read_object(reader, node, sides == 2 ? ends : spec_sides, "");
+        read_object(reader, node,
+                    sides == 2 ? NAMES("left", "right", "solid")
+                               : NAMES("left", "right", "bottom", "top", "solid"),
+                    "");
+        spec_node solid = node_member(node, "solid");
+        if (solid.json)
+            read_choice(reader, &solid, "a kind of solid wall", NAMES("wall"));
         for (int first = 0; first < sides; first += 2)
             read_opposite_sides(reader, node, first);
         return;
     }
-    read_side(reader, node, &problem->boundary[0]);
+    if (node->json)
+        read_kind(reader, node, NAMES("type", "state"), &problem->boundary[0]);
     for (int side = 1; side < sides; side++)
         problem->boundary[side] = problem->boundary[0];
 }

@@ -27,6 +27,9 @@ void equation_keys(cweno_equation_type type, const char **keys) {
         *keys++ = "velocity";
         *keys++ = "form";
     }
+    for (const char *const *own = NAMES("bottom", "manning", "chezy");
+         *own && type == CWENO_SHALLOW_WATER; own++)
+        *keys++ = *own;
     while (type == CWENO_CUSTOM && *custom)
         *keys++ = *custom++;
     *keys++ = "source";
@@ -233,6 +236,24 @@ static void add_built_in_names(spec_reader *reader, const char *const *names, bo
     }
 }
 
+static void read_bed(spec_reader *reader, const spec_node *node) {
+    cweno_equation *equation = &reader->problem->equation;
+    const char *const *keys = NAMES("bottom", "manning", "chezy");
+    const char **const settings[] = {&equation->bottom, &equation->manning, &equation->chezy};
+    for (int k = 0; keys[k]; k++) {
+        spec_node setting = node_member(node, keys[k]);
+        if (setting.json)
+            *settings[k] = read_expression(reader, &setting, NULL);
+    }
+    if (!node_member(node, "bottom").json)
+        return;
+    add_built_in_names(reader, NAMES("surface", "bottom"), false);
+    for (int c = 0; reader->conserved[c]; c++) {
+        reader->by_surface[0][c] = c ? reader->conserved[c] : "surface";
+        reader->by_surface[1][c] = c ? primitive_names(reader)[c] : "surface";
+    }
+}
+
 static void read_built_in(spec_reader *reader, const spec_node *node) {
     cweno_equation *equation = &reader->problem->equation;
     const cweno_equation_info *info = cweno_equation_describe(equation->type);
@@ -241,6 +262,8 @@ static void read_built_in(spec_reader *reader, const spec_node *node) {
     add_built_in_names(reader, info->derived[last_direction], false);
     if (info->constant_name)
         read_constant(reader, node, info);
+    if (equation->type == CWENO_SHALLOW_WATER)
+        read_bed(reader, node);
     spec_node velocity = node_member(node, "velocity");
     if (equation->type == CWENO_ADVECTION)
         read_by_direction(reader, &velocity, (entry_rules){0}, equation->velocity);

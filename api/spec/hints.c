@@ -64,7 +64,8 @@ bool hint_for_key(text_buffer *out, const char *section, const char *key) {
 
 const char *hint_for_boundary(const char *word) {
     if (name_find(word, WORDS("dirichlet", "fixed", "inlet")) >= 0)
-        return "To give values on a side, use {\"type\": \"inflow\", \"state\": {\"u\": 1}}.";
+        return "To give values on a side, use {\"type\": \"prescribed\", \"state\": {\"u\": 1}}; "
+               "an \"inflow\" is the whole state outside.";
     if (name_find(word, WORDS("neumann", "zero_gradient", "extrapolate", "open", "outlet")) >= 0)
         return "For a zero gradient, through which waves leave, use \"outflow\".";
     return NULL;

@@ -40,6 +40,8 @@ typedef struct {
     /* Each ends with NULL. The fields are the conserved variables and then the rest. */
     const char *conserved[CWENO_MAX_VARIABLES + 1];
     const char *fields[CWENO_MAX_FIELDS + 1];
+    /* Over a bottom, the conserved and the primitive set with the surface for the depth. */
+    const char *by_surface[2][CWENO_MAX_VARIABLES + 1];
     /* Derived fields given beside the conserved ones, as in a result. They must agree. */
     cweno_field_list redundant;
 
@@ -48,7 +50,7 @@ typedef struct {
 } spec_reader;
 
 /* The words of the spec, by the solver's enumerations. Each list ends with NULL. */
-extern const char *const spec_methods[];
+extern const char *const spec_methods[], *const spec_geometries[];
 extern const char *const spec_forms[]; /* from CWENO_FORM_CONSERVATIVE on */
 extern const char *const spec_axes[], *const spec_sides[], *const spec_boundary_types[],
                                                                *const spec_weights[],
@@ -114,6 +116,7 @@ void read_parameters(spec_reader *reader, const spec_node *node);
 void read_grid(spec_reader *reader, const spec_node *node);
 void read_equation(spec_reader *reader, const spec_node *node);
 void read_initial(spec_reader *reader, const spec_node *node);
+void read_equilibrium(spec_reader *reader, const spec_node *node);
 void read_boundary(spec_reader *reader, const spec_node *node);
 void read_time(spec_reader *reader, const spec_node *node);
 void read_scheme(spec_reader *reader, const spec_node *node);
@@ -130,6 +133,8 @@ void equation_keys(cweno_equation_type type, const char **keys);
 const char *const *state_names(const spec_reader *reader, const cJSON *state,
                                const char *const *in_doubt);
 const char *const *primitive_names(const spec_reader *reader);
+/* Any of the fields, in the order given. */
+void read_prescribed(spec_reader *reader, const spec_node *node, cweno_field_list *state);
 void read_state(spec_reader *reader, const spec_node *node, cweno_field_list *state);
 /* Cell averages shaped as in results, or a link to some. NULL on a fault. */
 const double *read_averages(spec_reader *reader, const spec_node *node);

@@ -64,18 +64,28 @@ static void write_equation(json_writer *json, const cweno_problem *problem) {
         write_expressions(json, "velocity", equation->velocity, problem->grid.dimensions, NULL);
     if (equation->form != CWENO_FORM_UNSTATED)
         json_string(json, "form", spec_forms[equation->form - 1]);
+    const char *const *keys = NAMES("bottom", "manning", "chezy");
+    const char *const bed[] = {equation->bottom, equation->manning, equation->chezy};
+    for (int k = 0; keys[k]; k++)
+        if (bed[k])
+            write_expression(json, keys[k], bed[k]);
     if (equation->type == CWENO_CUSTOM)
         write_custom(json, equation, problem->grid.dimensions);
     write_expressions(json, "source", equation->source, cweno_variable_count(problem), "0");
     json_end_object(json);
 }
 
-static void write_grid(json_writer *json, const cweno_grid *grid) {
+static void write_grid(json_writer *json, const cweno_problem *problem) {
+    const cweno_grid *grid = &problem->grid;
     json_begin_object(json, "grid");
     for (int d = 0; d < grid->dimensions; d++)
         json_numbers(json, spec_axes[d], (double[]){grid->low[d], grid->high[d]}, 2);
     json_numbers(json, "cells", (double[]){grid->cells[0], grid->cells[1]},
                  (size_t)grid->dimensions);
+    if (problem->geometry != CWENO_CARTESIAN)
+        json_string(json, "geometry", spec_geometries[problem->geometry]);
+    if (problem->solid)
+        write_expression(json, "solid", problem->solid);
     json_end_object(json);
 }
 
@@ -94,26 +104,42 @@ static void write_fields(json_writer *json, const char *key, cweno_field_list fi
     json_end_object(json);
 }
 
+static void write_stretch(json_writer *json, const char *key, const cweno_stretch *stretch,
+                          const cweno_grid *grid) {
+    json_begin_object(json, key);
+    if (stretch->where)
+        write_expression(json, "where", stretch->where);
+    json_string(json, "type", spec_boundary_types[stretch->boundary.type]);
+    if (stretch->boundary.type >= CWENO_INFLOW)
+        write_fields(json, "state", stretch->boundary.state, grid, NULL);
+    json_end_object(json);
+}
+
 static void write_boundary(json_writer *json, const cweno_problem *problem) {
     json_begin_object(json, "boundary");
     for (int side = 0; side < 2 * problem->grid.dimensions; side++) {
         const cweno_boundary *boundary = &problem->boundary[side];
-        if (boundary->type != CWENO_INFLOW) {
+        if (boundary->type < CWENO_INFLOW) {
             json_string(json, spec_sides[side], spec_boundary_types[boundary->type]);
-            continue;
+        } else if (boundary->type != CWENO_STRETCHES) {
+            write_stretch(json, spec_sides[side], &(cweno_stretch){NULL, *boundary},
+                          &problem->grid);
+        } else {
+            json_begin_array(json, spec_sides[side]);
+            for (int k = 0; k < problem->stretches[side].count; k++)
+                write_stretch(json, NULL, &problem->stretches[side].stretches[k], &problem->grid);
+            json_end_array(json);
         }
-        json_begin_object(json, spec_sides[side]);
-        json_string(json, "type", spec_boundary_types[CWENO_INFLOW]);
-        write_fields(json, "state", boundary->state, &problem->grid, NULL);
-        json_end_object(json);
     }
     json_end_object(json);
 }
 
 void resolve_physics(json_writer *json, const cweno_problem *problem, const bulk_form *bulk) {
     write_equation(json, problem);
-    write_grid(json, &problem->grid);
+    write_grid(json, problem);
     write_fields(json, "initial", problem->initial, &problem->grid, bulk);
+    if (problem->equilibrium.count)
+        write_fields(json, "equilibrium", problem->equilibrium, &problem->grid, NULL);
     write_boundary(json, problem);
 }
 

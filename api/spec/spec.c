@@ -17,9 +17,13 @@ typedef struct {
 
 /* Each may rely on those before it. A table ends with an empty entry. */
 static const section physics[] = {
-    {"parameters", NULL, read_parameters},         {"grid", inherit_grid, read_grid},
-    {"equation", inherit_equation, read_equation}, {"initial", inherit_initial, read_initial},
-    {"boundary", inherit_boundary, read_boundary}, {0},
+    {"parameters", NULL, read_parameters},
+    {"grid", inherit_grid, read_grid},
+    {"equation", inherit_equation, read_equation},
+    {"initial", inherit_initial, read_initial},
+    {"equilibrium", inherit_initial, read_equilibrium},
+    {"boundary", inherit_boundary, read_boundary},
+    {0},
 };
 static const section settings[] = {
     {"time", inherit_time, read_time},
@@ -131,7 +135,7 @@ static void read_spec(spec_reader *reader) {
     spec_node root = root_node(reader), preset = node_member(&root, "preset");
     const char *const *keys =
         NAMES("preset", "name", "description", "parameters", "equation", "grid", "initial",
-              "boundary", "time", "scheme", "output", "exact", "resources");
+              "equilibrium", "boundary", "time", "scheme", "output", "exact", "resources");
     /* Editors find the schema by it. */
     if (cJSON_IsObject(reader->root))
         cJSON_DeleteItemFromObjectCaseSensitive(reader->root, "$schema");

@@ -24,7 +24,14 @@ const char *const *state_names(const spec_reader *reader, const cJSON *state,
                                const char *const *in_doubt) {
     const char *const *conserved = reader->conserved, *const *primitive = primitive_names(reader);
     int lead = own_names(state, primitive, conserved) - own_names(state, conserved, primitive);
-    return lead > 0 ? primitive : lead < 0 ? conserved : in_doubt;
+    const bool doubt_by_surface =
+        in_doubt == reader->by_surface[0] || in_doubt == reader->by_surface[1];
+    const bool is_primitive =
+        lead ? lead > 0 : in_doubt == primitive || in_doubt == reader->by_surface[1];
+    if (reader->by_surface[0][0] && !own_names(state, NAMES("h"), NAMES("")) &&
+        (doubt_by_surface || own_names(state, NAMES("surface"), NAMES(""))))
+        return reader->by_surface[is_primitive];
+    return is_primitive ? primitive : conserved;
 }
 
 static void describe_sets(text_buffer *out, const spec_reader *reader) {
@@ -34,6 +41,8 @@ static void describe_sets(text_buffer *out, const spec_reader *reader) {
         text_add(out, ", or else ");
         name_list(out, primitive, "and");
     }
+    if (reader->by_surface[0][0])
+        text_add(out, "; \"surface\" may stand for \"h\"");
 }
 
 /* With the equation in doubt, the expressions can still be checked. */
@@ -49,7 +58,8 @@ static cweno_field_value read_value(spec_reader *reader, const spec_node *node, 
     if (initial && (cJSON_IsArray(node->json) || cJSON_IsObject(node->json)))
         value.averages = read_averages(reader, node);
     else
-        value.expression = read_expression(reader, node, NULL);
+        value.expression =
+            read_expression(reader, node, reader->by_surface[0][0] ? NAMES("bottom") : NULL);
     return value;
 }
 
@@ -114,6 +124,26 @@ static void read_any_state(spec_reader *reader, const spec_node *node, cweno_fie
 
 void read_state(spec_reader *reader, const spec_node *node, cweno_field_list *state) {
     read_any_state(reader, node, state, false);
+}
+
+void read_prescribed(spec_reader *reader, const spec_node *node, cweno_field_list *state) {
+    if (!read_object(reader, node, reader->equation_known ? reader->fields : NULL,
+                     "{\"hu\": 0.18}") ||
+        !reader->equation_known)
+        return;
+    const char *names[CWENO_MAX_FIELDS + 1] = {0};
+    int count = 0;
+    for (spec_cursor at = cursor_first(node); at.item; cursor_next(&at))
+        if (name_listed(at.node.key, reader->fields) && !name_listed(at.node.key, names))
+            names[count++] = reader->fields[name_find(at.node.key, reader->fields)];
+    *state = read_given(reader, node, names, false);
+    if (state->count == 0 && !node->json->child)
+        refuse_value(reader, node, "at least one field, such as {\"hu\": 0.18}");
+}
+
+void read_equilibrium(spec_reader *reader, const spec_node *node) {
+    if (node->json)
+        read_state(reader, node, &reader->problem->equilibrium);
 }
 
 void read_initial(spec_reader *reader, const spec_node *node) {

@@ -57,6 +57,14 @@ bool error_blame(cweno_error *error, cweno_part part, int index) {
     return false;
 }
 
+bool error_blame_side(cweno_error *error, int side) {
+    if (error) {
+        error->part = CWENO_PART_BOUNDARY;
+        error->side = side;
+    }
+    return false;
+}
+
 void error_locate(cweno_error *error, double time, const double *position, int dimensions) {
     if (!error)
         return;

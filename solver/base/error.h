@@ -18,6 +18,9 @@ bool error_no_memory(cweno_error *error);
 /* Says which part an error that is already set is about. Returns false. */
 bool error_blame(cweno_error *error, cweno_part part, int index);
 
+/* The same for a side of the grid. */
+bool error_blame_side(cweno_error *error, int side);
+
 /* Records a time and a position, and appends them to the message. */
 void error_locate(cweno_error *error, double time, const double *position, int dimensions);
 

@@ -13,6 +13,10 @@ static bool from_initial_data(exact_solution *exact, const model *m, double time
             "the exact solution \"%s\" needs one dimension, no source, and initial "
             "data given as expressions",
             riemann ? "riemann" : "characteristics");
+    if (problem_needs_semi_discrete(m->problem))
+        return error_invalid(
+            error, CWENO_PART_EXACT, -1, "the exact solution \"%s\" does not hold with %s",
+            riemann ? "riemann" : "characteristics", problem_needs_semi_discrete(m->problem));
     arena memory = {0};
     sampling initial;
     sampling_init(&initial, &exact->sampler, &memory);

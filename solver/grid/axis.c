@@ -8,6 +8,33 @@ double cweno_grid_centre(const cweno_grid *grid, int direction, int cell) {
     return (grid->low[direction] * (cells - passed) + grid->high[direction] * passed) / cells;
 }
 
+/* The mean of the radius to a power between two radii. */
+static double mean_power(int power, double inner, double outer) {
+    return power == 2 ? (inner * inner + inner * outer + outer * outer) / 3
+           : power    ? (inner + outer) / 2
+                      : 1;
+}
+
+radial_weights radial_weights_of(const cweno_problem *problem, int column) {
+    const cweno_grid *grid = &problem->grid;
+    const int power = (int)problem->geometry;
+    const double length = (grid->high[0] - grid->low[0]) / grid->cells[0];
+    const double inner = grid->low[0] + column * length,
+                 outer = grid->low[0] + (column + 1) * length;
+    return (radial_weights){mean_power(power, inner, inner), mean_power(power, inner, outer),
+                            mean_power(power, outer, outer)};
+}
+
+double cweno_cell_volume(const cweno_problem *problem, int column) {
+    const cweno_grid *grid = &problem->grid;
+    double volume = problem->geometry == CWENO_CARTESIAN
+                        ? 1
+                        : 2 * M_PI * problem->geometry * radial_weights_of(problem, column).cell;
+    for (int d = 0; d < grid->dimensions; d++)
+        volume *= (grid->high[d] - grid->low[d]) / grid->cells[d];
+    return volume;
+}
+
 int axis_fold(const model *m, int direction, int half_cells, double *flip) {
     const int end = 2 * m->cells[direction];
     *flip = 1;
@@ -16,10 +43,12 @@ int axis_fold(const model *m, int direction, int half_cells, double *flip) {
     /* A grid narrower than the ghost layer takes several turns. */
     while (half_cells <= 0 || half_cells >= end) {
         bool high = half_cells > 0;
-        switch (m->problem->boundary[2 * direction + high].type) {
+        switch (m->sides[2 * direction + high]) {
         case CWENO_PERIODIC:
             return (half_cells % end + end) % end;
         case CWENO_OUTFLOW:
+        case CWENO_PRESCRIBED:
+        case CWENO_STRETCHES:
             return high ? end - 1 : 1;
         case CWENO_INFLOW:
             return half_cells;

@@ -16,6 +16,13 @@ int axis_fold(const model *m, int direction, int half_cells, double *flip);
 double axis_snap(const model *m, int direction, double distance);
 double axis_coordinate(const model *m, int direction, int half_cells);
 
+/* The radius to the geometry's power: on a cell's two faces, and its mean over the cell. */
+typedef struct {
+    double inner, cell, outer;
+} radial_weights;
+
+radial_weights radial_weights_of(const cweno_problem *problem, int column);
+
 /* Storage for a place's columns. */
 typedef struct {
     double *x, *flip;

@@ -11,7 +11,12 @@ void cweno_team_strip(int rows, int rank, int size, int *first_row, int *row_cou
 }
 
 static bool is_inflow(const model *m, int side) {
-    return side < 2 * m->dims && m->problem->boundary[side].type == CWENO_INFLOW;
+    return side < 2 * m->dims && m->sides[side] == CWENO_INFLOW;
+}
+
+static bool is_ruled(const domain *d, int side) { return d->sides->rules[side].is_ruled; }
+static bool is_stored(const domain *d, int side) {
+    return is_inflow(d->model, side) || is_ruled(d, side);
 }
 
 static int fold_cell(const model *m, int direction, int cell, bool *mirrored) {
@@ -19,6 +24,15 @@ static int fold_cell(const model *m, int direction, int cell, bool *mirrored) {
     int folded = axis_fold(m, direction, centre_of(cell), &flip);
     *mirrored = flip < 0;
     return (folded - 1) / 2;
+}
+
+/* The same, but a cell past a ruled side has values of its own. */
+static int stored_cell(const domain *d, int direction, int cell, bool *mirrored) {
+    const int cells = d->model->cells[direction];
+    *mirrored = false;
+    if ((cell < 0 || cell >= cells) && is_ruled(d, 2 * direction + (cell >= 0)))
+        return cell;
+    return fold_cell(d->model, direction, cell, mirrored);
 }
 
 static size_t halo_size(const domain *d) {
@@ -33,11 +47,11 @@ static void find_neighbours(domain *d) {
     d->neighbour[1] = team->rank < team->size - 1 ? team->rank + 1 : ring ? 0 : -1;
 }
 
-void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, inflow *inflows,
+void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, side_set *sides,
                  const double *state, arena *memory) {
     *d = (domain){.model = m,
                   .team = team,
-                  .inflows = inflows,
+                  .sides = sides,
                   .own = {.columns = m->cells[0], .rows = m->cells[1]},
                   .ghost = ghost,
                   .state = state,
@@ -46,16 +60,20 @@ void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, i
         find_neighbours(d);
         d->outgoing = arena_doubles(memory, halo_size(d));
     }
+    for (int side = 0; side < 2 * m->dims; side++)
+        if (is_ruled(d, side))
+            d->side_flux[side] =
+                arena_doubles(memory, (size_t)m->cells[1 - side / 2] * m->variables);
     for (int high = 0; high < 2; high++) {
-        if (d->neighbour[high] >= 0 || is_inflow(m, CWENO_BOTTOM + high))
+        if (d->neighbour[high] >= 0 || is_stored(d, CWENO_BOTTOM + high))
             d->halo[high] = arena_doubles(memory, halo_size(d));
-        if (is_inflow(m, CWENO_LEFT + high))
+        if (is_stored(d, CWENO_LEFT + high))
             d->margin[high] = arena_doubles(memory, ((size_t)d->own.rows + d->ghost + d->ghost) *
                                                         m->variables * d->ghost);
         for (int k = 0; k < d->ghost; k++) {
             struct ghost_column *image = &d->ghosts[high][k];
             image->column =
-                fold_cell(m, 0, high ? m->cells[0] + k : k - d->ghost, &image->mirrored);
+                stored_cell(d, 0, high ? m->cells[0] + k : k - d->ghost, &image->mirrored);
         }
     }
 }
@@ -92,7 +110,7 @@ static int stored_row(const domain *d, int row, bool *mirrored) {
     *mirrored = false;
     if (owns_row(d, row) || d->neighbour[row >= d->own.first_row] >= 0)
         return row;
-    return fold_cell(d->model, 1, row, mirrored);
+    return stored_cell(d, 1, row, mirrored);
 }
 
 static const double *stored_values(const domain *d, int row, int variable) {
@@ -163,9 +181,9 @@ void domain_repeat_column(const domain *d, double *state, tile cells) {
         }
 }
 
-tile domain_inflow_cells(const domain *d, cweno_side side) {
+tile domain_outside_cells(const domain *d, cweno_side side) {
     int high = (int)side % 2;
-    if (!is_inflow(d->model, side) || (side >= CWENO_BOTTOM && d->neighbour[high] >= 0))
+    if (!is_stored(d, side) || (side >= CWENO_BOTTOM && d->neighbour[high] >= 0))
         return (tile){0};
     if (side >= CWENO_BOTTOM)
         return (tile){0, d->own.columns, halo_first_row(d, high), d->ghost};
@@ -185,7 +203,7 @@ static void pass_rows(domain *d, int high) {
 }
 
 static const double *sample_inflow(domain *d, int side, int row, int first, int count) {
-    inflow *in = &d->inflows[side];
+    inflow *in = &d->sides->inflows[side];
     in->sampling.keeps_centres = d->holds_centres;
     sample_averages(&in->sampling, row, first, count, d->time, in->block);
     for (int i = 0; i < count; i++) {
@@ -198,7 +216,7 @@ static const double *sample_inflow(domain *d, int side, int row, int first, int 
 }
 
 static void fill_halo(domain *d, cweno_side side) {
-    const tile cells = domain_inflow_cells(d, side);
+    const tile cells = domain_outside_cells(d, side);
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int first = 0; first < cells.columns; first += TILE) {
             int count = min_int(TILE, cells.columns - first);
@@ -219,7 +237,7 @@ static void fill_margin(domain *d, int high) {
             continue;
         int at = fold_cell(m, 1, row, &mirrored);
         const double *own = sample_inflow(d, CWENO_LEFT + high, at, first, d->ghost);
-        const double *other = at < 0 || at >= m->cells[1]
+        const double *other = (at < 0 || at >= m->cells[1]) && is_inflow(m, CWENO_BOTTOM + (at > 0))
                                   ? sample_inflow(d, CWENO_BOTTOM + (at > 0), at, first, d->ghost)
                                   : own;
         for (int c = 0; c < m->variables; c++, own += ROW, other += ROW)
@@ -228,22 +246,97 @@ static void fill_margin(domain *d, int high) {
     }
 }
 
+/* A cell of a line, `depth` cells in from a side; a negative one is a ghost cell. */
+static double *line_cell(const domain *d, int side, int line, int depth, int variable) {
+    const int cells = d->model->cells[side / 2];
+    const int across = side % 2 ? max_int(cells - 1 - depth, 0) : min_int(depth, cells - 1);
+    if (side >= CWENO_BOTTOM)
+        return (double *)stored_values(d, across, variable) + line;
+    if (depth >= 0)
+        return (double *)stored_values(d, line, variable) + across;
+    return margin_row(d, side % 2, line, variable) +
+           (side % 2 ? across - cells : across + d->ghost);
+}
+
+/* `lines` are where the cells are stored; beside a halo they follow the rule of the row they
+ * repeat. */
+static void apply_rules(domain *d, int side, const int *lines, int count) {
+    const int n = d->model->variables, along = 1 - side / 2, last = d->model->cells[along] - 1;
+    side_work *work = &d->sides->work;
+    work->count = count;
+    work->time = d->time;
+    work->fields_needed = 0;
+    for (int i = 0; i < count; i++) {
+        bool mirrored = false;
+        work->lines[i] = max_int(0, min_int(fold_cell(d->model, along, lines[i], &mirrored), last));
+        for (int k = 0; k < d->ghost * n; k++)
+            work->inner[k / n][k % n * ROW + i] = *line_cell(d, side, lines[i], k / n, k % n);
+    }
+    side_apply(&d->sides->rules[side], work);
+    for (int i = 0; i < count; i++)
+        for (int c = 0; c < n; c++) {
+            for (int k = 0; k < d->ghost; k++)
+                *line_cell(d, side, lines[i], -1 - k, c) = work->ghost[k][c * ROW + i];
+            if (lines[i] == work->lines[i])
+                d->side_flux[side][(ptrdiff_t)lines[i] * n + c] = work->flux[c * ROW + i];
+        }
+    if (work->fields_needed && lines[0] == work->lines[0])
+        d->shortfall = max_int(d->shortfall, 8 * work->fields_needed + side);
+}
+
+/* A law is evaluated at one y at a time, so if it uses position an upright side goes line by line.
+ */
+static void fill_ruled(domain *d, int side) {
+    const model *m = d->model;
+    const bool upright = side < CWENO_BOTTOM;
+    const int reach = m->dims == 2 ? d->ghost : 0;
+    const int first = upright ? d->own.first_row - reach : 0;
+    const int end = upright ? halo_first_row(d, 1) + reach : d->own.columns;
+    const bool one_by_one =
+        upright && !m->built_in && (m->uses_position || m->derived_uses_position);
+    int lines[SIDE_BATCH], count = 0;
+    for (int line = first; line < end; line++) {
+        bool mirrored = false;
+        if (!upright || stored_row(d, line, &mirrored) == line)
+            lines[count++] = line;
+        if (count && (count == SIDE_BATCH || one_by_one || line == end - 1 || line == -1 ||
+                      line == m->cells[1 - side / 2] - 1)) {
+            apply_rules(d, side, lines, count);
+            count = 0;
+        }
+    }
+}
+
+const double *domain_side_flux(const domain *d, cweno_side side, int line) {
+    const double *flux = d->side_flux[side];
+    flux = flux ? flux + (ptrdiff_t)line * d->model->variables : NULL;
+    return flux && !isnan(flux[0]) ? flux : NULL;
+}
+
 void domain_refresh(domain *d, double time) { domain_refresh_stage(d, time, 0, 0); }
 
 void domain_refresh_stage(domain *d, double time, double spacing, double lag) {
+    const bool inflows_hold = d->inflow_filled && !d->model->uses_time;
     d->time = time;
     d->spacing = spacing;
     d->lag = lag;
+    d->shortfall = 0;
     for (int high = 0; high < 2 && d->team; high++)
         pass_rows(d, high);
-    if (d->inflow_filled && !d->model->uses_time)
-        return;
-    d->inflow_range[0] = INFINITY;
-    d->inflow_range[1] = -INFINITY;
-    for (int high = 0; high < 2; high++) {
-        fill_halo(d, CWENO_BOTTOM + high);
-        if (d->margin[high])
-            fill_margin(d, high);
+    if (!inflows_hold) {
+        d->inflow_range[0] = INFINITY;
+        d->inflow_range[1] = -INFINITY;
+    }
+    /* The halos come first, since the margins beside them need theirs. */
+    for (int side = 2 * d->model->dims - 1; side >= 0; side--) {
+        if (domain_outside_cells(d, side).rows == 0 || (inflows_hold && !is_ruled(d, side)))
+            continue;
+        if (is_ruled(d, side))
+            fill_ruled(d, side);
+        else if (side >= CWENO_BOTTOM)
+            fill_halo(d, side);
+        else
+            fill_margin(d, side);
     }
     d->inflow_filled = true;
 }

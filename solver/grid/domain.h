@@ -1,30 +1,40 @@
 /* A state and all that lies around it. This is the one place that knows about boundaries and
  * neighbouring ranks: the rest of the solver loads rows that reach `ghost` cells past any side.
  * Ghost cells are made as a row is loaded; only those that are not copies of the state's own, from
- * an inflow or a neighbour, are stored. */
+ * an inflow, a rule or a neighbour, are stored. */
 #ifndef CWENO_DOMAIN_H
 #define CWENO_DOMAIN_H
 
 #include "grid/inflow.h"
+#include "grid/sides.h"
 
 /* Rows are numbered over the whole grid, not within a strip. */
 typedef struct {
     int first_column, columns, first_row, rows;
 } tile;
 
+/* What a partition knows of the sides, which all its domains share. */
+typedef struct {
+    inflow inflows[4];
+    side_rules rules[4];
+    side_work work;
+} side_set;
+
 typedef struct {
     const model *model;
     const cweno_team *team; /* NULL for a lone process */
-    inflow *inflows;        /* by side */
+    side_set *sides;
     tile own;
     int ghost;
     bool holds_centres; /* which an inflow then gives too */
     const double *state;
     double time, spacing, lag;
 
-    int neighbour[2];  /* the ranks below and above, or -1 */
-    double *halo[2];   /* the rows below and above: [row][variable][column] */
-    double *margin[2]; /* left and right, beside halo rows too: [row][variable][ghost] */
+    int neighbour[2];     /* the ranks below and above, or -1 */
+    double *halo[2];      /* the rows below and above: [row][variable][column] */
+    double *margin[2];    /* left and right, beside halo rows too: [row][variable][ghost] */
+    double *side_flux[4]; /* of a ruled side: [line][variable] */
+    int shortfall;        /* as in EXTREME_SHORTFALL */
     double *outgoing;
     bool inflow_filled;
     double inflow_range[2]; /* of the first variable, in this strip, since the last change */
@@ -34,7 +44,7 @@ typedef struct {
     } ghosts[2][MAX_GHOST];
 } domain;
 
-void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, inflow *inflows,
+void domain_init(domain *d, const model *m, int ghost, const cweno_team *team, side_set *sides,
                  const double *state, arena *memory);
 
 /* Brings the stored ghost cells up to date with the state, at its time. Collective in a team. */
@@ -60,8 +70,11 @@ void domain_store(const domain *d, double *state, int row, int first, int count,
 void domain_repeat_row(const domain *d, double *state, tile cells);
 void domain_repeat_column(const domain *d, double *state, tile cells);
 
-/* The ghost cells of an inflow side that belong to this strip; none for another kind of side. */
-tile domain_inflow_cells(const domain *d, cweno_side side);
+/* The flux that a side prescribes through the face of one line, by variable; or NULL. */
+const double *domain_side_flux(const domain *d, cweno_side side, int line);
+
+/* A side's stored ghost cells that belong to this strip; none if they only repeat cells inside. */
+tile domain_outside_cells(const domain *d, cweno_side side);
 
 size_t domain_state_size(const domain *d);
 

@@ -82,11 +82,8 @@ void inflow_hold_back(inflow *in, int row, int first, int count, double time, do
 bool inflow_create(inflow *in, const model *m, cweno_side side, arena *memory, cweno_error *error) {
     in->side = side;
     if (!sampler_create(&in->sampler, m, &m->problem->boundary[side].state, CWENO_PART_BOUNDARY,
-                        error)) {
-        if (error)
-            error->side = side;
-        return false;
-    }
+                        error))
+        return error_blame_side(error, side);
     uint32_t slots = in->sampler.slots;
     bool on_the_side = slots && !(slots & 1U << (EXPR_X + side / 2));
     if (on_the_side && m->characteristic_speed && !m->flux_varies && !m->source) {

@@ -6,7 +6,7 @@ static void measure_tile(worker *w, tile cells, const void *context) {
     const domain *d = context;
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++) {
         place where = worker_load(w, d, row, cells.first_column, cells.columns);
-        worker_measure(w, w->blocks[0], &where);
+        worker_measure_fluid(w, w->blocks[0], &where, row, cells.first_column, cells.columns);
         if (!worker_continues(w, cells.columns))
             return;
     }
@@ -34,8 +34,9 @@ cweno_status measure_gather(partition *part, extremes *result, cweno_error *erro
 cweno_status measure_finish(partition *part, const domain *d, extremes *result,
                             cweno_error *error) {
     for (int side = 0; side < 4; side++)
-        threads_run(&part->threads, domain_inflow_cells(d, side),
+        threads_run(&part->threads, domain_outside_cells(d, side),
                     (tile_task){measure_tile, d, TILE, false});
+    part->threads.workers[0]->lanes->item[EXTREME_SHORTFALL][0] = d->shortfall;
     cweno_status status = measure_gather(part, result, error);
     if (status != CWENO_OK || !part->model.speed_varies ||
         !extremes_are_sound(result, part->model.variables))

@@ -20,6 +20,39 @@ static bool check_team(const model *m, const cweno_team *team, cweno_error *erro
     return true;
 }
 
+static bool create_sides(partition *part, const grid_needs *needs, cweno_error *error) {
+    model *m = &part->model;
+    for (int side = 0; side < 2 * m->dims; side++) {
+        side_rules *rules = &part->sides.rules[side];
+        if (!side_rules_create(rules, m, side, needs->ghost, &part->memory, error))
+            return false;
+        for (int k = 0; k < rules->count; k++) {
+            const sampler *given = &rules->stretches[k].sampler;
+            m->uses_time |= (given->slots & 1U << EXPR_T) != 0;
+            events_watch(&part->events, m, given->nodes, given->count, side);
+        }
+    }
+    if (!ground_create(&part->ground, m, part->sides.rules, error))
+        return false;
+    if (!needs->holds_centres)
+        return true;
+    side_work_init(&part->sides.work, &part->ground, &part->memory);
+    return !part->memory.failed || error_no_memory(error);
+}
+
+bool partition_balance_outflows(partition *part, cweno_error *error) {
+    for (int side = 0; side < 2 * part->model.dims && part->threads.needs->holds_centres; side++)
+        if (!find_balanced_lines(&part->sides.rules[side], &part->sides.work, &part->memory, error))
+            return false;
+    return true;
+}
+
+void partition_domain(partition *part, domain *d, const double *state) {
+    const grid_needs *needs = part->threads.needs;
+    domain_init(d, &part->model, needs->ghost, part->team, &part->sides, state, &part->memory);
+    d->holds_centres = needs->holds_centres && !part->model.radial_power;
+}
+
 bool partition_create(partition *part, const cweno_problem *problem, const grid_needs *needs,
                       const cweno_options *options, cweno_error *error) {
     model *m = &part->model;
@@ -35,23 +68,28 @@ bool partition_create(partition *part, const cweno_problem *problem, const grid_
     for (int side = 0; side < 2 * m->dims; side++) {
         if (problem->boundary[side].type != CWENO_INFLOW)
             continue;
-        if (!inflow_create(&part->inflows[side], m, side, &part->memory, error))
+        if (!inflow_create(&part->sides.inflows[side], m, side, &part->memory, error))
             return false;
-        part->has_changing_inflow |= inflow_changes(&part->inflows[side]);
-        const sampler *given = &part->inflows[side].sampler;
+        part->has_changing_inflow |= inflow_changes(&part->sides.inflows[side]);
+        const sampler *given = &part->sides.inflows[side].sampler;
         events_watch(&part->events, m, given->nodes, given->count, side);
     }
     m->uses_time |= part->has_changing_inflow;
+    if (!create_sides(part, needs, error))
+        return false;
     part->row_sums = arena_doubles(&part->memory, (size_t)ROW_SUMS * m->variables * m->cells[1]);
-    return (threads_create(&part->threads, m, needs, options) && !part->memory.failed &&
+    return (threads_create(&part->threads, &part->ground, needs, options) && !part->memory.failed &&
             !part->events.failed) ||
            error_no_memory(error);
 }
 
 void partition_release(partition *part) {
     threads_release(&part->threads);
-    for (int side = 0; side < 4; side++)
-        sampler_release(&part->inflows[side].sampler);
+    for (int side = 0; side < 4; side++) {
+        sampler_release(&part->sides.inflows[side].sampler);
+        side_rules_release(&part->sides.rules[side]);
+    }
+    ground_release(&part->ground);
     events_release(&part->events);
     thin_source_release(&part->thin_source);
     arena_release(&part->memory);

@@ -9,7 +9,8 @@
 
 typedef struct {
     model model;
-    inflow inflows[4];
+    side_set sides;
+    ground ground;
     bool has_changing_inflow;
     events events;
     thin_source thin_source;
@@ -25,6 +26,12 @@ enum { ROW_SUMS = 4 };
 bool partition_create(partition *part, const cweno_problem *problem, const grid_needs *needs,
                       const cweno_options *options, cweno_error *error);
 void partition_release(partition *part);
+
+/* Before any domain is made, and once the source can be evaluated. */
+bool partition_balance_outflows(partition *part, cweno_error *error);
+
+/* A domain for a state of this partition. */
+void partition_domain(partition *part, domain *d, const double *state);
 
 void partition_max(const partition *part, double *values, size_t count);
 void partition_sum(const partition *part, double *values, size_t count);

@@ -29,7 +29,8 @@ void sampling_init(sampling *s, const sampler *source, arena *memory) {
         .sampler = source,
         .range = {INFINITY, -INFINITY},
         .workspace =
-            arena_doubles(memory, source->program ? expr_workspace_size(source->program) : 0),
+            arena_doubles(memory, (source->program ? expr_workspace_size(source->program) : 0) +
+                                      (source->bottom ? expr_workspace_size(source->bottom) : 0)),
         .raw = arena_block(memory, source->count),
         .spare = arena_block(memory, SAMPLING_SPARE_ROWS),
         .centres = arena_block(memory, 3),
@@ -165,26 +166,32 @@ static void place_centres(sampling *s, int row, int first, int count, double tim
     block_pad(s->centres, 3, count);
 }
 
+static points centre_points(const sampling *s, int count) {
+    return (points){padded(count), s->centres + ROW_X, s->centres + ROW_Y, s->centres + ROW_T};
+}
+
 void sample_centres(sampling *s, int row, int first, int count, double time, double *block) {
     place_centres(s, row, first, count, time);
-    points at = {padded(count), s->centres + ROW_X, s->centres + ROW_Y, s->centres + ROW_T};
-    s->sampler->sample(s, &at, block);
+    const points at = centre_points(s, count);
+    sample_points(s, &at, block);
 }
 
 void sample_averages(sampling *s, int row, int first, int count, double time, double *block) {
     const sampler *source = s->sampler;
-    bool convert = source->has_arrays && source->primitive;
-    double *averages = convert ? s->raw : block;
+    const model *m = source->model;
     place_centres(s, row, first, count, time);
-    average_cells(s, 0, s->centres, count, time, averages);
-    sample_thin_cells(s, row, first, count, time, averages);
+    s->by_volume = m->radial_power && !s->keeps_centres && first >= 0;
+    average_cells(s, 0, s->centres, count, time, block);
+    sample_thin_cells(s, row, first, count, time, block);
+    for (int i = 0; i < count && s->by_volume; i++)
+        for (ptrdiff_t c = 0; c < source->count; c++)
+            block[c * ROW + i] /= radial_weights_of(m->problem, first + i).cell;
+    s->by_volume = false;
     for (ptrdiff_t c = 0; c < source->count && source->has_arrays; c++)
         if (source->arrays[c])
-            memcpy(averages + c * ROW,
-                   source->arrays[c] + (ptrdiff_t)row * source->model->cells[0] + first,
+            memcpy(block + c * ROW, source->arrays[c] + (ptrdiff_t)row * m->cells[0] + first,
                    (size_t)count * sizeof *block);
-    block_pad(averages, source->count, count);
-    if (convert)
-        evaluate_program(&s->evaluator, source->model->from_primitive, averages,
-                         &(place){.count = padded(count)}, block, source->count);
+    block_pad(block, source->count, count);
+    const points at = centre_points(s, count);
+    sample_finish(s, &at, block);
 }

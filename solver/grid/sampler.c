@@ -19,11 +19,12 @@ static const char *state_name(const model *m, bool primitive, int variable) {
 }
 
 /* Finds where in the list each variable of a set is. */
-static bool find_state(const model *m, const cweno_field_list *list, bool primitive, int *items) {
+static bool find_state(const model *m, const cweno_field_list *list, bool primitive,
+                       bool by_surface, int *items) {
     if (primitive && !m->from_primitive)
         return false;
     for (int c = 0; c < m->variables; c++) {
-        items[c] = find_name(list, state_name(m, primitive, c));
+        items[c] = find_name(list, c == 0 && by_surface ? "surface" : state_name(m, primitive, c));
         if (items[c] < 0)
             return false;
     }
@@ -69,18 +70,22 @@ static bool parse_list(const model *m, const cweno_field_list *list, cweno_part 
     return true;
 }
 
-bool sampler_create(sampler *s, const model *m, const cweno_field_list *list, cweno_part part,
-                    cweno_error *error) {
+static bool create(sampler *s, const model *m, const cweno_field_list *list, cweno_part part,
+                   bool as_given, cweno_error *error) {
     *s = (sampler){.model = m, .sample = sample_expressions};
     expr_node nodes[CWENO_MAX_FIELDS] = {0}, outputs[CWENO_MAX_FIELDS] = {0};
     int items[CWENO_MAX_FIELDS];
     if (!parse_list(m, list, part, nodes, error))
         return false;
-    s->is_state = find_state(m, list, false, items);
-    if (!s->is_state)
-        s->is_state = s->primitive = find_state(m, list, true, items);
-    if (part != CWENO_PART_EXACT && (!s->is_state || list->count != m->variables))
+    const bool whole = !as_given && part != CWENO_PART_EXACT;
+    const bool by_surface = whole && m->has_bottom && find_name(list, "h") < 0;
+    s->is_state = !as_given && find_state(m, list, false, by_surface, items);
+    if (!s->is_state && !as_given)
+        s->is_state = s->primitive = find_state(m, list, true, by_surface, items);
+    if (whole && (!s->is_state || list->count != m->variables))
         return refuse_state(m, part, error);
+    if (by_surface && !(s->bottom = expr_compile(m->graph, &m->bottom, 1, 0, m->isa)))
+        return error_no_memory(error);
 
     s->count = s->is_state ? m->variables : list->count;
     for (int k = 0; k < s->count; k++) {
@@ -103,22 +108,70 @@ bool sampler_create(sampler *s, const model *m, const cweno_field_list *list, cw
     return error_no_memory(error);
 }
 
+bool sampler_create(sampler *s, const model *m, const cweno_field_list *list, cweno_part part,
+                    cweno_error *error) {
+    return create(s, m, list, part, false, error);
+}
+
+bool sampler_create_fields(sampler *s, const model *m, const cweno_field_list *list,
+                           cweno_error *error) {
+    return create(s, m, list, CWENO_PART_BOUNDARY, true, error);
+}
+
 void sampler_release(sampler *s) {
     expr_program_destroy(s->program);
-    s->program = NULL;
+    expr_program_destroy(s->bottom);
+    s->program = s->bottom = NULL;
     watch_release(&s->watch);
+}
+
+/* Arrays are averages already, and a level surface must stay level, so with those the conversion
+ * follows the quadrature. */
+static bool converts_late(const sampler *source) { return source->has_arrays || source->bottom; }
+
+static void run_at(sampling *s, const expr_program *program, const points *at, double *block,
+                   int rows) {
+    const double *inputs[EXPR_SLOTS] = {[EXPR_X] = at->x, [EXPR_Y] = at->y, [EXPR_T] = at->t};
+    double *outputs[CWENO_MAX_FIELDS] = {0};
+    for (ptrdiff_t k = 0; k < rows; k++)
+        outputs[k] = block + k * ROW;
+    expr_run(program, inputs, outputs, (size_t)at->count, s->workspace);
+}
+
+static void convert(sampling *s, int count, double *block) {
+    const sampler *source = s->sampler;
+    for (ptrdiff_t k = 0; k < source->count; k++)
+        memcpy(s->raw + k * ROW, block + k * ROW, (size_t)count * sizeof *block);
+    evaluate_program(&s->evaluator, source->model->from_primitive, s->raw, &(place){.count = count},
+                     block, source->count);
 }
 
 void sample_expressions(sampling *s, const points *at, double *block) {
     const sampler *source = s->sampler;
-    /* Arrays are averages already, so with them the conversion follows the quadrature. */
-    bool convert = source->primitive && !source->has_arrays;
-    const double *inputs[EXPR_SLOTS] = {[EXPR_X] = at->x, [EXPR_Y] = at->y, [EXPR_T] = at->t};
-    double *outputs[CWENO_MAX_FIELDS] = {0};
-    for (ptrdiff_t k = 0; k < source->count; k++)
-        outputs[k] = (convert ? s->raw : block) + k * ROW;
-    expr_run(source->program, inputs, outputs, (size_t)at->count, s->workspace);
-    if (convert)
-        evaluate_program(&s->evaluator, source->model->from_primitive, s->raw,
-                         &(place){.count = at->count}, block, source->count);
+    run_at(s, source->program, at, block, source->count);
+    if (source->primitive && !converts_late(source))
+        convert(s, at->count, block);
+    for (int power = 0; s->by_volume && power < source->model->radial_power; power++)
+        for (ptrdiff_t k = 0; k < source->count; k++)
+            for (int i = 0; i < at->count; i++)
+                block[k * ROW + i] *= at->x[i];
+}
+
+void sample_finish(sampling *s, const points *at, double *block) {
+    const sampler *source = s->sampler;
+    if (source->bottom) {
+        run_at(s, source->bottom, at, s->raw, 1);
+        for (int i = 0; i < at->count; i++) {
+            block[i] -= s->raw[i];
+            for (ptrdiff_t k = source->count - 1; k >= 0 && block[i] <= 0; k--)
+                block[k * ROW + i] = 0;
+        }
+    }
+    if (source->primitive && converts_late(source))
+        convert(s, at->count, block);
+}
+
+void sample_points(sampling *s, const points *at, double *block) {
+    s->sampler->sample(s, at, block);
+    sample_finish(s, at, block);
 }

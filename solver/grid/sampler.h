@@ -29,7 +29,8 @@ typedef struct {
     watch watch;   /* on those */
     effort effort; /* for the mean of a cell that holds something thin; none if no cell can */
     bool shifts;   /* `sample` is the expressions a short way off, so the watch is nearly its own */
-    bool primitive; /* it gives primitive variables, which are converted */
+    bool primitive;       /* it gives primitive variables, which are converted */
+    expr_program *bottom; /* if its first row is the surface, which becomes a depth */
     bool has_arrays;
     const double *arrays[CWENO_MAX_VARIABLES];
 } sampler;
@@ -38,6 +39,9 @@ typedef struct {
  * only initial data may hold arrays. After a failure the sampler needs no release. */
 bool sampler_create(sampler *s, const model *m, const cweno_field_list *list, cweno_part part,
                     cweno_error *error);
+/* The same for any fields of a side, which stay as they are given. */
+bool sampler_create_fields(sampler *s, const model *m, const cweno_field_list *list,
+                           cweno_error *error);
 void sampler_release(sampler *s);
 
 enum { SAMPLING_LEVELS = 7, SAMPLING_SPARE_ROWS = 8 };
@@ -49,6 +53,7 @@ struct sampling {
     double *workspace, *raw;
     double *spare; /* rows for `sample` */
     double *centres;
+    bool by_volume;     /* weigh the samples by the geometry */
     bool keeps_centres; /* give the centre value for the average, but in a cell that holds a jump */
     double range[2];    /* of the first row's samples so far */
     bool quick;         /* do not subdivide cells that hold a jump */
@@ -65,6 +70,10 @@ struct sampling {
 void sampling_init(sampling *s, const sampler *source, arena *memory);
 
 sample_function sample_expressions;
+/* The same, but always as the conserved variables if it is a state. */
+sample_function sample_points;
+/* Turns a block of what the expressions or arrays give into those, if it is not yet. */
+sample_function sample_finish;
 
 /* Corrects the averages of the cells in `centres` that hold something too thin for quadrature. */
 void sample_thin_cells(sampling *s, int row, int first, int count, double time, double *block);

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-static void sample_points(void *context, const double *coordinates, int count, double *block) {
+static void sample_coordinates(void *context, const double *coordinates, int count, double *block) {
     const points at = {count, coordinates, coordinates + ROW,
                        coordinates + (ptrdiff_t)TIME_AXIS * ROW};
     sample_expressions(context, &at, block);
@@ -58,7 +58,7 @@ void sample_thin_cells(sampling *s, int row, int first, int count, double time, 
         (source->sample != sample_expressions && !source->shifts) ||
         !cell_scan_row(&s->scan, at, time))
         return;
-    s->thin.sample = sample_points;
+    s->thin.sample = sample_coordinates;
     s->thin.context = s;
     for (int i = 0; i < count; i++, at[0] += 2) {
         if (!cell_scan_finds(&s->scan, at[0]) ||

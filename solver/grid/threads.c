@@ -24,6 +24,7 @@ static worker *worker_create(thread_pool *pool) {
         return NULL;
     w->threads = pool;
     evaluator_init(&w->evaluator, pool->model, &w->memory);
+    ground_reader_init(&w->ground, pool->ground, &w->memory);
     w->scratch = pool->needs->create_scratch(w);
     for (int k = 0; k < 3; k++) {
         w->columns[k] = columns_create(&w->memory);
@@ -48,8 +49,10 @@ static bool add_worker(thread_pool *pool) {
     return true;
 }
 
-bool threads_create(thread_pool *pool, const model *m, const grid_needs *needs,
+bool threads_create(thread_pool *pool, const ground *g, const grid_needs *needs,
                     const cweno_options *options) {
+    const model *m = g->model;
+    pool->ground = g;
     const measure_kernels *measures = needs->measures(m->isa);
     const cweno_equation_type type =
         m->built_in && !m->source ? m->problem->equation.type : CWENO_CUSTOM;
@@ -101,6 +104,30 @@ place worker_load(worker *w, const domain *d, int row, int first, int count) {
     domain_load(d, row, first, count, w->blocks[0]);
     block_pad(w->blocks[0], m->variables, count);
     return where;
+}
+
+void worker_measure_fluid(worker *w, double *block, const place *where, int row, int first,
+                          int count) {
+    const model *m = w->evaluator.model;
+    place fluid = *where;
+    if (m->has_solids) {
+        const double *solid = ground_load(&w->ground, row, first, count);
+        double *x = w->columns[2].x;
+        int kept = 0;
+        for (int i = 0; i < count; i++) {
+            for (ptrdiff_t c = 0; c < m->variables; c++)
+                block[c * ROW + kept] = block[c * ROW + i];
+            x[kept] = where->x[i];
+            kept += solid[i] == 0;
+        }
+        if (kept == 0)
+            return;
+        block_pad(x, 1, kept);
+        fluid.x = x;
+        fluid.count = padded(count = kept);
+    }
+    block_pad(block, m->variables, count);
+    worker_measure(w, block, &fluid);
 }
 
 bool worker_continues(worker *w, int cells) {

@@ -18,6 +18,7 @@ typedef struct thread_pool thread_pool;
 typedef struct {
     thread_pool *threads;
     evaluator evaluator;
+    ground_reader ground;
     void *scratch; /* the method's */
     column_storage columns[3];
     double *blocks[3]; /* each with a row for every field */
@@ -38,6 +39,7 @@ typedef struct {
 
 struct thread_pool {
     const model *model;
+    const ground *ground;
     const grid_needs *needs;
     measure_function *measure_cells, *measure_speeds;
     const difference_kernel *differences;
@@ -57,7 +59,7 @@ typedef struct {
 } tile_task;
 
 /* Starts with one thread. */
-bool threads_create(thread_pool *pool, const model *m, const grid_needs *needs,
+bool threads_create(thread_pool *pool, const ground *g, const grid_needs *needs,
                     const cweno_options *options);
 void threads_release(thread_pool *pool);
 
@@ -81,6 +83,9 @@ place worker_load(worker *w, const domain *d, int row, int first, int count);
 
 /* Fills the rows of the derived fields in a block of at most TILE cells of a row. */
 void worker_derive(worker *w, double *block, int row, int first, int count, double time);
+/* Measures such a block, but for its solid cells, which it overwrites. */
+void worker_measure_fluid(worker *w, double *block, const place *where, int row, int first,
+                          int count);
 
 static inline void worker_measure(worker *w, const double *block, const place *where) {
     w->threads->measure_cells(&w->evaluator, block, where, w->lanes);

@@ -30,6 +30,7 @@ enum {
     CWENO_MAX_DEFINITIONS = 64,
     CWENO_MAX_FIELDS = CWENO_MAX_VARIABLES + CWENO_MAX_DEFINITIONS,
     CWENO_MAX_PROBES = 32,
+    CWENO_MAX_STRETCHES = 32, /* of one side */
     CWENO_MAX_NAME = 63,      /* bytes in the name of a variable, definition or parameter */
     CWENO_MIN_STRIP_ROWS = 9, /* rows that each member of a team must hold */
     CWENO_MAX_HISTORY_ROWS = 1001
@@ -71,7 +72,11 @@ typedef enum {
     CWENO_PART_TIME,
     CWENO_PART_SCHEME,
     CWENO_PART_PROBE,
-    CWENO_PART_EXACT
+    CWENO_PART_EXACT,
+    CWENO_PART_BOTTOM,
+    CWENO_PART_FRICTION,
+    CWENO_PART_SOLID,
+    CWENO_PART_EQUILIBRIUM
 } cweno_part;
 
 typedef struct {
@@ -188,7 +193,11 @@ typedef struct {
     bool odd[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
 
     cweno_form form; /* for CWENO_ADVECTION */
-    uint64_t reserved[63];
+
+    /* For CWENO_SHALLOW_WATER: expressions in position, or NULL. A bottom brings the fields
+     * `surface` and `bottom`, and lets a state give `surface` in place of h. */
+    const char *bottom, *manning, *chezy;
+    uint64_t reserved[60];
 } cweno_equation;
 
 /* ---- Problems ---- */
@@ -213,12 +222,35 @@ typedef struct {
 } cweno_field_list;
 
 typedef enum { CWENO_LEFT, CWENO_RIGHT, CWENO_BOTTOM, CWENO_TOP } cweno_side;
-typedef enum { CWENO_OUTFLOW, CWENO_PERIODIC, CWENO_WALL, CWENO_INFLOW } cweno_boundary_type;
+typedef enum {
+    CWENO_OUTFLOW,
+    CWENO_PERIODIC,
+    CWENO_WALL,
+    CWENO_INFLOW,
+    CWENO_PRESCRIBED,
+    CWENO_STRETCHES /* the problem's `stretches` of that side */
+} cweno_boundary_type;
 
 typedef struct {
     cweno_boundary_type type;
-    cweno_field_list state; /* inflow: averaged over the cells outside the domain */
+    /* An inflow's is the state outside. A prescribed side's is any fields, which take those values
+     * on it; where fewer waves enter, the first ones do. */
+    cweno_field_list state;
 } cweno_boundary;
+
+typedef struct {
+    const char *where; /* an expression in position; NULL holds everywhere */
+    cweno_boundary boundary;
+} cweno_stretch;
+
+/* Each cell along the side gets the first that holds at its centre, or else outflow. */
+typedef struct {
+    const cweno_stretch *stretches;
+    int count;
+} cweno_stretch_list;
+
+/* x is the radius. A cylinder's axis is y, and a sphere is 1D. */
+typedef enum { CWENO_CARTESIAN, CWENO_CYLINDRICAL, CWENO_SPHERICAL } cweno_geometry;
 
 /* With neither cfl nor lambda, the step is as long as is safe. The semi-discrete method takes no
  * lambda, and its cfl is that of one stage, summed over directions. */
@@ -270,7 +302,14 @@ typedef struct {
     int probe_count;
     cweno_method method;
     int stops; /* how many times the run is to be advanced to, if many: short steps can smear */
-    uint64_t reserved[63];
+
+    /* These, and bottoms, friction, prescribed sides and stretches, need the semi-discrete method.
+     */
+    cweno_geometry geometry;
+    const char *solid;            /* true inside a solid, where the state is NaN; or NULL */
+    cweno_field_list equilibrium; /* a steady state, to be kept to round-off; or empty */
+    cweno_stretch_list stretches[2 * CWENO_MAX_DIMENSIONS];
+    uint64_t reserved[47];
 } cweno_problem;
 
 /* Fields are the conserved variables, then the derived ones or the definitions. These five need
@@ -286,6 +325,8 @@ int cweno_all_weight_count(const cweno_problem *problem);
 void cweno_weight_name(const cweno_problem *problem, int weight, char *name, size_t size);
 
 double cweno_grid_centre(const cweno_grid *grid, int direction, int cell);
+/* Of any cell in that column, in the problem's geometry. */
+double cweno_cell_volume(const cweno_problem *problem, int column);
 
 typedef struct {
     double steps;               /* at the wave speeds of a short trial on few cells */

@@ -75,21 +75,85 @@ static bool check_equation(const cweno_problem *problem, cweno_error *error) {
     return law->type != CWENO_CUSTOM || check_custom(law, problem->grid.dimensions, error);
 }
 
+/* NULL if there is none. */
+static const char *fault_of_side(const cweno_problem *problem, int side) {
+    const cweno_boundary_type type = problem->boundary[side].type;
+    const cweno_stretch_list *list = &problem->stretches[side];
+    if ((unsigned)type > CWENO_STRETCHES)
+        return "there is no such type of boundary";
+    if (type == CWENO_PERIODIC && problem->boundary[side ^ 1].type != CWENO_PERIODIC)
+        return "a periodic side needs the opposite side to be periodic too";
+    if (side == CWENO_LEFT && problem->geometry != CWENO_CARTESIAN) {
+        if (type == CWENO_PERIODIC)
+            return "a radius cannot be periodic";
+        if (problem->grid.low[0] == 0 && type != CWENO_WALL && type != CWENO_OUTFLOW)
+            return "nothing can enter at a radius of 0: leave that side out, or start further out";
+    }
+    if (type != CWENO_STRETCHES)
+        return NULL;
+    if (list->count < 1 || list->count > CWENO_MAX_STRETCHES || !list->stretches)
+        return "a side has from 1 to 32 stretches";
+    for (int k = 0; k < list->count; k++) {
+        const cweno_boundary_type own = list->stretches[k].boundary.type;
+        if ((unsigned)own >= CWENO_STRETCHES || own == CWENO_PERIODIC)
+            return "a stretch is an outflow, a wall, an inflow or prescribed";
+    }
+    return NULL;
+}
+
 static bool check_boundaries(const cweno_problem *problem, cweno_error *error) {
     for (int side = 0; side < 2 * problem->grid.dimensions; side++) {
-        cweno_boundary_type type = problem->boundary[side].type;
-        if ((unsigned)type > CWENO_INFLOW)
-            error_invalid(error, CWENO_PART_BOUNDARY, -1, "%d is not a boundary type", (int)type);
-        else if (type == CWENO_PERIODIC && problem->boundary[side ^ 1].type != CWENO_PERIODIC)
-            error_invalid(error, CWENO_PART_BOUNDARY, -1,
-                          "a periodic side needs the opposite side to be periodic too");
-        else
-            continue;
-        if (error)
-            error->side = side;
-        return false;
+        const char *fault = fault_of_side(problem, side);
+        if (fault) {
+            error_invalid(error, CWENO_PART_BOUNDARY, -1, "%s", fault);
+            return error_blame_side(error, side);
+        }
     }
     return true;
+}
+
+static bool check_ground(const cweno_problem *problem, cweno_error *error) {
+    const cweno_equation *law = &problem->equation;
+    const bool has_friction = law->manning || law->chezy;
+    if ((law->bottom || has_friction) && law->type != CWENO_SHALLOW_WATER)
+        return error_invalid(error, CWENO_PART_EQUATION, -1,
+                             "only shallow water has a bottom or friction");
+    if (law->manning && law->chezy)
+        return error_invalid(error, CWENO_PART_FRICTION, -1, "give manning or chezy, not both");
+    if ((law->bottom || has_friction) && problem->equilibrium.count)
+        return error_invalid(error, CWENO_PART_EQUILIBRIUM, -1,
+                             "an equilibrium cannot go with a bottom or friction; a lake over a "
+                             "bottom stays at rest without one");
+    if ((unsigned)problem->geometry > CWENO_SPHERICAL)
+        return error_invalid(error, CWENO_PART_GRID, -1, "there is no such geometry");
+    if (problem->geometry == CWENO_SPHERICAL &&
+        (problem->grid.dimensions > 1 || law->type == CWENO_SHALLOW_WATER))
+        return error_invalid(error, CWENO_PART_GRID, -1,
+                             "a spherical grid has only a radius, and holds no shallow water; "
+                             "try a cylindrical one");
+    if (problem->geometry == CWENO_CYLINDRICAL && problem->grid.dimensions > 1 &&
+        law->type == CWENO_SHALLOW_WATER)
+        return error_invalid(error, CWENO_PART_GRID, -1,
+                             "shallow water has no axis to flow along: give a cylindrical grid "
+                             "only its radius, x");
+    if (problem->geometry != CWENO_CARTESIAN && problem->grid.low[0] < 0)
+        return error_invalid(error, CWENO_PART_GRID, 0, "x is a radius, so it cannot start at %g",
+                             problem->grid.low[0]);
+    return true;
+}
+
+const char *problem_needs_semi_discrete(const cweno_problem *problem) {
+    for (int side = 0; side < 2 * problem->grid.dimensions; side++)
+        if (problem->boundary[side].type >= CWENO_PRESCRIBED)
+            return problem->boundary[side].type == CWENO_PRESCRIBED ? "prescribed sides"
+                                                                    : "stretches of a side";
+    const cweno_equation *law = &problem->equation;
+    return law->bottom                            ? "a bottom"
+           : law->manning || law->chezy           ? "friction"
+           : problem->solid                       ? "solids"
+           : problem->equilibrium.count           ? "an equilibrium"
+           : problem->geometry != CWENO_CARTESIAN ? "curved geometry"
+                                                  : NULL;
 }
 
 static bool check_time(const cweno_time *time, cweno_error *error) {
@@ -124,6 +188,12 @@ static bool check_scheme(const cweno_problem *problem, cweno_error *error) {
     if (problem->method == CWENO_METHOD_SEMI_DISCRETE && problem_needs_staggered(problem))
         return error_invalid(error, CWENO_PART_SCHEME, -1,
                              "the semi-discrete method has weights of its own and no fixed lambda");
+    const char *lacking = problem_needs_semi_discrete(problem);
+    if (lacking && (problem->method == CWENO_METHOD_STAGGERED || problem_needs_staggered(problem)))
+        return error_invalid(error, CWENO_PART_SCHEME, -1,
+                             "the staggered scheme cannot have %s: ask for the method \"auto\" or "
+                             "\"semi_discrete\", without weights or lambda",
+                             lacking);
     if (!(scheme->epsilon == 0 || (scheme->epsilon >= 1e-300 && scheme->epsilon <= 1e300)))
         return error_invalid(error, CWENO_PART_SCHEME, -1,
                              "epsilon is %g: it must be from 1e-300 to 1e300", scheme->epsilon);
@@ -166,7 +236,7 @@ bool problem_check(const cweno_problem *problem, cweno_error *error) {
     if (!problem)
         return error_invalid(error, CWENO_PART_NONE, -1, "the problem is NULL");
     return check_reserved(problem, error) && check_grid(&problem->grid, error) &&
-           check_equation(problem, error) && check_boundaries(problem, error) &&
-           check_time(&problem->time, error) && check_scheme(problem, error) &&
-           check_probes(problem, error);
+           check_equation(problem, error) && check_ground(problem, error) &&
+           check_boundaries(problem, error) && check_time(&problem->time, error) &&
+           check_scheme(problem, error) && check_probes(problem, error);
 }

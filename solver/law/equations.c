@@ -43,12 +43,16 @@ int cweno_variable_count(const cweno_problem *problem) {
 int cweno_field_count(const cweno_problem *problem) {
     if (problem->equation.type == CWENO_CUSTOM)
         return problem->equation.variable_count + problem->equation.definition_count;
-    return cweno_variable_count(problem) + name_count(built_in_names(problem, true));
+    return cweno_variable_count(problem) + name_count(built_in_names(problem, true)) +
+           (problem->equation.bottom ? 2 : 0);
 }
 
 const char *cweno_field_name(const cweno_problem *problem, int field) {
     if (field < 0 || field >= cweno_field_count(problem))
         return NULL;
+    if (problem->equation.bottom && problem->equation.type != CWENO_CUSTOM &&
+        field >= cweno_field_count(problem) - 2)
+        return field == cweno_field_count(problem) - 2 ? "surface" : "bottom";
     int derived = field - cweno_variable_count(problem);
     if (problem->equation.type != CWENO_CUSTOM)
         return built_in_names(problem, derived >= 0)[derived >= 0 ? derived : field];

@@ -17,8 +17,6 @@ void evaluator_init(evaluator *e, const model *m, arena *memory) {
         e->rate[r] = arena_block(memory, n);
     if (m->means.context)
         e->means = m->means.create_scratch(m->means.context, memory);
-    if (m->built_in)
-        return;
     e->nudged = arena_block(memory, n);
     for (int k = 0; k < 4; k++)
         e->nudged_flux[k / 2][k % 2] = arena_block(memory, n);
@@ -240,8 +238,8 @@ double evaluate_speeds(evaluator *e, const double *state, const place *where, do
     return 0;
 }
 
-const double *evaluate_jacobian_waves(evaluator *e, const double *state, const place *where,
-                                      int direction, double *waves) {
+double *evaluate_jacobian_waves(evaluator *e, const double *state, const place *where,
+                                int direction, double *waves) {
     const model *m = e->model;
     const int n = m->variables;
     double *matrices = e->matrices + (ptrdiff_t)direction * n * n * MATRIX_CELLS, imaginary = 0;
@@ -291,13 +289,19 @@ void evaluate_waves(evaluator *e, const double *state, const place *where, int d
     }
 }
 
-double evaluate_source_rate(evaluator *e, const double *state, const place *where) {
+void evaluate_source_jacobians(evaluator *e, const double *state, const place *where) {
+    run_matrices(e, e->model->source_jacobian, 1, state, where);
+}
+
+double evaluate_source_rate(evaluator *e, const double *state, const place *where,
+                            double *undamped) {
     const model *m = e->model;
     double rate = 0;
     for (int first = 0; first < where->count && m->source_jacobian; first += MATRIX_CELLS) {
         place part = part_of(where, first);
-        run_matrices(e, m->source_jacobian, 1, state + first, &part);
+        evaluate_source_jacobians(e, state + first, &part);
         rate = fmax(rate, m->spectrum->radius(e->matrices, m->variables, part.count));
+        *undamped = fmax(*undamped, m->spectrum->undamped(e->matrices, m->variables, part.count));
     }
     return rate;
 }

@@ -57,8 +57,8 @@ void evaluate_mean_speed(evaluator *e, const double *state, const place *where, 
 void evaluate_waves(evaluator *e, const double *state, const place *where, int direction,
                     double *waves);
 /* The same from the flux alone, for at most MATRIX_CELLS cells. Returns their Jacobians. */
-const double *evaluate_jacobian_waves(evaluator *e, const double *state, const place *where,
-                                      int direction, double *waves);
+double *evaluate_jacobian_waves(evaluator *e, const double *state, const place *where,
+                                int direction, double *waves);
 
 /* A C function cannot be taken apart, so its flux of one fixed state stands for its coefficients.
  */
@@ -76,8 +76,13 @@ double evaluate_speeds(evaluator *e, const double *state, const place *where, do
 double evaluate_jacobian_speeds(evaluator *e, const double *state, const place *where,
                                 double *speeds);
 
-/* A bound on the eigenvalues of the source's Jacobian in the whole block. */
-double evaluate_source_rate(evaluator *e, const double *state, const place *where);
+/* Fills e->matrices with the source's Jacobians, for at most MATRIX_CELLS cells. */
+void evaluate_source_jacobians(evaluator *e, const double *state, const place *where);
+
+/* A bound on the eigenvalues of the source's Jacobian in the whole block. Raises *undamped to the
+ * fastest rate at which it makes anything grow or swing. */
+double evaluate_source_rate(evaluator *e, const double *state, const place *where,
+                            double *undamped);
 
 /* Sets flags[i] to 1 where a state is inadmissible, and leaves the rest. */
 void evaluate_flags(evaluator *e, const double *state, const place *where, double top_speed,

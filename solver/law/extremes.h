@@ -14,9 +14,11 @@ enum {
     EXTREME_SPEED = EXTREME_RATES, /* in any direction */
     EXTREME_COURANT,               /* max(a, b) */
     EXTREME_SOURCE,                /* the source's fastest rate of change */
-    EXTREME_IMAGINARY,             /* the part of a wave speed that should not be there */
-    EXTREME_BROKEN,                /* above 0 if a cell is inadmissible or not finite */
-    EXTREME_TROUBLE,               /* a cweno_status that stopped a thread */
+    EXTREME_UNDAMPED,              /* the same of what grows or swings */
+    EXTREME_SHORTFALL, /* of a prescribed side: 8 times the fields that it needs, plus the side */
+    EXTREME_IMAGINARY, /* the part of a wave speed that should not be there */
+    EXTREME_BROKEN,    /* above 0 if a cell is inadmissible or not finite */
+    EXTREME_TROUBLE,   /* a cweno_status that stopped a thread */
     EXTREME_RANGES,
     EXTREME_ITEMS = EXTREME_RANGES + 6 * CWENO_MAX_VARIABLES
 };

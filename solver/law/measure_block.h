@@ -101,7 +101,9 @@ INLINE void measure_any(int dims, evaluator *e, const double *state, const place
     if (m->source) {
         evaluate_source(e, state, where, e->rate[SOURCE]);
         poison += measure_ranges(m, e->rate[SOURCE], where->count, 1 + SOURCE, lanes);
-        widen_item(lanes, EXTREME_SOURCE, splat(evaluate_source_rate(e, state, where)));
+        double undamped = 0;
+        widen_item(lanes, EXTREME_SOURCE, splat(evaluate_source_rate(e, state, where, &undamped)));
+        widen_item(lanes, EXTREME_UNDAMPED, splat(undamped));
     }
 
     widen_item(lanes, EXTREME_IMAGINARY, splat(evaluate_speeds(e, state, where, e->speeds)));

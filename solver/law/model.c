@@ -66,6 +66,17 @@ expr_node model_parse_given(const model *m, const char *text, cweno_error *error
     return node;
 }
 
+expr_node model_parse_fixed(const model *m, const char *text, cweno_part part, cweno_error *error) {
+    expr_node node = model_parse_given(m, text, error);
+    if (slots_used(m, &node, 1) & time_slot) {
+        error_set(error, CWENO_INVALID, "this expression may not depend on time");
+        node = EXPR_NONE;
+    }
+    if (node == EXPR_NONE)
+        error_blame(error, part, -1);
+    return node;
+}
+
 static bool check_new_name(builder *b, const char *name, int parameters, int fields,
                            cweno_part part, int index) {
     const cweno_problem *problem = b->m->problem;
@@ -112,6 +123,26 @@ static bool bind_names(builder *b) {
     return bound || error_no_memory(b->error);
 }
 
+static bool build_ground(builder *b) {
+    model *m = b->m;
+    const cweno_equation *law = &m->problem->equation;
+    const struct {
+        const char *text;
+        cweno_part part;
+        expr_node *node;
+    } parts[] = {{law->bottom, CWENO_PART_BOTTOM, &m->bottom},
+                 {law->manning ? law->manning : law->chezy, CWENO_PART_FRICTION, &m->friction},
+                 {m->problem->solid, CWENO_PART_SOLID, &m->solid}};
+    for (size_t k = 0; k < sizeof parts / sizeof *parts; k++) {
+        *parts[k].node = parts[k].text
+                             ? model_parse_fixed(m, parts[k].text, parts[k].part, b->error)
+                             : EXPR_NONE;
+        if (parts[k].text && *parts[k].node == EXPR_NONE)
+            return false;
+    }
+    return true;
+}
+
 static bool build_derived(builder *b) {
     model *m = b->m;
     int count = m->fields - m->variables;
@@ -123,6 +154,10 @@ static bool build_derived(builder *b) {
         for (int k = 0; k < count; k++)
             built_in[k] = (cweno_definition){cweno_field_name(m->problem, m->variables + k),
                                              m->equation->derived[m->dims - 1][k]};
+        if (m->has_bottom) {
+            built_in[count - 2].expression = "h + bottom";
+            built_in[count - 1].expression = m->problem->equation.bottom;
+        }
         definitions = built_in;
     }
     for (int k = 0; k < count; k++)
@@ -349,13 +384,34 @@ static void describe_equation(model *m) {
             m->odd[d][c] = law->type == CWENO_CUSTOM ? law->odd[d][c] : m->equation->odd[d][c];
 }
 
+static void describe_ground(model *m) {
+    const cweno_problem *problem = m->problem;
+    m->radial_power = (int)problem->geometry;
+    for (int side = 0; side < 2 * m->dims; side++)
+        m->sides[side] = problem->boundary[side].type;
+    if (m->radial_power && problem->grid.low[0] == 0)
+        m->sides[CWENO_LEFT] = CWENO_WALL;
+    m->has_bottom = problem->equation.bottom != NULL;
+    m->has_friction = problem->equation.manning || problem->equation.chezy;
+    m->has_solids = problem->solid != NULL;
+    m->has_equilibrium = problem->equilibrium.count != 0;
+    /* A stretch of wall is a solid just outside. */
+    for (int side = 0; side < 2 * m->dims; side++)
+        for (int k = 0; m->sides[side] == CWENO_STRETCHES && k < problem->stretches[side].count;
+             k++)
+            m->has_solids |= problem->stretches[side].stretches[k].boundary.type == CWENO_WALL;
+}
+
 static void describe_bounds(model *m) {
     bool has_wall = false;
     for (int side = 0; side < 2 * m->dims; side++)
-        has_wall |= m->problem->boundary[side].type == CWENO_WALL;
+        has_wall |= m->sides[side] == CWENO_WALL;
     m->mirrors = has_wall && (m->source || m->flux || !m->built_in);
     m->keeps_range = m->variables == 1 && !m->source && !has_wall && !m->coefficients &&
+                     !problem_needs_semi_discrete(m->problem) &&
                      !m->problem->equation.flux_function[0];
+    m->is_open_water = m->problem->equation.type == CWENO_SHALLOW_WATER && !m->has_equilibrium &&
+                       (m->source || problem_needs_semi_discrete(m->problem));
     m->has_bounds = m->positive || m->equation->inadmissible;
 }
 
@@ -368,13 +424,14 @@ bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_e
                              cweno_isa_name(isa));
     model_set_grid(m, &problem->grid);
     describe_equation(m);
+    describe_ground(m);
     m->graph = expr_graph_create();
     if (!m->graph)
         return error_no_memory(error);
 
     builder b = {.m = m, .error = error, .flux = m->flux_nodes};
     cweno_equation_type type = problem->equation.type;
-    if (bind_names(&b) && build_derived(&b) && build_from_primitive(&b) &&
+    if (bind_names(&b) && build_ground(&b) && build_derived(&b) && build_from_primitive(&b) &&
         (type != CWENO_ADVECTION || build_advection(&b)) &&
         (type != CWENO_CUSTOM || build_custom(&b)) && build_source(&b) &&
         build_characteristic_speed(&b)) {

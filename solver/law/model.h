@@ -58,6 +58,13 @@ typedef struct {
     expr_node transport;    /* what the transport form adds to the source, or EXPR_NONE */
     bool velocity_diverges; /* of an advection that does not say which form it means */
 
+    cweno_boundary_type sides[2 * CWENO_MAX_DIMENSIONS]; /* an axis is a wall */
+    int radial_power; /* a face's area goes as its radius to this power */
+    bool has_bottom, has_friction, has_solids, has_equilibrium;
+    /* Shallow water that something may wet, dry or drive, which needs a flux of its own. */
+    bool is_open_water;
+    expr_node bottom, friction, solid; /* as they are given, or EXPR_NONE */
+
     expr_graph *graph; /* with the parameters, x, y, t and the fields bound */
 } model;
 
@@ -71,6 +78,9 @@ bool model_set_source(model *m, const expr_node *nodes, cweno_error *error);
 /* Whether a variable has no flux in any direction. */
 bool model_is_immobile(const model *m, int variable);
 
+/* Parses an expression that may depend on position alone, and blames `part` for a fault. */
+expr_node model_parse_fixed(const model *m, const char *text, cweno_part part, cweno_error *error);
+
 /* Sets the number and size of the cells. */
 void model_set_grid(model *m, const cweno_grid *grid);
 
@@ -79,6 +89,9 @@ expr_node model_parse_given(const model *m, const char *text, cweno_error *error
 
 /* Whether it has settings that only the staggered scheme knows. */
 bool problem_needs_staggered(const cweno_problem *problem);
+
+/* What it has that only the semi-discrete method knows, such as "a bottom"; or NULL. */
+const char *problem_needs_semi_discrete(const cweno_problem *problem);
 
 /* Everything that can be checked without parsing an expression. */
 bool problem_check(const cweno_problem *problem, cweno_error *error);

@@ -15,6 +15,11 @@ typedef struct spectrum_kernel {
                         double *imaginary);
     /* For any eigenvalues: one bound for all the matrices whose entries are finite. */
     double (*radius)(const double *matrices, int size, int count);
+    /* The fastest growth or swing of any two variables taken alone, in any of the matrices. */
+    double (*undamped)(const double *matrices, int size, int count);
+    /* Turns matrices with real eigenvalues within +-`bounds` into projectors onto the eigenvectors
+     * whose eigenvalue, times `sign`, is more than a ten-thousandth of that bound. */
+    void (*project)(double *matrices, int size, int count, const double *bounds, double sign);
 } spectrum_kernel;
 
 #endif

@@ -111,4 +111,40 @@ static double radius(const double *matrices, int size, int count) {
     return largest_lane_first(most)[0];
 }
 
-const spectrum_kernel ISA_NAME(spectrum) = {real_bounds, radius};
+static double undamped(const double *matrices, int size, int count) {
+    vec most = splat(0);
+    for (ptrdiff_t r = 0; r < size; r++)
+        for (ptrdiff_t c = size > 1 ? r + 1 : 0; c < size; c++)
+            EACH_VECTOR (i, count) {
+                const double *at = matrices + i;
+                vec first = load(at + (r * size + r) * MATRIX_CELLS);
+                vec second = load(at + (c * size + c) * MATRIX_CELLS);
+                vec coupling = c == r ? splat(0)
+                                      : load(at + (r * size + c) * MATRIX_CELLS) *
+                                            load(at + (c * size + r) * MATRIX_CELLS);
+                vec mean = 0.5 * (first + second);
+                vec discriminant = square(0.5 * (first - second)) + coupling;
+                vec root = vsqrt(vabs(discriminant));
+                /* A swing counts by how far it outlasts its decay. */
+                vec rate = mean + root - 1e-12 * root;
+                most = choose(finite_lanes(rate), vmax(rate, most), most);
+            }
+    return largest_lane_first(most)[0];
+}
+
+static void project(double *matrices, int size, int count, const double *bounds, double sign) {
+    const double least = 1e-4;
+    vec a[MAX_ENTRIES];
+    EACH_VECTOR (i, count) {
+        vec bound = load(bounds + i);
+        load_matrix(size, matrices, i, a);
+        scale_matrix(size, a, choose(less(splat(1e-300), bound), sign / bound, splat(0)));
+        for (int r = 0; r < size; r++)
+            a[r * size + r] -= least;
+        take_sign(size, a, 40, 1e-12);
+        for (ptrdiff_t k = 0; k < (ptrdiff_t)size * size; k++)
+            store(matrices + k * MATRIX_CELLS + i, 0.5 * (a[k] + (k % (size + 1) ? 0.0 : 1.0)));
+    }
+}
+
+const spectrum_kernel ISA_NAME(spectrum) = {real_bounds, radius, undamped, project};

@@ -19,6 +19,8 @@ typedef struct {
     bool guarded; /* limit whatever would make a cell inadmissible, or leave the range */
     /* The least and the most of a scalar's data, which an inflow widens; NULL if it keeps none. */
     double *range;
+    bool stops_at_fault; /* leave the first stage that is not sound as the result */
+    bool implicit;       /* in the source */
     bool skip_repeats;
 } step_request;
 
@@ -36,6 +38,7 @@ typedef struct {
     const domain *domain;
     scales scale;
     double top_speed;
+    double *bottom; /* if set, a row that gets the bottom's averages along with the state's */
 } state_reader;
 
 /* Fills a block for at most TILE cells of a row. */
@@ -52,7 +55,7 @@ struct method {
     double source_step;  /* the most that a step times the source's rate may be */
     double most_courant; /* by the waves that a step leads to */
     bool smears;         /* as much in a short step as in a long one */
-    bool keeps_range;
+    bool keeps_range, has_implicit_source;
 
     double (*courant)(const model *m, const extremes *s, double dt);
     /* What the waves allow; infinite if nothing moves. `guarded` asks for a step at which the

@@ -26,7 +26,10 @@ static double memory_bytes(const model *m, double state_bytes) {
         sizeof(double) * CWENO_MAX_HISTORY_ROWS * (double)cweno_history_width(m->problem);
     double rows = (double)scheme->scratch_rows * m->variables + 4 * m->fields;
     double scratch = sizeof(double) * (rows * ROW + (double)m->workspace_size);
-    return (1 + scheme->spare_states / 2.0) * (2 * state_bytes + ghosts) + history + scratch;
+    const double ground_rows =
+        m->has_solids + m->has_bottom + m->has_friction + (double)m->has_equilibrium * m->variables;
+    return ground_rows * state_bytes / m->variables +
+           (1 + scheme->spare_states / 2.0) * (2 * state_bytes + ghosts) + history + scratch;
 }
 
 /* The two coarse runs of an error estimate, with their copies of initial arrays. */
@@ -56,12 +59,18 @@ static cweno_status measure_as_fine(cweno_solver *coarse, model *fine, const cwe
     return measure_state(part, &coarse->now->domain, 0, &coarse->now->extremes, error);
 }
 
-/* The sketch is a staggered one. From here on its problem names the method that is to run. */
+/* The sketch is a staggered one if it can be. From here on its problem names the method that is to
+ * run. */
 static void choose_method(cweno_solver *coarse, const model *fine, cweno_method asked,
                           cweno_estimate *estimate) {
     if (asked == CWENO_METHOD_SEMI_DISCRETE) {
         estimate->method = asked;
         estimate->method_reason = "The semi-discrete method was asked for.";
+    } else if (problem_needs_semi_discrete(fine->problem)) {
+        estimate->method = CWENO_METHOD_SEMI_DISCRETE;
+        estimate->method_reason =
+            "The semi-discrete method runs because only it has prescribed sides, "
+            "stretches, bottoms, friction, solids, equilibria and curved geometry.";
     } else {
         const objection *found = object_to_staggered(&coarse->partition, coarse->now, fine);
         if (asked == CWENO_METHOD_STAGGERED || problem_needs_staggered(fine->problem)) {
@@ -118,7 +127,8 @@ cweno_status cweno_problem_estimate(const cweno_problem *problem, cweno_estimate
     if (!problem_check(problem, error))
         return error->status;
     cweno_problem coarse = coarsened(problem);
-    coarse.method = CWENO_METHOD_STAGGERED;
+    coarse.method =
+        problem_needs_semi_discrete(problem) ? CWENO_METHOD_SEMI_DISCRETE : CWENO_METHOD_STAGGERED;
     cweno_solver *solver = solver_create(&coarse, NULL, true, error);
     if (!solver)
         return error->status;

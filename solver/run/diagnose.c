@@ -85,7 +85,7 @@ static bool find(const search *h, double finding[FINDING_SIZE]) {
     double first = -INFINITY;
     for (int region = 0; region <= 4 && first == -INFINITY; region++) {
         int column = 0, row = 0, detail = 0;
-        if (!find_in(h, region ? domain_inflow_cells(h->domain, region - 1) : h->domain->own,
+        if (!find_in(h, region ? domain_outside_cells(h->domain, region - 1) : h->domain->own,
                      &column, &row))
             continue;
         finding[ORDER] = first = -(region * rows + row);
@@ -123,6 +123,20 @@ void locate_maximum(partition *part, const domain *d, const extremes *s, int ite
     find(&(search){part, d, &cells, item}, finding);
     position_of(&part->model, finding, position);
     error_locate(error, d->time, position, part->model.dims);
+}
+
+cweno_status check_prescribed(const model *m, const time_level *at, cweno_error *error) {
+    static const char *const names[] = {"left", "right", "bottom", "top"};
+    const int shortfall = (int)at->extremes.item[EXTREME_SHORTFALL], side = shortfall % 8;
+    if (shortfall == 0)
+        return CWENO_OK;
+    error_invalid(
+        error, CWENO_PART_BOUNDARY, -1,
+        "at t = %g, %d waves enter through the %s side, so it needs %d independent fields "
+        "that they can change. Prescribe more, or give the whole state as an inflow",
+        at->domain.time, shortfall / 8, names[side % (2 * m->dims)], shortfall / 8);
+    error_blame_side(error, side);
+    return CWENO_INVALID;
 }
 
 cweno_status report_not_hyperbolic(const model *m, double time, const double *position,

@@ -2,7 +2,7 @@
 #ifndef CWENO_DIAGNOSE_H
 #define CWENO_DIAGNOSE_H
 
-#include "grid/partition.h"
+#include "grid/measure.h"
 
 /* Reports the first bad cell. `initial` says that no step has been taken. Collective in a team. */
 cweno_status diagnose(partition *part, const domain *d, const extremes *s, bool initial,
@@ -12,6 +12,9 @@ cweno_status diagnose(partition *part, const domain *d, const extremes *s, bool 
  * reaches its maximum. Collective in a team. */
 void locate_maximum(partition *part, const domain *d, const extremes *s, int item,
                     cweno_error *error);
+
+/* Fails if a prescribed side gives fewer fields than waves enter. */
+cweno_status check_prescribed(const model *m, const time_level *at, cweno_error *error);
 
 cweno_status report_not_hyperbolic(const model *m, double time, const double *position,
                                    cweno_error *error);

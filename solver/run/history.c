@@ -24,6 +24,24 @@ typedef struct {
     double *sums; /* [row][variable][total, variation] */
 } tally;
 
+/* As `tally` does, but by volume in curved geometry, and passing over solids. */
+static row_tally tally_fluid(worker *w, const double *here, const double *above, int variable) {
+    const model *m = w->evaluator.model;
+    const double flat = m->length[0] * m->length[1];
+    double *most = w->lanes->item[extremes_range(variable, 0)], *least = most + ROW_UNIT;
+    row_tally sum = {0};
+    for (int i = 0; i < m->cells[0]; i++) {
+        if (isnan(here[i]))
+            continue;
+        sum.total += here[i] * (m->radial_power ? cweno_cell_volume(m->problem, i) / flat : 1);
+        sum.variation[0] += i + 1 < m->cells[0] ? fmax(fabs(here[i + 1] - here[i]), 0) : 0;
+        sum.variation[1] += fmax(fabs(above[i] - here[i]), 0);
+        *most = fmax(*most, here[i]);
+        *least = fmax(*least, -here[i]);
+    }
+    return sum;
+}
+
 static void tally_rows(worker *w, tile cells, const void *context) {
     const tally *task = context;
     const model *m = task->domain->model;
@@ -36,9 +54,11 @@ static void tally_rows(worker *w, tile cells, const void *context) {
             double *sums = task->sums + 2 * ((ptrdiff_t)row * m->variables + c);
             const double *above = domain_row(task->domain, row + has_above, c);
             row_tally part =
-                w->threads->differences->tally(here, above, cells.columns, c, w->lanes);
+                m->has_solids || m->radial_power
+                    ? tally_fluid(w, here, above, c)
+                    : w->threads->differences->tally(here, above, cells.columns, c, w->lanes);
             if (sides[CWENO_LEFT].type == CWENO_PERIODIC)
-                part.variation[0] += fabs(here[0] - here[cells.columns - 1]);
+                part.variation[0] += fmax(fabs(here[0] - here[cells.columns - 1]), 0);
             sums[0] = part.total;
             sums[1] = part.variation[0] * m->length[1] + part.variation[1] * m->length[0];
         }
@@ -72,23 +92,39 @@ static double bracket(const model *m, int direction, double coordinate, int cell
     return at - cell[0];
 }
 
-/* Interpolates the averages linearly, then derives the other fields. */
-static void record_probe(partition *part, const domain *d, const double *position, double *out) {
+/* Of two values the second of which weighs `share`. One in a solid leaves it to the other. */
+static double between(double first, double second, double share) {
+    return isnan(first) != isnan(second) && isnan(share < 0.5 ? second : first)
+               ? fmax(first, second)
+               : first + share * (second - first);
+}
+
+/* Interpolates the averages linearly, the bottom among them, then derives the other fields. */
+static void record_probe(partition *part, state_reader reader, const double *position,
+                         double *out) {
     const model *m = &part->model;
-    worker *w = part->threads.workers[0];
+    const domain *d = reader.domain;
+    const ptrdiff_t n = m->variables;
+    worker *w = reader.worker;
     int column[2], row[2];
     const double across = bracket(m, 0, position[0], column), up = bracket(m, 1, position[1], row);
-    double lines[2 * CWENO_MAX_VARIABLES] = {0};
-    for (int k = 0; k < 2 * m->variables; k++)
-        if (row[k % 2] >= d->own.first_row && row[k % 2] < d->own.first_row + d->own.rows) {
-            const double *values = domain_row(d, row[k % 2], k / 2);
-            lines[k] = values[column[0]] + across * (values[column[1]] - values[column[0]]);
+    double lines[2 * CWENO_MAX_VARIABLES + 2] = {0}, *fields = w->blocks[0];
+    reader.bottom = fields + n * ROW;
+    for (int k = 0; k < 2; k++) {
+        if (row[k] < d->own.first_row || row[k] >= d->own.first_row + d->own.rows)
+            continue;
+        reader.method->averages(&reader, row[k], column[0], 1 + column[1] - column[0], fields);
+        for (ptrdiff_t c = 0; c < n + m->has_bottom; c++) {
+            const double *values = fields + c * ROW;
+            const ptrdiff_t next = column[1] - column[0];
+            lines[2 * c + k] = between(isnan(fields[0]) ? NAN : values[0],
+                                       isnan(fields[next]) ? NAN : values[next], across);
         }
-    partition_sum(part, lines, 2 * (size_t)m->variables);
+    }
+    partition_sum(part, lines, 2 * (size_t)(n + m->has_bottom));
 
-    double *fields = w->blocks[0];
-    for (ptrdiff_t c = 0; c < m->variables; c++)
-        fields[c * ROW] = 0 + lines[2 * c] + up * (lines[2 * c + 1] - lines[2 * c]);
+    for (ptrdiff_t c = 0; c < n; c++)
+        fields[c * ROW] = 0 + between(lines[2 * c], lines[2 * c + 1], up);
     w->columns[0].x[0] = position[0];
     block_pad(fields, m->variables, 1);
     evaluate_derived(
@@ -96,6 +132,10 @@ static void record_probe(partition *part, const domain *d, const double *positio
         &(place){.count = ROW_UNIT, .x = w->columns[0].x, .y = position[1], .t = d->time});
     for (ptrdiff_t field = 0; field < m->fields; field++)
         out[field] = fields[field * ROW];
+    if (m->has_bottom) {
+        out[m->fields - 1] = 0 + between(lines[2 * n], lines[2 * n + 1], up);
+        out[m->fields - 2] = out[0] + out[m->fields - 1];
+    }
 }
 
 /* Even in a short run, a grid too large for any cache is not read again after every step, and a 2D
@@ -120,10 +160,11 @@ void history_record(cweno_solver *solver) {
     row[0] = solver->progress.time;
     row[1] = solver->progress.step;
     row += CWENO_HISTORY_HEAD;
-    const domain *averages = solver_averages(solver);
+    state_reader reader;
+    const domain *averages = solver_averages(solver, &reader);
     record_variables(part, averages, row);
     row += (ptrdiff_t)CWENO_HISTORY_PER_VARIABLE * m->variables;
     for (int k = 0; k < m->problem->probe_count; k++, row += m->fields)
-        record_probe(part, averages, m->problem->probes[k], row);
+        record_probe(part, reader, m->problem->probes[k], row);
     solver->history_rows++;
 }

@@ -1,10 +1,60 @@
 /* From a problem's initial data to the first state. */
 #include "run/solver.h"
 
+#include <string.h>
+
 typedef struct {
     cweno_solver *solver;
     const state_reader *averages; /* to convert; NULL to sample them */
 } filling;
+
+/* Over a bottom the state starts as values at centres, which is what keeps a lake level. A cell
+ * that holds a jump gets its average, unless the bottom around it is enough to explain that. */
+static void sample_over_bottom(worker *w, sampling *s, int row, int first, int count,
+                               double *block) {
+    const model *m = w->evaluator.model;
+    s->keeps_centres = true;
+    sample_averages(s, row, first, count, 0, block);
+    if (s->sampler->bottom || s->sampler->has_arrays)
+        return;
+    double *centres = w->blocks[1], *own = w->blocks[2], relief[TILE] = {0};
+    sample_centres(s, row, first, count, 0, centres);
+    memcpy(own, ground_load(&w->ground, row, first, count) + ROW, (size_t)count * sizeof *own);
+    for (int away = 1 - m->dims; away < m->dims; away++) {
+        const double *bottom = ground_load(&w->ground, row + away, first - 1, count + 2) + ROW;
+        for (int k = 0; k < 3 * count; k++)
+            relief[k / 3] = fmax(relief[k / 3], fabs(bottom[k / 3 + k % 3] - own[k / 3]));
+    }
+    for (int i = 0; i < count; i++) {
+        const bool explained = relief[i] > 0 && fabs(block[i] - centres[i]) <= relief[i];
+        for (ptrdiff_t c = 0; c < m->variables && explained; c++)
+            block[c * ROW + i] = centres[c * ROW + i];
+    }
+}
+
+/* Values at centres again, so that data which is the equilibrium there starts exactly on it. Arrays
+ * are taken as such values too. */
+static void sample_near_equilibrium(worker *w, sampling *s, int row, int first, int count,
+                                    double *block) {
+    const int n = w->evaluator.model->variables;
+    double *centres = w->blocks[1];
+    s->keeps_centres = true;
+    sample_averages(s, row, first, count, 0, block);
+    if (s->sampler->has_arrays)
+        return;
+    sample_centres(s, row, first, count, 0, centres);
+    const double *steady =
+        ground_load(&w->ground, row, first, count) + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
+    sampling *own = &w->ground.equilibrium;
+    own->keeps_centres = true;
+    own->quick = s->quick;
+    sample_averages(own, row, first, count, 0, w->blocks[2]);
+    for (ptrdiff_t start = 0; start < (ptrdiff_t)n * ROW; start += ROW)
+        for (ptrdiff_t at = start; at < start + count; at++)
+            if (fabs(block[at] - w->blocks[2][at]) <= 1e-13 * fabs(block[at]) &&
+                fabs(centres[at] - steady[at]) <= 1e-13 * fabs(steady[at]))
+                block[at] = steady[at];
+}
 
 static void fill_part(const filling *task, worker *w, sampling *s, int row, int first, int count) {
     cweno_solver *solver = task->solver;
@@ -16,7 +66,17 @@ static void fill_part(const filling *task, worker *w, sampling *s, int row, int 
         domain_store(&solver->next->domain, solver->next->state, row, first, count, block);
         return;
     }
-    sample_averages(s, row, first, count, 0, block);
+    const model *m = &solver->partition.model;
+    if (m->has_bottom)
+        sample_over_bottom(w, s, row, first, count, block);
+    else if (m->has_equilibrium)
+        sample_near_equilibrium(w, s, row, first, count, block);
+    else
+        sample_averages(s, row, first, count, 0, block);
+    const double *solid = m->has_solids ? ground_load(&w->ground, row, first, count) : NULL;
+    for (int i = 0; i < count && solid; i++)
+        for (ptrdiff_t c = 0; c < m->variables && solid[i] != 0; c++)
+            block[c * ROW + i] = NAN;
     /* Every copy, so that memory which the system cannot supply is missed at the start. */
     for (int k = 0; k < 2 + solver->method->spare_states; k++)
         domain_store(&solver->levels[k].domain, solver->levels[k].state, row, first, count, block);
@@ -44,6 +104,13 @@ static void fill_tile(worker *w, tile cells, const void *context) {
     arena_release(&memory);
 }
 
+/* Whether the first state has to be converted from the averages of the data. */
+static bool starts_from_averages(const cweno_solver *solver) {
+    const model *m = &solver->partition.model;
+    return solver->method->needs.holds_centres && !m->has_bottom && !m->has_equilibrium &&
+           !m->radial_power;
+}
+
 bool initial_data_load(cweno_solver *solver, cweno_error *error) {
     partition *part = &solver->partition;
     if (!sampler_create(&solver->initial, &part->model, &solver->problem.initial,
@@ -61,7 +128,7 @@ bool initial_data_load(cweno_solver *solver, cweno_error *error) {
             extremes_absorb(&sampled, part->threads.workers[k]->lanes, &part->model);
         extremes_of_variable(&sampled, 0, range);
     }
-    solver->now->domain.holds_centres = false;
+    solver->now->domain.holds_centres &= !starts_from_averages(solver);
     return true;
 }
 
@@ -80,7 +147,7 @@ cweno_status initial_data_convert(cweno_solver *solver, cweno_error *error) {
     partition *part = &solver->partition;
     time_level *averages = solver->now, *centres = solver->next;
     widen_range(solver);
-    if (!solver->method->needs.holds_centres)
+    if (!starts_from_averages(solver))
         return CWENO_OK;
     state_reader reader = {.method = solver->method, .domain = &averages->domain};
     solver->method->prepare_reader(part, &averages->extremes, &reader);

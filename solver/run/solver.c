@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "exact/exact.h"
 #include "grid/measure.h"
+#include "grid/steadiness.h"
 #include "run/diagnose.h"
 #include "run/growth.h"
 #include "run/hyperbolicity.h"
@@ -34,9 +35,7 @@ static bool allocate(cweno_solver *solver, cweno_error *error) {
     partition *part = &solver->partition;
     for (int k = 0; k < 2 + solver->method->spare_states; k++) {
         time_level *l = &solver->levels[k];
-        domain_init(&l->domain, &part->model, solver->method->needs.ghost, part->team,
-                    part->inflows, NULL, &part->memory);
-        l->domain.holds_centres = solver->method->needs.holds_centres;
+        partition_domain(part, &l->domain, NULL);
         l->domain.state = l->state =
             arena_large(&part->memory, domain_state_size(&l->domain) + ROW);
     }
@@ -56,15 +55,21 @@ static bool prepare(cweno_solver *solver, const cweno_problem *problem,
     solver->method = method_of(&solver->problem);
     if (!partition_create(&solver->partition, &solver->problem, &solver->method->needs, options,
                           error) ||
-        !exact_check(m, error) || !allocate(solver, error))
+        !exact_check(m, error))
         return false;
     solver->skip_repeats = !options->step_constant_regions && !m->uses_position && !m->mirrors;
-    cweno_solver_set_threads(solver, options->threads);
     partition *part = &solver->partition;
     if (!solver->is_sketch &&
         !(thin_source_start(&part->thin_source, !solver->method->needs.holds_centres, error) &&
           survey_problem(&solver->survey, part, error)))
         return false;
+    worker *w = part->threads.workers[0];
+    if (!partition_balance_outflows(part, error) || !allocate(solver, error) ||
+        !ground_store(&part->ground, &w->ground, solver->now->domain.own.first_row,
+                      solver->now->domain.own.rows, &part->memory, error) ||
+        (m->has_equilibrium && !options->resume && !check_steadiness(w, error)))
+        return false;
+    cweno_solver_set_threads(solver, options->threads);
     return options->resume ? load_checkpoint(solver, options->resume, error)
                            : initial_data_load(solver, error);
 }
@@ -104,8 +109,12 @@ static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
          check_hyperbolicity(part, &solver->now->domain, &solver->now->extremes, 0,
                              &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK))
         return false;
+    if (check_prescribed(&part->model, solver->now, error) != CWENO_OK)
+        return false;
     if (solver->is_sketch)
         return true;
+    if (solver->now->extremes.item[extremes_range(0, 0)] == -INFINITY)
+        return error_invalid(error, CWENO_PART_SOLID, -1, "every cell is solid");
     if (solver->method->smears)
         solver->objection = object_to_staggered(part, solver->now, &part->model);
     history_record(solver);
@@ -177,19 +186,25 @@ static void average_tile(worker *w, tile cells, const void *context) {
 }
 
 /* Between steps, the next level is free to hold them. */
-const domain *solver_averages(cweno_solver *solver) {
+const domain *solver_averages(cweno_solver *solver, state_reader *reader) {
     const time_level *now = solver->now;
+    *reader = (state_reader){.method = solver->method,
+                             .worker = solver->partition.threads.workers[0],
+                             .domain = &now->domain};
     if (!solver->method->needs.holds_centres)
         return &now->domain;
-    averaging task = {{.method = solver->method, .domain = &now->domain}, solver->next};
-    solver->method->prepare_reader(&solver->partition, &now->extremes, &task.reader);
+    solver->method->prepare_reader(&solver->partition, &now->extremes, reader);
+    const averaging task = {*reader, solver->next};
     threads_run(&solver->partition.threads, now->domain.own,
                 (tile_task){average_tile, &task, TILE / 2, false});
     domain_refresh(&solver->next->domain, now->domain.time);
     return &solver->next->domain;
 }
 
-const double *cweno_solver_averages(cweno_solver *solver) { return solver_averages(solver)->state; }
+const double *cweno_solver_averages(cweno_solver *solver) {
+    state_reader unused;
+    return solver_averages(solver, &unused)->state;
+}
 
 const double *cweno_solver_history(const cweno_solver *solver, int *rows) {
     *rows = solver->history_rows;

@@ -35,8 +35,9 @@ bool initial_data_load(cweno_solver *solver, cweno_error *error);
 /* Turns those, once they are measured, into the method's own state. Collective in a team. */
 cweno_status initial_data_convert(cweno_solver *solver, cweno_error *error);
 
-/* The present state's averages, which last until the next step. Collective in a team. */
-const domain *solver_averages(cweno_solver *solver);
+/* The present state's averages, and a reader of them, which last until the next step. Collective in
+ * a team. */
+const domain *solver_averages(cweno_solver *solver, state_reader *reader);
 
 /* Appends a row if one is due at the present time. Collective in a team. */
 void history_record(cweno_solver *solver);

@@ -30,6 +30,7 @@ typedef struct {
     bool is_sliver;
     event_outlook events;
     bool meets_event; /* which has shortened it */
+    bool stops_at_fault;
     int halvings;
     double limited_cells;
     double range[2];
@@ -75,6 +76,8 @@ static cweno_status run_attempt(cweno_solver *solver, attempt *a, cweno_error *e
                                                   .dt = a->dt,
                                                   .end_time = a->end_time,
                                                   .guarded = a->guarded,
+                                                  .implicit = a->limits.implicit,
+                                                  .stops_at_fault = a->stops_at_fault,
                                                   .skip_repeats = solver->skip_repeats});
     a->limited_cells = (double)threads_take_limited(&part->threads);
     if (a->guarded)
@@ -98,7 +101,7 @@ static verdict judge(cweno_solver *solver, attempt *a) {
     const model *m = &solver->partition.model;
     const extremes *after = &solver->next->extremes;
     const bool sound = extremes_are_sound(after, m->variables);
-    const double overshoot = sound ? step_overshoot(m, after, a->dt) : 0.5;
+    const double overshoot = sound ? step_overshoot(m, after, a->dt, a->limits.implicit) : 0.5;
     if (overshoot == 1 && !solver->method->smears && a->expected != &a->outgrown &&
         has_outgrown(m, a->expected, after)) {
         a->outgrown = *after;
@@ -115,7 +118,11 @@ static verdict judge(cweno_solver *solver, attempt *a) {
         a->guarded = true;
         return RETRY;
     }
-    a->shrink = a->dt * overshoot / a->limits.step;
+    /* A source can turn stiff within a step, as friction does on a bed that gets wet. */
+    a->shrink =
+        a->dt *
+        (!sound && m->source_jacobian && solver->method->has_implicit_source ? 0.2 : overshoot) /
+        a->limits.step;
     return !sound && ++a->halvings > MAX_HALVINGS ? GIVE_UP : RETRY;
 }
 
@@ -152,8 +159,12 @@ static cweno_status find_step(cweno_solver *solver, double until, attempt *a, cw
         verdict outcome = judge(solver, a);
         if (outcome == ACCEPT)
             return check_step(solver, solver->next, a, error);
-        if (outcome == GIVE_UP || attempts == MAX_ATTEMPTS)
-            return give_up(solver, a, error);
+        if (outcome != GIVE_UP && attempts < MAX_ATTEMPTS)
+            continue;
+        /* Later stages carry a fault far from where it arose. */
+        a->stops_at_fault = true;
+        status = solver->method->smears ? CWENO_OK : run_attempt(solver, a, error);
+        return status == CWENO_OK ? give_up(solver, a, error) : status;
     }
 }
 
@@ -211,6 +222,8 @@ static cweno_status take_step(cweno_solver *solver, double until, cweno_error *e
             check_hyperbolicity(&solver->partition, &solver->next->domain, &solver->next->extremes,
                                 progress->steps + solver->method->steps_per_attempt,
                                 &progress->carry[CARRY_TRUE_SPEED], error);
+    if (status == CWENO_OK)
+        status = check_prescribed(&solver->partition.model, solver->next, error);
     if (status == CWENO_OK)
         status = check_runaway(solver, solver->next, error);
     if (status == CWENO_OK)

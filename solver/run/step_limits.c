@@ -6,6 +6,7 @@
 
 /* dt times the source's rate when it is about to be unstable. */
 static const double unstable_source_step = 1.5;
+static const double implicit_source_step = 0.1, most_slowdown = 6;
 static const double max_stiff_steps = 2e6;
 
 step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
@@ -24,12 +25,20 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
         limits.waves =
             fmin(limits.waves,
                  time->end / fmax(scheme->least_steps, max_int(m->cells[0], m->cells[1]) / 4.0));
+    /* Backward Euler is of first order, so it is only for a source that would cost many steps, and
+     * it must still follow whatever is not damped. */
+    const double undamped = step_for_rate(implicit_source_step, s->item[EXTREME_UNDAMPED]);
+    limits.implicit =
+        scheme->has_implicit_source && fmin(limits.waves, undamped) > most_slowdown * limits.source;
+    if (limits.implicit)
+        limits.source = undamped;
     limits.step = fmin(limits.waves, limits.source);
     return limits;
 }
 
 bool state_is_still(const model *m, const extremes *s) {
-    bool still = s->item[EXTREME_SPEED] == 0 && !m->source && !m->uses_time;
+    bool still = s->item[EXTREME_SPEED] == 0 && !m->source && !m->uses_time &&
+                 !problem_needs_semi_discrete(m->problem);
     for (int c = 0; c < m->variables; c++)
         for (int d = 0; d < m->dims; d++)
             still &= extremes_spread(s, c, 1 + d) == 0;
@@ -68,12 +77,13 @@ cweno_status step_check(const model *m, const extremes *s, step_limits limits, d
     return status;
 }
 
-double step_overshoot(const model *m, const extremes *after, double dt) {
+double step_overshoot(const model *m, const extremes *after, double dt, bool implicit) {
     if (has_fixed_step(m))
         return 1;
     const method *scheme = method_of(m->problem);
     if (scheme->courant(m, after, dt) <= fmax(scheme->most_courant, 1.2 * m->problem->time.cfl) &&
-        dt * after->item[EXTREME_SOURCE] <= 1)
+        (implicit ? dt * after->item[EXTREME_UNDAMPED] <= 4 * implicit_source_step
+                  : dt * after->item[EXTREME_SOURCE] <= 1))
         return 1;
     return fmax(0.1, fmin(0.9, step_limits_of(m, after, false).step / dt));
 }

@@ -8,6 +8,7 @@ typedef struct {
     double waves;  /* the user's or the stable step; infinite if nothing moves */
     double source; /* infinite if the source sets no limit */
     double step;
+    bool implicit; /* the source is stiff, and is to be solved for */
 } step_limits;
 
 static inline bool has_fixed_step(const model *m) { return m->problem->time.lambda > 0; }
@@ -23,6 +24,6 @@ cweno_status step_check(const model *m, const extremes *s, step_limits limits, d
                         double time, int *item, cweno_error *error);
 
 /* The factor by which a step that led to this state has to shrink, or 1 if it can stand. */
-double step_overshoot(const model *m, const extremes *after, double dt);
+double step_overshoot(const model *m, const extremes *after, double dt, bool implicit);
 
 #endif

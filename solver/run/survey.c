@@ -238,6 +238,8 @@ bool survey_problem(survey *found, const partition *part, cweno_error *error) {
     const thin_source *source = &part->thin_source;
     bool ok =
         survey_centres(found, m, "the flux", m->flux_nodes, m->flux ? m->dims * m->variables : 0) &&
+        survey_centres(found, m, "the bottom", &m->bottom, m->has_bottom) &&
+        survey_centres(found, m, "the solid", &m->solid, m->solid != EXPR_NONE) &&
         survey_centres(found, m, "the source", source->unaveraged.nodes, source->unaveraged.count);
     for (int k = 0, before = found->count; ok && k < source->count && found->count == before; k++)
         ok = survey_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,

@@ -72,7 +72,7 @@ static bool has_wall_without_odd(const model *m) {
         bool any_odd = false;
         for (int c = 0; c < m->variables; c++)
             any_odd |= m->odd[side / 2][c];
-        if (m->problem->boundary[side].type == CWENO_WALL && !any_odd)
+        if ((m->sides[side] == CWENO_WALL || m->has_solids) && !any_odd)
             return true;
     }
     return false;

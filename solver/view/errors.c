@@ -24,13 +24,21 @@ static void compare_part(comparison *c, int kind, int row, int first, int count)
            ((size_t)(fields - 1) * ROW + count) * sizeof(double));
     const double *exact = field_reader_block(
         &c->reader, kind ? CWENO_EXACT_POINTS : CWENO_EXACT_AVERAGES, row, first, count);
+    const model *m = &c->reader.partition->model;
+    double weights[TILE];
+    for (int i = 0; i < count; i++)
+        weights[i] = m->radial_power
+                         ? cweno_cell_volume(m->problem, first + i) / (m->length[0] * m->length[1])
+                         : 1;
     for (ptrdiff_t field = 0; field < fields; field++) {
         double *sums = c->row_sums + ((row * fields + field) * KINDS + kind) * SUMS;
         double l1 = 0, l2 = 0, largest = c->largest[field * KINDS + kind];
         for (ptrdiff_t at = field * ROW; at < field * ROW + count; at++) {
-            double difference = fabs(c->computed[at] - exact[at]);
-            l1 += difference;
-            l2 += difference * difference;
+            const ptrdiff_t i = at - field * ROW;
+            const bool is_solid = isnan(c->computed[i]);
+            double difference = is_solid ? 0 : fabs(c->computed[at] - exact[at]);
+            l1 += weights[i] * difference;
+            l2 += weights[i] * difference * difference;
             largest = difference > largest ? difference : largest;
         }
         sums[0] += l1;

@@ -12,6 +12,7 @@ bool field_reader_create(field_reader *reader, partition *part, const domain *d,
                                        .worker = part->threads.workers[0],
                                        .domain = d}};
     reader->fields = arena_block(&reader->memory, m->fields);
+    reader->state.bottom = m->has_bottom ? arena_block(&reader->memory, 1) : NULL;
     reader->weights = arena_block(&reader->memory, cweno_all_weight_count(m->problem));
     if (m->problem->exact.type == CWENO_EXACT_NONE) {
         error_invalid(&reader->no_exact, CWENO_PART_EXACT, -1, "the problem has no exact solution");
@@ -53,6 +54,16 @@ static void sample_exact(field_reader *reader, cweno_quantity quantity, int row,
                (size_t)count * sizeof(double));
 }
 
+static void blank_solids(field_reader *reader, int row, int first, int count, double *block,
+                         int rows) {
+    if (!reader->partition->model.has_solids)
+        return;
+    const double *solid = ground_load(&reader->state.worker->ground, row, first, count);
+    for (int i = 0; i < count; i++)
+        for (ptrdiff_t r = 0; r < rows && solid[i] != 0; r++)
+            block[r * ROW + i] = NAN;
+}
+
 const double *field_reader_block(field_reader *reader, cweno_quantity quantity, int row, int first,
                                  int count) {
     const state_reader *state = &reader->state;
@@ -65,6 +76,13 @@ const double *field_reader_block(field_reader *reader, cweno_quantity quantity, 
         state->method->centres(state, row, first, count, reader->fields);
     if (!exact || reader->exact.sampler.is_state)
         worker_derive(state->worker, reader->fields, row, first, count, state->domain->time);
+    const model *m = &reader->partition->model;
+    double *bottom = reader->fields + (ptrdiff_t)(m->fields - 1) * ROW, *surface = bottom - ROW;
+    for (int i = 0; i < count && m->has_bottom && quantity == CWENO_AVERAGES; i++) {
+        bottom[i] = state->bottom[i];
+        surface[i] = reader->fields[i] + bottom[i];
+    }
+    blank_solids(reader, row, first, count, reader->fields, m->fields);
     return reader->fields;
 }
 
@@ -72,5 +90,8 @@ const double *field_reader_weight(field_reader *reader, int weight, int row, int
     const int papers = cweno_weight_count(reader->partition->model.problem);
     row_function *weigh = weight < papers ? paper_weights : reader->state.method->weights;
     weigh(&reader->state, row, first, count, reader->weights);
-    return reader->weights + (ptrdiff_t)(weight < papers ? weight : weight - papers) * ROW;
+    double *values =
+        reader->weights + (ptrdiff_t)(weight < papers ? weight : weight - papers) * ROW;
+    blank_solids(reader, row, first, count, values, 1);
+    return values;
 }

@@ -25,10 +25,10 @@ static bool prepare(cweno_view *view, const cweno_problem *problem, const double
     const grid_needs *needs = &method_of(&view->problem)->needs;
     if (!partition_create(part, &view->problem, needs, &(cweno_options){0}, error))
         return false;
-    domain_init(&view->domain, &part->model, needs->ghost, NULL, part->inflows, state,
-                &part->memory);
+    if (!partition_balance_outflows(part, error))
+        return false;
+    partition_domain(part, &view->domain, state);
     view->domain.time = time;
-    view->domain.holds_centres = needs->holds_centres;
     return part->memory.failed ? error_no_memory(error)
                                : field_reader_create(&view->reader, part, &view->domain, error);
 }
@@ -84,7 +84,8 @@ cweno_status cweno_view_row(cweno_view *view, cweno_quantity quantity, int index
                             double *values, cweno_error *error) {
     const model *m = &view->partition.model;
     cweno_status status = check_request(view, quantity, index, row, error);
-    const bool is_held = quantity == (view->domain.holds_centres ? CWENO_POINTS : CWENO_AVERAGES);
+    const bool is_held =
+        quantity == (view->partition.threads.needs->holds_centres ? CWENO_POINTS : CWENO_AVERAGES);
     if (status == CWENO_OK && !view->has_scales && !is_held && quantity < CWENO_EXACT_AVERAGES)
         status = find_scales(view, error);
     if (status != CWENO_OK)

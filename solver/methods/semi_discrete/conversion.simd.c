@@ -14,6 +14,7 @@ typedef struct {
 
 /* A rough face takes the first term alone, limited so that it makes no new extremum. */
 INLINE void raw_terms(int n, const conversion *how, const face_row *row, double *terms) {
+    const model *m = how->own->faces.model;
     const double *factor = how->factor, *scale = how->reader->scale.state;
     EACH_VECTOR (i, row->count) {
         vec roughnesses[CWENO_MAX_VARIABLES], full[CWENO_MAX_VARIABLES],
@@ -27,6 +28,15 @@ INLINE void raw_terms(int n, const conversion *how, const face_row *row, double 
             full[c] =
                 madd(splat(factor[0]), first, madd(splat(factor[1]), third, factor[2] * fifth));
             limited[c] = factor[0] * minmod(first, minmod(u[3] - u[2], u[5] - u[4]));
+            /* Beside a solid there is no term, and over a bottom none that keeps a lake level. */
+            if (m->has_solids || m->has_bottom)
+                limited[c] = choose(finite_lanes((u[2] + u[5]) + first),
+                                    m->has_bottom ? splat(0) : limited[c], splat(0));
+            if (m->has_bottom && c == 0)
+                roughnesses[c] =
+                    choose(less(splat(0),
+                                vmin(vmin(u[1], u[6]), vmin(vmin(u[2], u[5]), vmin(u[3], u[4])))),
+                           roughnesses[c], splat(NAN));
         }
         mask smooth = is_smooth(n, roughnesses);
         EACH_VARIABLE (c, n)
@@ -57,7 +67,7 @@ static void flag_terms(const conversion *how, const face_row *row, const double 
 static void face_terms(const conversion *how, const face_row *row, double *terms) {
     face_work *work = &how->own->faces;
     const model *m = work->model;
-    WITH_VARIABLES(m->variables, raw_terms, how, row, terms);
+    WITH_VARIABLES(held_rows(m), raw_terms, how, row, terms);
     const bool unresolved = find_materials(work, row, row->direction);
     if (!unresolved && !m->has_bounds && !how->range)
         return;
@@ -67,7 +77,7 @@ static void face_terms(const conversion *how, const face_row *row, double *terms
     flag_terms(how, row, terms);
     EACH_VECTOR (i, row->count) {
         mask kept = equal(load(work->flags + i), splat(0));
-        for (ptrdiff_t c = 0; c < m->variables && !all(kept); c++)
+        for (ptrdiff_t c = 0; c < held_rows(m) && !all(kept); c++)
             store(terms + c * ROW + i, choose(kept, load(terms + c * ROW + i), splat(0)));
     }
 }
@@ -90,7 +100,7 @@ static void convert_along_x(const conversion *how, const cached_row *line, ptrdi
     faces.to_coefficients -= offset;
     double *terms = how->own->flux[0];
     face_terms(how, &faces, terms);
-    add_terms(m->variables, how->count, cells, terms, terms + 1, result);
+    add_terms(held_rows(m), how->count, cells, terms, terms + 1, result);
 }
 
 static cached_row *cache_slot(tile_work *own, int row) {
@@ -120,7 +130,7 @@ static void convert_along_y(const conversion *how, int row, ptrdiff_t offset, in
             faces.cell[k] = cache_slot(how->own, row + above - REACH + k)->block + offset + start;
         face_terms(how, &faces, how->own->flux[above]);
     }
-    add_terms(m->variables, count, line->block + offset + start, how->own->flux[0],
+    add_terms(held_rows(m), count, line->block + offset + start, how->own->flux[0],
               how->own->flux[1], result);
 }
 
@@ -141,7 +151,7 @@ void convert_row(const state_reader *r, bool to_averages, const double *range, i
         convert_along_y(&how, row, to_flux(m, 0), MARGIN, count, own->result);
         convert_along_y(&how, row, 0, 0, MARGIN + count + REACH, line->block + to_flux(m, 1));
         convert_along_x(&how, line, to_flux(m, 1), own->flux[2]);
-        for (ptrdiff_t c = 0; c < m->variables; c++)
+        for (ptrdiff_t c = 0; c < held_rows(m); c++)
             EACH_VECTOR (i, count)
                 store(own->result + c * ROW + i,
                       0.5 * (load(own->result + c * ROW + i) + load(own->flux[2] + c * ROW + i)));
@@ -149,6 +159,8 @@ void convert_row(const state_reader *r, bool to_averages, const double *range, i
     }
     for (ptrdiff_t c = 0; c < m->variables; c++)
         memcpy(block + c * ROW, result + c * ROW, (size_t)count * sizeof *block);
+    if (m->has_bottom && r->bottom)
+        memcpy(r->bottom, result + (ptrdiff_t)m->variables * ROW, (size_t)count * sizeof *block);
 }
 
 /* The corner of a block can cut a cell that only its diagonal neighbours notice. */

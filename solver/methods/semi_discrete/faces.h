@@ -22,8 +22,35 @@ typedef struct {
     const double *cell[LINE]; /* blocks of the state */
     /* From a cell's state to its flux in this direction, and to that flux's coefficients. */
     ptrdiff_t to_flux, to_coefficients;
+    ptrdiff_t to_whole; /* if the cells are departures from an equilibrium, to the state; else 0 */
     place face, beside[2];
 } face_row;
+
+/* A row of a tile is one block. Its rows are: the state, followed by the bottom if there is one;
+ * the flux in each direction; the flux's coefficients; the ground; and, with an equilibrium, the
+ * departures of the state and the fluxes from it. */
+static inline int held_rows(const model *m) { return m->variables + m->has_bottom; }
+
+static inline ptrdiff_t to_flux(const model *m, int direction) {
+    return (ptrdiff_t)(1 + direction) * held_rows(m) * ROW;
+}
+
+static inline ptrdiff_t to_coefficients(const model *m) { return to_flux(m, m->dims); }
+
+static inline ptrdiff_t to_ground(const model *m, int row) {
+    return to_coefficients(m) + (ptrdiff_t)(m->first_coefficient[m->dims] + row) * ROW;
+}
+
+static inline ptrdiff_t to_departure(const model *m) {
+    return to_ground(m, GROUND_EQUILIBRIUM + m->variables);
+}
+
+static inline int block_rows(const model *m) {
+    return (int)((m->has_equilibrium                 ? to_departure(m) + to_coefficients(m)
+                  : m->has_solids || m->has_friction ? to_ground(m, GROUND_EQUILIBRIUM)
+                                                     : to_ground(m, 0)) /
+                 ROW);
+}
 
 /* What all stages of a step share. */
 typedef struct {
@@ -33,6 +60,7 @@ typedef struct {
     /* Twice the stage's step over the cell size, divided by the direction's share of the Courant
      * number. */
     double guard_ratio[CWENO_MAX_DIMENSIONS];
+    double film;         /* a depth of water that is as good as dry */
     const double *range; /* that a scalar keeps; or NULL */
 } flux_plan;
 
@@ -53,17 +81,25 @@ typedef struct {
     int rough[ROW], at_interface[ROW]; /* lists of faces */
     unsigned char material[ROW];
     double *packed[4], *x, *waves, *means, *flags, *jacobians[2];
+    double *mirrored, *mirrored_flux, *mirrored_x; /* for faces near a solid */
 } face_work;
 
 /* Each of these is built for every instruction set. */
 #define face_fluxes ISA_NAME(face_fluxes)
+#define fluxes_among_solids ISA_NAME(fluxes_among_solids)
+#define water_fluxes ISA_NAME(water_fluxes)
 #define find_materials ISA_NAME(find_materials)
 #define rough_fluxes ISA_NAME(rough_fluxes)
 #define interface_fluxes ISA_NAME(interface_fluxes)
 #define guard_fluxes ISA_NAME(guard_fluxes)
 
-/* Fills a block with the flux of every face. */
+/* Fills a block with the flux of every face, less that of an equilibrium. Open water has one row
+ * more: its flux of normal momentum is for the cell on the left, and that row for the one on the
+ * right. */
 void face_fluxes(face_work *work, const face_row *row, double *flux);
+void water_fluxes(face_work *work, const face_row *row, double *flux);
+/* The same where some cells may be solid. */
+void fluxes_among_solids(face_work *work, const face_row *row, double *flux);
 
 /* Fills work->material from the coefficients of the flux in `direction`, and says whether any face
  * is unresolved. If none is, work->material means nothing. */
@@ -80,6 +116,23 @@ double scalar_interface_flux(face_work *work, const face_row *row, int face);
 
 /* Limits the fluxes that could make a cell inadmissible, and counts them. */
 void guard_fluxes(face_work *work, const face_row *row, double *flux);
+
+/* `count` columns of a place, from the one that is `by` along. */
+static inline place shifted_place(place where, int by, int count) {
+    where.x += by;
+    where.flip_x = where.flip_x ? where.flip_x + by : NULL;
+    where.count = padded(count);
+    return where;
+}
+
+/* The same faces, as departures from the equilibrium if there is one. */
+static inline face_row departures_of(const model *m, const face_row *whole) {
+    face_row row = *whole;
+    row.to_whole = m->has_equilibrium ? -to_departure(m) : 0;
+    for (int k = 0; k < LINE; k++)
+        row.cell[k] -= row.to_whole;
+    return row;
+}
 
 /* Calls function(n, ...) with n a constant for small systems, so that its loops unroll. */
 #define WITH_VARIABLES(n, function, ...)                                                           \

@@ -18,10 +18,7 @@ INLINE int linear_fluxes(int n, face_work *work, const face_row *row, double *fl
             vec seventh = seventh_difference(u);
             roughnesses[c] = roughness(u, seventh, scale[c]);
             load_line(own.cell, own.to_flux + c * ROW + i, f);
-            vec sum = madd(splat(-3.0 / 840), f[0] + f[7], damping * seventh);
-            sum = madd(splat(29.0 / 840), f[1] + f[6], sum);
-            sum = madd(splat(-139.0 / 840), f[2] + f[5], sum);
-            store(flux + c * ROW + i, madd(splat(533.0 / 840), f[3] + f[4], sum));
+            store(flux + c * ROW + i, central_plus(f, damping * seventh));
         }
         unsigned lanes = ~mask_bits(is_smooth(n, roughnesses)) & lanes_below(own.count, i);
         for (; lanes; lanes &= lanes - 1)
@@ -30,9 +27,17 @@ INLINE int linear_fluxes(int n, face_work *work, const face_row *row, double *fl
     return rough;
 }
 
+/* The equilibrium's, between two cells. */
+static double steady_flux(const face_row *row, ptrdiff_t at) {
+    const double *left = row->cell[LEFT] + row->to_flux + at,
+                 *right = row->cell[RIGHT] + row->to_flux + at;
+    return ((left[row->to_whole] - *left) + (right[row->to_whole] - *right)) / 2;
+}
+
 /* A nonlinear scalar law has a rule of its own for a jump, and takes the rough flux beside one.
  * Any other law upwinds the flux itself wherever the material is unresolved. */
-static int treat_materials(face_work *work, const face_row *row, int rough, double *flux) {
+static int treat_materials(face_work *work, const face_row *row, const face_row *whole, int rough,
+                           double *flux) {
     const bool scalar = work->model->variables == 1 && work->model->speed_varies;
     bool was_rough[ROW] = {false};
     for (int k = 0; k < rough; k++)
@@ -43,7 +48,7 @@ static int treat_materials(face_work *work, const face_row *row, int rough, doub
         if (material && !scalar)
             work->at_interface[at_interface++] = i;
         else if (material & MATERIAL_JUMPS_HERE)
-            flux[i] = scalar_interface_flux(work, row, i);
+            flux[i] = scalar_interface_flux(work, whole, i) - steady_flux(row, i);
         else if (material || was_rough[i])
             work->rough[rough++] = i;
     }
@@ -71,16 +76,38 @@ static void stop_what_cannot_move(const model *m, const face_row *row, double *f
     }
 }
 
-void face_fluxes(face_work *work, const face_row *row, double *flux) {
+/* The guard needs the whole flux. Where it changes nothing, the departure keeps its bits. */
+static void guard_departure(face_work *work, const face_row *row, const face_row *whole,
+                            double *flux) {
+    const ptrdiff_t end = (ptrdiff_t)work->model->variables * ROW;
+    double *guarded = work->packed[1], *unguarded = work->packed[2];
+    for (ptrdiff_t start = 0; start < end; start += ROW)
+        for (ptrdiff_t at = start; at < start + row->count; at++)
+            guarded[at] = unguarded[at] = flux[at] + steady_flux(row, at);
+    guard_fluxes(work, whole, guarded);
+    for (ptrdiff_t start = 0; start < end; start += ROW)
+        for (ptrdiff_t at = start; at < start + row->count; at++)
+            flux[at] += guarded[at] - unguarded[at];
+}
+
+void face_fluxes(face_work *work, const face_row *whole, double *flux) {
     const model *m = work->model;
-    int rough = WITH_VARIABLES(m->variables, linear_fluxes, work, row, flux);
-    const bool unresolved = find_materials(work, row, row->direction);
+    if (m->is_open_water) {
+        water_fluxes(work, whole, flux);
+        stop_what_cannot_move(m, whole, flux);
+        return;
+    }
+    const face_row row = departures_of(m, whole);
+    int rough = WITH_VARIABLES(m->variables, linear_fluxes, work, &row, flux);
+    const bool unresolved = find_materials(work, whole, row.direction);
     if (unresolved)
-        rough = treat_materials(work, row, rough, flux);
+        rough = treat_materials(work, &row, whole, rough, flux);
     for (int k = 0; k < rough; k += BATCH)
-        rough_fluxes(work, row, work->rough + k, min_int(BATCH, rough - k),
+        rough_fluxes(work, &row, work->rough + k, min_int(BATCH, rough - k),
                      unresolved ? work->material : NULL, flux);
-    stop_what_cannot_move(m, row, flux);
-    if (work->plan->guarded)
-        guard_fluxes(work, row, flux);
+    stop_what_cannot_move(m, &row, flux);
+    if (work->plan->guarded && m->has_equilibrium)
+        guard_departure(work, &row, whole, flux);
+    else if (work->plan->guarded)
+        guard_fluxes(work, whole, flux);
 }

@@ -7,45 +7,6 @@
 #include "law/matrices.h"
 #include "methods/semi_discrete/packing.h"
 
-/* Newton and Schulz's iteration, which needs no inverse and leaves a zero eigenvalue at zero. Waves
- * under a hundredth of the fastest get a sign between -1 and 1. `a` has eigenvalues in [-1, 1]. */
-static void take_sign(int n, vec *a) {
-    enum { ROUNDS = 14 };
-    vec squared[MAX_ENTRIES], cubed[MAX_ENTRIES], last = splat(-1);
-    mask settled = less(splat(0), splat(0));
-    for (int round = 0; round < ROUNDS; round++) {
-        multiply_matrices(n, a, a, squared);
-        vec size = trace(n, squared);
-        settled |= less(vabs(size - last), splat(1e-7));
-        if (all(settled))
-            return;
-        last = size;
-        multiply_matrices(n, a, squared, cubed);
-        for (int k = 0; k < n * n; k++)
-            a[k] = choose(settled, a[k], madd(splat(0.5), a[k] - cubed[k], a[k]));
-    }
-}
-
-/* Solves a x = b in place. Pivots do not depend on units; returns where none was small. */
-static mask solve(int n, vec *a, vec *b) {
-    mask regular = equal(splat(0), splat(0));
-    for (int k = 0; k < n; k++) {
-        regular &= less(splat(0.05), vabs(a[k * n + k]));
-        vec inverse = 1 / a[k * n + k];
-        for (int c = k + 1; c < n; c++)
-            a[k * n + c] *= inverse;
-        b[k] *= inverse;
-        for (int r = 0; r < n; r++) {
-            if (r == k)
-                continue;
-            for (int c = k + 1; c < n; c++)
-                a[r * n + c] = nmadd(a[r * n + k], a[k * n + c], a[r * n + c]);
-            b[r] = nmadd(a[r * n + k], b[k], b[r]);
-        }
-    }
-    return regular;
-}
-
 /* Each side has a block of segments: the five fluxes toward the face, the state beside the face,
  * and the flux at the edge. */
 enum { OWN_FLUX = 2, STATE = 5, EDGE = 6 };
@@ -73,7 +34,7 @@ static void prepare_side(face_work *work, const face_row *row, batch b, int side
     }
 
     double *state = block + (ptrdiff_t)STATE * b.width;
-    pack(b, row->cell[LEFT + side], n, state);
+    pack(b, row->cell[LEFT + side] + row->to_whole, n, state);
     const place where = packed_place(work, b, &row->beside[side], 1);
     const double *jacobians = evaluate_jacobian_waves(&work->worker->evaluator, state, &where,
                                                       row->direction, work->waves + side * BATCH);
@@ -86,7 +47,8 @@ static void load_sign(const face_work *work, int side, ptrdiff_t i, vec *sign) {
     vec speed = vabs(load(waves)) + load(waves + ROW);
     load_matrix(n, work->jacobians[side], i, sign);
     scale_matrix(n, sign, choose(less(splat(1e-300), speed), 1 / speed, splat(0)));
-    take_sign(n, sign);
+    /* Waves under a hundredth of the fastest get a sign between -1 and 1. */
+    take_sign(n, sign, 14, 1e-7);
 }
 
 void interface_fluxes(face_work *work, const face_row *row, const int *faces, int count,
@@ -113,7 +75,7 @@ void interface_fluxes(face_work *work, const face_row *row, const int *faces, in
                 excess[r] = madd(*l + *other, half, excess[r]);
                 *l = (*l - *other) + (r == c ? 2.0 : 0.0);
             }
-        kept &= solve(n, sign[0], excess);
+        kept &= solve_in_place(n, sign[0], excess);
 
         wave_bounds(work->waves + i, work->waves + BATCH + i, &slowest, &fastest);
         const upwinding w = upwinding_of(slowest, fastest);

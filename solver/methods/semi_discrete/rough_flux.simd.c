@@ -174,6 +174,32 @@ static void join_edges(const rough_batch *b) {
     }
 }
 
+/* Departures are set on the mean of the two cells' equilibria, which this leaves in a block. */
+static void add_equilibrium(const rough_batch *b, const face_row *row, double *base) {
+    const model *m = b->work->model;
+    for (ptrdiff_t side = 0; side < 2; side++)
+        pack(b->faces, row->cell[LEFT + side] + row->to_whole + to_ground(m, GROUND_EQUILIBRIUM),
+             m->variables, segment(b, base, side));
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        EACH_VECTOR (i, b->faces.width) {
+            double *at = base + c * ROW + i;
+            store(at, 0.5 * (load(at) + load(segment(b, at, 1))));
+            for (int k = 0; k < SEGMENTS; k++) {
+                double *u = segment(b, b->cells, k) + c * ROW + i;
+                store(u, load(u) + load(at));
+            }
+        }
+}
+
+static void subtract_equilibrium(const rough_batch *b, const double *base) {
+    const place first = segments_at(b, 1);
+    evaluate_flux(&b->work->worker->evaluator, base, &first, b->direction, b->fluxes);
+    for (ptrdiff_t c = 0; c < b->work->model->variables; c++)
+        EACH_VECTOR (i, b->faces.width)
+            store(b->edges + c * ROW + i,
+                  load(b->edges + c * ROW + i) - load(b->fluxes + c * ROW + i));
+}
+
 static void pack_cells(rough_batch *b, const face_row *row, const unsigned char *material) {
     const int n = b->work->model->variables;
     for (int k = 1; k <= 6; k++)
@@ -206,7 +232,10 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
                      .edges = work->packed[2],
                      .inflected = work->packed[3]};
     b.where = packed_place(work, b.faces, &row->face, SEGMENTS);
+    double *base = work->packed[3] + ROW;
     pack_cells(&b, row, material);
+    if (m->has_equilibrium)
+        add_equilibrium(&b, row, base);
     if (!m->may_inflect || !find_inflections(&b))
         b.inflected = NULL;
 
@@ -219,5 +248,7 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
     if (m->has_bounds)
         keep_edges_admissible(&b);
     join_edges(&b);
+    if (m->has_equilibrium)
+        subtract_equilibrium(&b, base);
     unpack(b.faces, b.edges, m->variables, flux);
 }

@@ -18,8 +18,7 @@ static const tile_kernels *kernels(const model *m) {
 
 static void *create_scratch(worker *w) {
     const model *m = w->evaluator.model;
-    const int n = m->variables;
-    const int rows = (1 + m->dims) * n + m->first_coefficient[m->dims];
+    const int n = m->variables + 1, rows = block_rows(m);
     arena *memory = &w->memory;
     tile_work *own = arena_object(memory, sizeof *own);
     if (!own)
@@ -30,8 +29,9 @@ static void *create_scratch(worker *w) {
                              .waves = arena_block(memory, 4),
                              .means = arena_block(memory, 1),
                              .flags = arena_block(memory, 1)};
-    for (int k = 0; k < 4; k++)
-        own->faces.packed[k] = arena_block(memory, n);
+    double *packed = arena_block(memory, 4 * n);
+    for (ptrdiff_t k = 0; k < 4 && packed; k++)
+        own->faces.packed[k] = packed + k * n * ROW;
     for (int k = 0; k < 2; k++) {
         own->faces.jacobians[k] = arena_doubles(memory, (size_t)n * n * BATCH);
         own->columns[k] = columns_create(memory);
@@ -44,6 +44,10 @@ static void *create_scratch(worker *w) {
         own->cache[k].block = arena_block(memory, rows);
     for (int k = 0; k < 3; k++)
         own->flux[k] = arena_block(memory, n);
+    own->faces.mirrored = arena_block(memory, m->has_solids ? rows : 0);
+    own->faces.mirrored_flux = arena_block(memory, n);
+    own->faces.mirrored_x = arena_block(memory, 3);
+    own->areas = arena_block(memory, 2);
     own->result = arena_block(memory, n);
     return own;
 }
@@ -77,6 +81,7 @@ static flux_plan plan_of(const model *m, const step_request *request) {
     flux_plan plan = {
         .any_speed = s->item[EXTREME_SPEED], .guarded = request->guarded, .range = request->range};
     scale_by_spans(m, s, plan.scale);
+    plan.film = 1e-7 * extremes_magnitude(s, 0, 0);
     for (int d = 0; d < m->dims; d++) {
         plan.top_speed[d] = s->item[EXTREME_SPEED_X + d];
         double share = rate > 0 ? plan.top_speed[d] * m->per_length[d] / rate : 1.0 / m->dims;
@@ -84,6 +89,18 @@ static flux_plan plan_of(const model *m, const step_request *request) {
         plan.guard_ratio[d] = 2 * request->dt / STAGES_PER_STEP * m->per_length[d] / share;
     }
     return plan;
+}
+
+/* If so, the stage's result is left as that of the step. */
+static bool is_faulty(partition *part, const step_request *request, time_level *result) {
+    if (measure_state(part, &result->domain, request->end_time, &result->extremes, NULL) !=
+            CWENO_OK ||
+        extremes_are_sound(&result->extremes, part->model.variables)) {
+        measure_begin(part);
+        return false;
+    }
+    memmove(request->to->state, result->state, domain_state_size(&result->domain) * sizeof(double));
+    return true;
 }
 
 static void attempt(partition *part, const step_request *request) {
@@ -99,6 +116,7 @@ static void attempt(partition *part, const step_request *request) {
                      .from = k ? &levels[~k & 1]->domain : &request->from->domain,
                      .to = levels[k & 1]->state,
                      .dt = dt,
+                     .implicit = request->implicit,
                      .measure_at = NAN};
         if (k == 4) {
             now.blend = &request->from->domain;
@@ -121,6 +139,8 @@ static void attempt(partition *part, const step_request *request) {
         }
         threads_run(&part->threads, now.from->own,
                     (tile_task){kernels(m)->stage, &now, columns, true});
+        if (request->stops_at_fault && k < STAGES - 1 && is_faulty(part, request, levels[k & 1]))
+            return;
     }
 }
 
@@ -128,6 +148,8 @@ static void attempt(partition *part, const step_request *request) {
 
 static void prepare_reader(partition *part, const extremes *s, state_reader *r) {
     scale_by_spans(&part->model, s, r->scale.state);
+    if (part->model.has_bottom)
+        r->scale.state[part->model.variables] = r->scale.state[0];
     r->top_speed = s->item[EXTREME_SPEED];
     for (int k = 0; k < part->threads.created; k++) {
         tile_work *own = part->threads.workers[k]->scratch;
@@ -137,7 +159,16 @@ static void prepare_reader(partition *part, const extremes *s, state_reader *r) 
 }
 
 static void read_averages(const state_reader *r, int row, int first, int count, double *block) {
-    kernels(r->domain->model)->convert(r, true, NULL, row, first, count, block);
+    const model *m = r->domain->model;
+    if (!m->radial_power) {
+        kernels(m)->convert(r, true, NULL, row, first, count, block);
+        return;
+    }
+    /* In curved geometry the method is of second order, and its state is the averages. */
+    domain_load(r->domain, row, first, count, block);
+    if (m->has_bottom && r->bottom)
+        memcpy(r->bottom, ground_load(&r->worker->ground, row, first, count) + ROW,
+               (size_t)count * sizeof *block);
 }
 
 static void read_centres(const state_reader *r, int row, int first, int count, double *block) {
@@ -178,6 +209,7 @@ const method semi_discrete_method = {
     .source_step = 0.5,
     .most_courant = 0.6,
     .keeps_range = true,
+    .has_implicit_source = true,
     .courant = courant,
     .longest_step = longest_step,
     .attempt = attempt,

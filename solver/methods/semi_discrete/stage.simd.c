@@ -12,19 +12,117 @@ typedef struct {
 
 static double *ring_at(double *const ring[LINE], int row) { return ring[(row + LINE) % LINE]; }
 
-static void take_row(sweep *s, int row) {
+static void find_fluxes(sweep *s, double *block) {
     const model *m = s->stage->from->model;
-    double *block = ring_at(s->own->rows, row);
-    load_tile_row(s->worker, s->stage->from, row, s->cells.first_column, s->cells.columns,
-                  &s->with_margins, block);
     evaluate_mirrored_fluxes(
         &s->worker->evaluator, block, &s->with_margins,
         (double *const[]){block + to_flux(m, 0), block + to_flux(m, m->dims - 1)});
 }
 
+static void take_row(sweep *s, int row) {
+    const model *m = s->stage->from->model;
+    double *block = ring_at(s->own->rows, row), *departure = block + to_departure(m);
+    load_tile_row(s->worker, s->stage->from, row, s->cells.first_column, s->cells.columns,
+                  &s->with_margins, block);
+    find_fluxes(s, block);
+    if (!m->has_equilibrium)
+        return;
+    for (ptrdiff_t at = 0; at < to_flux(m, 0); at += ROW)
+        memcpy(departure + at, block + to_ground(m, GROUND_EQUILIBRIUM) + at,
+               (size_t)s->with_margins.count * sizeof *block);
+    find_fluxes(s, departure);
+    for (ptrdiff_t at = 0; at < to_coefficients(m); at += ROW)
+        EACH_VECTOR (i, s->with_margins.count)
+            store(departure + at + i, load(block + at + i) - load(departure + at + i));
+}
+
+/* The central-upwind flux would let some of every variable in from an inflow. For a user's system,
+ * which may have variables that only leave, each side keeps its outgoing waves instead. */
+static void upwind_inflow(sweep *s, const face_row *faces, int first, int count, double *flux) {
+    face_work *work = &s->own->faces;
+    const face_row row = departures_of(work->model, faces);
+    double *own = work->mirrored_flux;
+    memset(work->material + first, 0, (size_t)count);
+    for (int i = 0; i < count; i++)
+        work->at_interface[i] = first + i;
+    for (int k = 0; k < count; k += BATCH)
+        interface_fluxes(work, &row, work->at_interface + k, min_int(BATCH, count - k), own);
+    /* A line that meets a solid gives NaN, and keeps its flux. */
+    for (ptrdiff_t c = 0; c < work->model->variables; c++)
+        for (ptrdiff_t at = c * ROW + first; at < c * ROW + first + count; at++)
+            flux[at] =
+                isnan(own[at]) || work->model->constant_flux[row.direction][c] ? flux[at] : own[at];
+}
+
+/* `count` faces from the `first` lie on a side, where they end the lines from `line` on. */
+static void apply_side(sweep *s, const face_row *faces, cweno_side side, int first, int count,
+                       int line, double *flux) {
+    const domain *d = s->stage->from;
+    const model *m = d->model;
+    if (m->sides[side] == CWENO_INFLOW && !m->built_in && m->variables > 1 &&
+        !s->stage->plan->guarded)
+        upwind_inflow(s, faces, first, count, flux);
+    for (int i = 0; i < count && d->side_flux[side]; i++) {
+        const double *given = domain_side_flux(d, side, line + i);
+        for (ptrdiff_t c = 0; given && c < m->variables + m->is_open_water; c++)
+            flux[c * ROW + first + i] = given[c < m->variables ? c : 1 + faces->direction];
+    }
+}
+
+static void find_face_fluxes(sweep *s, const face_row *faces, double *flux) {
+    if (s->stage->from->model->has_solids)
+        fluxes_among_solids(&s->own->faces, faces, flux);
+    else
+        face_fluxes(&s->own->faces, faces, flux);
+}
+
+/* The row of a block of fluxes that the cell above the faces gets. */
+static ptrdiff_t row_for_upper_cell(const model *m, int direction, ptrdiff_t variable) {
+    return (m->is_open_water && variable == 1 + direction ? m->variables : variable) * ROW;
+}
+
+/* The part of a gas's or of water's flux of radial momentum that the flow carries. */
+INLINE vec carried(const double *state) {
+    vec density = load(state);
+    return choose(less(splat(1e-100), density), square(load(state + ROW)) / density, splat(0));
+}
+
+/* The rest of that flux, less that of an equilibrium. */
+INLINE vec pressure_at(const model *m, const double *cell) {
+    if (!m->has_equilibrium)
+        return load(cell + to_flux(m, 0) + ROW) - carried(cell);
+    return load(cell + to_departure(m) + to_flux(m, 0) + ROW) -
+           (carried(cell) - carried(cell + to_ground(m, GROUND_EQUILIBRIUM)));
+}
+
+/* Faces weigh as their areas. The pressure also acts on a cell's other walls, which leaves only its
+ * differences; open water's fluxes are those already. */
+static void spread_radially(sweep *s, const double *cells, const double *flux, double *change) {
+    const model *m = s->stage->from->model;
+    const double ratio = s->stage->dt / m->length[0], *areas = s->own->areas;
+    const bool pushes = m->built_in && m->variables > 1 && !m->is_open_water;
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        EACH_VECTOR (i, s->cells.columns) {
+            vec pressure = pushes && c == 1 ? pressure_at(m, cells + i) : splat(0);
+            vec inner = load(areas + i) * (load(flux + row_for_upper_cell(m, 0, c) + i) - pressure);
+            vec outer = load(areas + ROW + i) * (load(flux + c * ROW + i + 1) - pressure);
+            store(change + c * ROW + i, ratio * (outer - inner));
+        }
+}
+
+static void add_source(sweep *s, const double *state, const place *where, double dt,
+                       double *change) {
+    double *source = s->own->flux[2];
+    evaluate_source(&s->worker->evaluator, state, where, source);
+    for (ptrdiff_t c = 0; c < s->stage->from->model->variables; c++)
+        EACH_VECTOR (i, s->cells.columns)
+            store(change + c * ROW + i,
+                  load(change + c * ROW + i) - dt * load(source + c * ROW + i));
+}
+
 static void change_along_x(sweep *s, int row) {
     const model *m = s->stage->from->model;
-    const int count = s->cells.columns;
+    const int count = s->cells.columns, first = s->cells.first_column;
     const double *cells = ring_at(s->own->rows, row) + MARGIN;
     const place where = shifted_place(s->with_margins, MARGIN, count);
     const double dt = s->stage->dt, ratio = dt / m->length[0];
@@ -32,24 +130,36 @@ static void change_along_x(sweep *s, int row) {
     face_row faces = faces_along_x(m, cells, count, where);
     faces.face = s->x_faces;
     faces.face.y = where.y;
-    face_fluxes(&s->own->faces, &faces, flux);
-    if (m->source)
-        evaluate_source(&s->worker->evaluator, cells, &where, change);
-    for (int c = 0; c < m->variables; c++, flux += ROW, change += ROW)
-        EACH_VECTOR (i, count) {
-            vec outflow = ratio * (load_after(flux + i) - load(flux + i));
-            store(change + i, m->source ? nmadd(splat(dt), load(change + i), outflow) : outflow);
-        }
+    find_face_fluxes(s, &faces, flux);
+    if (first == 0)
+        apply_side(s, &faces, CWENO_LEFT, 0, 1, row, flux);
+    if (first + count == m->cells[0])
+        apply_side(s, &faces, CWENO_RIGHT, count, 1, row, flux);
+
+    if (m->radial_power)
+        spread_radially(s, cells, flux, change);
+    for (ptrdiff_t c = 0; c < m->variables && !m->radial_power; c++) {
+        const double *lower = flux + row_for_upper_cell(m, 0, c), *upper = flux + c * ROW;
+        EACH_VECTOR (i, count)
+            store(change + c * ROW + i, ratio * (load_after(upper + i) - load(lower + i)));
+    }
+    if (m->source && !s->stage->implicit)
+        add_source(s, cells, &where, dt, change);
+    if (m->source && m->has_equilibrium)
+        add_source(s, cells + to_ground(m, GROUND_EQUILIBRIUM), &where, -dt, change);
 }
 
 static void flux_below(sweep *s, int row) {
+    const model *m = s->stage->from->model;
     const int count = s->cells.columns;
-    face_row faces = faces_along_y(s->stage->from->model, row, count,
-                                   shifted_place(s->with_margins, MARGIN, count));
+    face_row faces = faces_along_y(m, row, count, shifted_place(s->with_margins, MARGIN, count));
     faces.counted = row < s->cells.first_row + s->cells.rows ? count : 0;
     for (int k = 0; k < LINE; k++)
         faces.cell[k] = ring_at(s->own->rows, row - REACH + k) + MARGIN;
-    face_fluxes(&s->own->faces, &faces, s->own->flux[row & 1]);
+    find_face_fluxes(s, &faces, s->own->flux[row & 1]);
+    if (row == 0 || row == m->cells[1])
+        apply_side(s, &faces, row ? CWENO_TOP : CWENO_BOTTOM, 0, count, s->cells.first_column,
+                   s->own->flux[row & 1]);
 }
 
 /* `result` may be either of the others. */
@@ -62,41 +172,59 @@ static void blend(int variables, int count, const double *from, double weight, c
         }
 }
 
+/* An implicit source acts after a blend, so that what is stored lies on its limit. */
+static void store_row(sweep *s, int row, double weight, double *block, double *state) {
+    const stage *now = s->stage;
+    const model *m = now->from->model;
+    const int count = s->cells.columns;
+    const double *before = ring_at(s->own->rows, row) + MARGIN;
+    if (now->implicit) {
+        place where = shifted_place(s->with_margins, MARGIN, count);
+        place_row(m, &where, centre_of(row));
+        solve_source(&s->own->faces, before, &where, weight * now->dt, block);
+    }
+    if (m->is_open_water)
+        settle_water(&s->own->faces, before, count, m->source != NULL, block);
+    domain_store(now->from, state, row, s->cells.first_column, count, block);
+}
+
 static void finish_row(sweep *s, int row) {
     const stage *now = s->stage;
     const model *m = now->from->model;
-    const int first = s->cells.first_column, count = s->cells.columns, n = m->variables;
+    const int count = s->cells.columns, n = m->variables;
     const bool has_y = m->dims == 2;
     const double ratio = now->dt / m->length[1];
     const double *u = ring_at(s->own->rows, row) + MARGIN;
-    const double *below = s->own->flux[row & 1], *above = s->own->flux[~row & 1];
     double *change = ring_at(s->own->change, row), *result = s->own->result;
-    for (ptrdiff_t c = 0; c < n; c++)
+    for (ptrdiff_t c = 0; c < n; c++) {
+        const double *below = s->own->flux[row & 1] + row_for_upper_cell(m, 1, c);
+        const double *above = s->own->flux[~row & 1] + c * ROW;
         EACH_VECTOR (i, count) {
-            const ptrdiff_t at = c * ROW + i;
-            vec outflow = load(change + at);
+            vec outflow = load(change + c * ROW + i);
             if (has_y)
-                outflow += ratio * (load(above + at) - load(below + at));
-            store(result + at, load(u + at) - outflow);
+                outflow += ratio * (load(above + i) - load(below + i));
+            store(result + c * ROW + i, load(u + c * ROW + i) - outflow);
         }
+    }
+    if (m->has_friction)
+        rub_water(m, u, count, now->dt, result);
 
     if (now->blend) {
         double *other = s->own->flux[2];
-        domain_load(now->blend, row, first, count, other);
+        domain_load(now->blend, row, s->cells.first_column, count, other);
         if (now->second) {
             blend(n, count, other, now->second_weight, result, change);
-            domain_store(now->from, now->second, row, first, count, change);
+            store_row(s, row, now->second_weight, change, now->second);
         }
         blend(n, count, other, now->weight, result, result);
     }
-    domain_store(now->from, now->to, row, first, count, result);
+    store_row(s, row, now->blend ? now->weight : 1, result, now->to);
 }
 
 static void measure_row(sweep *s, int row, place *where) {
-    const model *m = s->stage->from->model;
-    block_pad(s->own->result, m->variables, s->cells.columns);
-    place_row(m, where, centre_of(row));
-    worker_measure(s->worker, s->own->result, where);
+    place_row(s->stage->from->model, where, centre_of(row));
+    worker_measure_fluid(s->worker, s->own->result, where, row, s->cells.first_column,
+                         s->cells.columns);
 }
 
 void run_stage(worker *w, tile cells, const void *context) {
@@ -113,6 +241,11 @@ void run_stage(worker *w, tile cells, const void *context) {
                cells,
                place_with_margins(m, own->columns[0], left, cells.columns, now->from->time),
                place_columns(m, own->columns[1], 2 * left, cells.columns + 1, now->from->time)};
+    for (int i = 0; i < cells.columns && m->radial_power; i++) {
+        const radial_weights weights = radial_weights_of(m->problem, left + i);
+        own->areas[i] = weights.inner / weights.cell;
+        own->areas[ROW + i] = weights.outer / weights.cell;
+    }
     place finished = {0};
     if (measures)
         finished = place_columns(m, w->columns[0], centre_of(left), cells.columns, now->measure_at);

@@ -23,6 +23,14 @@ INLINE vec seventh_difference(const vec u[LINE]) {
     return nmadd(splat(35), u[4] - u[3], madd(splat(21), u[5] - u[2], sum));
 }
 
+/* The value at the face whose differences are of eighth order, added to `sum`. */
+INLINE vec central_plus(const vec f[LINE], vec sum) {
+    sum = madd(splat(-3.0 / 840), f[0] + f[7], sum);
+    sum = madd(splat(29.0 / 840), f[1] + f[6], sum);
+    sum = madd(splat(-139.0 / 840), f[2] + f[5], sum);
+    return madd(splat(533.0 / 840), f[3] + f[4], sum);
+}
+
 /* One variable's part of the test of smoothness: by how much its seventh difference, squared,
  * exceeds that of 0.3 of the three first differences in the middle. */
 INLINE vec roughness(const vec u[LINE], vec seventh, double scale) {

@@ -8,15 +8,8 @@
 /* A face reaches 4 cells. The paper's weights need the averages of one cell more. */
 enum { REACH = LINE / 2, GHOST = REACH + 1 };
 
-/* A row of a tile is one block: the state, its flux in each direction, and the flux's coefficients.
- * The tile's first cell is MARGIN doubles in, so that it is aligned and has its neighbours. */
+/* A tile's first cell is this far into its block, so that it is aligned and has its neighbours. */
 enum { MARGIN = ROW_UNIT };
-
-static inline ptrdiff_t to_flux(const model *m, int direction) {
-    return (ptrdiff_t)(1 + direction) * m->variables * ROW;
-}
-
-static inline ptrdiff_t to_coefficients(const model *m) { return to_flux(m, m->dims); }
 
 /* Conversion keeps the rows that it has loaded, with their conversion along x in place of a flux.
  */
@@ -34,6 +27,7 @@ typedef struct {
     /* A stage's rings, by row modulo LINE; `change` is what x and the source contribute. */
     double *rows[LINE], *change[LINE];
     double *flux[3], *result;
+    double *areas; /* of each column's two faces, over its volume */
     cached_row cache[CACHED_ROWS];
 } tile_work;
 
@@ -43,6 +37,7 @@ typedef struct {
     const domain *from;
     double *to;
     double dt;
+    bool implicit; /* in the source */
     /* If set, the result is blend + weight (result - blend). */
     const domain *blend;
     double weight;
@@ -63,6 +58,20 @@ typedef struct {
     void (*weigh)(const state_reader *r, int row, int first, int count, double *weights);
 } tile_kernels;
 
+#define solve_source ISA_NAME(solve_source)
+#define rub_water ISA_NAME(rub_water)
+#define settle_water ISA_NAME(settle_water)
+
+/* Replaces `state` by the u for which u - dt s(u) is that state, starting from `guess`. */
+void solve_source(face_work *work, const double *guess, const place *where, double dt,
+                  double *state);
+/* Slows a row of open water by its friction. `before` is the tile's row at the start of the stage.
+ */
+void rub_water(const model *m, const double *before, int count, double dt, double *state);
+/* Stills films, and stops a sink at a dry bed. */
+void settle_water(const face_work *work, const double *before, int count, bool has_sink,
+                  double *state);
+
 #define run_stage ISA_NAME(run_stage)
 #define convert_row ISA_NAME(convert_row)
 #define find_cut_cells_in ISA_NAME(find_cut_cells_in)
@@ -79,15 +88,7 @@ static inline place place_with_margins(const model *m, column_storage storage, i
     return place_columns(m, storage, centre_of(first - MARGIN), MARGIN + count + REACH, time);
 }
 
-/* `count` columns of a place, from the one that is `by` along. */
-static inline place shifted_place(place where, int by, int count) {
-    where.x += by;
-    where.flip_x = where.flip_x ? where.flip_x + by : NULL;
-    where.count = padded(count);
-    return where;
-}
-
-/* Loads a row with its neighbours along x, and finds its coefficients. */
+/* Loads a row with its neighbours along x, its coefficients and its ground. */
 static inline void load_tile_row(worker *w, const domain *d, int row, int first, int count,
                                  place *where, double *block) {
     const model *m = d->model;
@@ -95,6 +96,15 @@ static inline void load_tile_row(worker *w, const domain *d, int row, int first,
     place_row(m, where, centre_of(row));
     if (m->first_coefficient[m->dims] > 0)
         evaluate_coefficients(&w->evaluator, block, where, block + to_coefficients(m));
+    const ground *g = w->threads->ground;
+    const double *rows =
+        g->program ? ground_load(&w->ground, row, first - REACH, count + 2 * REACH) : NULL;
+    const bool has[] = {m->has_solids, m->has_bottom, m->has_friction};
+    for (int k = 0; k < g->rows; k++)
+        if (k >= GROUND_EQUILIBRIUM || has[k])
+            memcpy(block + MARGIN - REACH +
+                       (k == GROUND_BOTTOM ? (ptrdiff_t)m->variables * ROW : to_ground(m, k)),
+                   rows + (ptrdiff_t)k * ROW, (size_t)(count + 2 * REACH) * sizeof *rows);
 }
 
 /* The faces along x of `count` cells, the first of which `cells` points to and `where` starts at.

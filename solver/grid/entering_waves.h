@@ -1,0 +1,16 @@
+/* The state on a prescribed side: the one that has the given fields, and that differs from the
+ * state just inside only by waves that enter. */
+#ifndef CWENO_ENTERING_WAVES_H
+#define CWENO_ENTERING_WAVES_H
+
+#include "grid/sides.h"
+
+/* Both turn work->state, which starts as work->edge, into that state on the lines that apply.
+ * work->given holds the stretch's values. `where` is the batch's place on the side. */
+void meet_any_fields(const side_rules *rules, const sampler *given, const bool *applies,
+                     const place *where, side_work *work);
+/* Shallow water may be dry, so it has a rule of its own. `bottom` is a row. */
+void meet_water_fields(const side_rules *rules, const sampler *given, const bool *applies,
+                       const double *bottom, side_work *work);
+
+#endif

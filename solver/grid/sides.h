@@ -1,0 +1,67 @@
+/* Sides whose ghost cells follow from the cells inside by a rule: prescribed ones, those with
+ * stretches, and outflows and walls that have a balance to keep. A line is the cells in from one
+ * face of the side, and lines are numbered along it. */
+#ifndef CWENO_SIDES_H
+#define CWENO_SIDES_H
+
+#include "grid/ground.h"
+
+enum { SIDE_BATCH = MATRIX_CELLS };
+
+typedef struct {
+    cweno_boundary_type type;
+    sampler sampler; /* of an inflow or a prescribed stretch */
+    sampling sampling;
+} stretch;
+
+typedef struct side_rules {
+    const model *model;
+    cweno_side side;
+    bool is_ruled; /* if not, the domain makes the ghost cells itself */
+    int ghost;
+    stretch *stretches; /* the last is an outflow that takes what is left */
+    int count;
+    unsigned char *stretch_of; /* by line */
+    /* Where an outflow or a wall starts in balance with the source: [line][cell][variable], with
+     * that state continued over the ghost cells and then as many of its own. Elsewhere NaN, and
+     * NULL if there is no such line. */
+    double *balanced;
+    double *fall; /* by line: of the bottom from cell to cell past an outflow; or NULL */
+} side_rules;
+
+/* Lines that are worked on together, as blocks. */
+typedef struct {
+    int count, lines[SIDE_BATCH];
+    double time;
+    double *inner[MAX_GHOST]; /* inward from the side */
+    double *ghost[MAX_GHOST]; /* outward */
+    double *flux;             /* through the side, where it is prescribed; elsewhere NaN */
+    int fields_needed;        /* if a prescribed stretch gives fewer; else left as it is */
+
+    evaluator evaluator;
+    ground_reader ground;
+    double *coordinates, *given, *edge, *state, *reference[3], *fields[2];
+} side_work;
+
+/* `rules` starts zeroed and must not move. Release it after a failure too. */
+bool side_rules_create(side_rules *rules, const model *m, cweno_side side, int ghost, arena *memory,
+                       cweno_error *error);
+void side_rules_release(side_rules *rules);
+void side_work_init(side_work *work, const ground *g, arena *memory);
+
+cweno_boundary_type side_type_at(const side_rules *rules, int line);
+
+/* Fills the ghost cells and the flux from the inner cells. */
+void side_apply(side_rules *rules, side_work *work);
+
+/* The batch's points at a distance outside the side, in half cells. */
+points side_points(const side_rules *rules, side_work *work, int half_cells);
+static inline double side_inward(const side_rules *rules) { return rules->side % 2 ? -1 : 1; }
+
+/* In prescribed.c: the same as side_apply for the lines of one prescribed stretch. */
+void prescribe(const side_rules *rules, stretch *own, const bool *applies, side_work *work);
+
+/* In balanced_sides.c: finds rules->balanced and rules->fall. */
+bool find_balanced_lines(side_rules *rules, side_work *work, arena *memory, cweno_error *error);
+
+#endif

@@ -1,0 +1,109 @@
+/* The balance is taken over small boxes rather than at points, so that a jump counts too. */
+#include "grid/steadiness.h"
+
+#include "base/error.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { BOXES = 256 };
+
+typedef struct {
+    double residual[CWENO_MAX_VARIABLES], terms[CWENO_MAX_VARIABLES], noise[CWENO_MAX_VARIABLES];
+    double worst[CWENO_MAX_VARIABLES], at[CWENO_MAX_VARIABLES][2];
+} balance;
+
+/* The equilibrium at a row of boxes' centres, moved by half boxes. Returns the ground. */
+static const double *sample_boxes(worker *w, int row, const int moved[2], place *where) {
+    const model *m = w->evaluator.model;
+    const cweno_grid *grid = &m->problem->grid;
+    double *x = w->columns[0].x, *y = w->columns[1].x;
+    const double inside = 1 - 1e-9;
+    for (int i = 0; i < BOXES; i++) {
+        x[i] = grid->low[0] +
+               (grid->high[0] - grid->low[0]) * (i + 0.5 + inside * moved[0] / 2) / BOXES;
+        y[i] = grid->low[1] +
+               (grid->high[1] - grid->low[1]) * (row + 0.5 + inside * moved[1] / 2) / BOXES;
+    }
+    *where = (place){.count = BOXES, .x = x, .y = y[0]};
+    return ground_sample(&w->ground, &(points){BOXES, x, y, x});
+}
+
+/* In curved geometry the walls of a box push back with the pressure, which is the part of the flux
+ * of momentum that is not carried. */
+static double wall_push(const model *m, const double *u, const double *flux, int variable) {
+    const cweno_equation_type type = m->problem->equation.type;
+    if (variable != 1 || (type != CWENO_EULER && type != CWENO_SHALLOW_WATER))
+        return 0;
+    return flux[ROW] - (u[0] > 0 ? u[ROW] * u[ROW] / u[0] : 0);
+}
+
+static void add_row(worker *w, int row, balance *sum) {
+    const model *m = w->evaluator.model;
+    const cweno_grid *grid = &m->problem->grid;
+    double *residual = w->blocks[0], *terms = w->blocks[1], *rate = w->blocks[2];
+    double solid[BOXES] = {0};
+    place where;
+    for (int k = 0; k <= 2 * m->dims; k++) {
+        const int d = k ? (k - 1) / 2 : 0, away = k ? 2 * ((k - 1) % 2) - 1 : 0;
+        const double *g = sample_boxes(w, row, (int[]){d ? 0 : away, d ? away : 0}, &where);
+        const double *u = g + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
+        const double per_box = BOXES / (grid->high[d] - grid->low[d]);
+        evaluate_flux(&w->evaluator, u, &where, d, rate);
+        if (k == 0 && m->source)
+            evaluate_source(&w->evaluator, u, &where, residual);
+        for (int c = 0; c < m->variables; c++)
+            for (int i = 0; i < BOXES; i++) {
+                const ptrdiff_t at = (ptrdiff_t)c * ROW + i;
+                solid[i] += g[i];
+                if (k == 0) {
+                    const double spreading = m->radial_power
+                                                 ? m->radial_power / where.x[i] *
+                                                       (rate[at] - wall_push(m, u + i, rate + i, c))
+                                                 : 0;
+                    residual[at] = m->source ? residual[at] : 0;
+                    terms[at] = fabs(residual[at]) + fabs(spreading);
+                    residual[at] -= spreading;
+                } else if (away < 0) {
+                    w->evaluator.rate[0][at] = rate[at];
+                } else {
+                    const double slope = (rate[at] - w->evaluator.rate[0][at]) * per_box;
+                    residual[at] -= slope;
+                    terms[at] += fabs(slope);
+                    sum->noise[c] += solid[i] ? 0 : 1e-11 * fabs(rate[at]) * per_box;
+                }
+            }
+    }
+    for (int c = 0; c < m->variables; c++)
+        for (int i = 0; i < BOXES; i++) {
+            const double size = fabs(residual[c * ROW + i]);
+            if (solid[i] || !isfinite(size))
+                continue;
+            sum->residual[c] += size;
+            sum->terms[c] += terms[c * ROW + i];
+            if (size > sum->worst[c]) {
+                sum->worst[c] = size;
+                sum->at[c][0] = where.x[i];
+                sum->at[c][1] = where.y;
+            }
+        }
+}
+
+bool check_steadiness(worker *w, cweno_error *error) {
+    const model *m = w->evaluator.model;
+    balance sum = {0};
+    for (int row = 0; row < (m->dims == 2 ? BOXES : 1); row++)
+        add_row(w, row, &sum);
+    for (int c = 0; c < m->variables; c++) {
+        if (!(sum.residual[c] > 4e-3 * sum.terms[c] + sum.noise[c]))
+            continue;
+        error_invalid(
+            error, CWENO_PART_EQUILIBRIUM, -1,
+            "this state is not steady: the source and the fluxes of %s are out of balance "
+            "by %.2g%% of their size, and change it at a rate of up to %.3g",
+            cweno_field_name(m->problem, c), 100 * sum.residual[c] / sum.terms[c], sum.worst[c]);
+        error_locate(error, 0, sum.at[c], m->dims);
+        return false;
+    }
+    return true;
+}
