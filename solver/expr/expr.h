@@ -69,6 +69,8 @@ int expr_coefficients(expr_graph *graph, const expr_node *roots, int root_count,
  * afterwards, and threads may share it. NULL if memory runs out or an output is EXPR_NONE. */
 expr_program *expr_compile(const expr_graph *graph, const expr_node *outputs, int output_count,
                            uint32_t uniform_slots, cweno_isa isa);
+/* Lets the program compute sin, cos and exp on vectors, within two units in the last place. */
+void expr_prefer_speed(expr_program *program);
 void expr_program_destroy(expr_program *program);
 
 /* In doubles, for rows of any length. */

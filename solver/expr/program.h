@@ -60,6 +60,7 @@ struct expr_program {
     expr_scalar_step *scalars;
     expr_instruction *instructions;
     int scalar_count, instruction_count, temporary_count;
+    bool prefers_speed;
     size_t block;           /* the length of a temporary: a power of two */
     size_t first_temporary; /* its offset in the workspace */
 };

@@ -2,6 +2,7 @@
  * block length, where the loops unroll and the accumulator lives in registers. Each vector
  * operation gives the same bits as its twin in operation.c. */
 #include "base/simd.h"
+#include "expr/elementary.h"
 #include "expr/program.h"
 
 /* Half of AVX-512's 32 registers, and half of the 16 that the other sets have. */
@@ -148,12 +149,19 @@ static void call_library(const machine *m, const expr_instruction *in, vec *bloc
     const expr_operation *operation = &expr_operations[in->code];
     for (size_t k = 0; k < n; k++) {
         double own[LANES], other[LANES];
+        vec quick = block[k];
+        const unsigned done = m->program->prefers_speed ? elementary_function(in->code, &quick) : 0;
+        if (done == ALL_LANES) {
+            block[k] = quick;
+            continue;
+        }
         store(own, block[k]);
         store(other, operation->unary ? block[k] : element(m, in->operands[0], k));
         const double *left = in->reversed ? other : own, *right = in->reversed ? own : other;
         for (int i = 0; i < LANES; i++)
-            own[i] =
-                operation->unary ? operation->unary(own[i]) : operation->binary(left[i], right[i]);
+            own[i] = done >> i & 1      ? quick[i]
+                     : operation->unary ? operation->unary(own[i])
+                                        : operation->binary(left[i], right[i]);
         block[k] = load(own);
     }
 }

@@ -1,6 +1,8 @@
 /* Running a program: its scalars here, its rows in rows.simd.c. */
 #include "expr/program.h"
 
+void expr_prefer_speed(expr_program *program) { program->prefers_speed = true; }
+
 void expr_run(const expr_program *program, const double *const *inputs, double *const *outputs,
               size_t count, double *workspace) {
     for (int k = 0; k < program->scalar_count; k++) {

@@ -1,6 +1,5 @@
 #include "grid/axis.h"
 
-#include <float.h>
 #include <math.h>
 
 double cweno_grid_centre(const cweno_grid *grid, int direction, int cell) {
@@ -64,15 +63,10 @@ int axis_fold(const model *m, int direction, int half_cells, double *flip) {
     return half_cells;
 }
 
-static double quantum(const model *m, int direction) {
-    const cweno_grid *grid = &m->problem->grid;
-    return ldexp(DBL_EPSILON, ilogb(fmax(fabs(grid->low[direction]), fabs(grid->high[direction]))));
-}
-
 double axis_snap(const model *m, int direction, double distance) {
     if (direction >= m->dims)
         return 0;
-    double unit = quantum(m, direction);
+    const double unit = m->quantum[direction];
     return rint(distance / unit) * unit;
 }
 

@@ -5,6 +5,7 @@
 #include "base/isa.h"
 #include "law/advection_form.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -33,6 +34,8 @@ static bool compile_from(builder *b, const expr_graph *graph, const expr_node *n
     *program = expr_compile(graph, nodes, count, 1U << EXPR_Y | time_slot, b->m->isa);
     if (!*program)
         return error_no_memory(b->error);
+    if (b->m->problem->method == CWENO_METHOD_SEMI_DISCRETE && program != &b->m->derived)
+        expr_prefer_speed(*program);
     if (expr_workspace_size(*program) > b->m->workspace_size)
         b->m->workspace_size = expr_workspace_size(*program);
     return true;
@@ -367,6 +370,8 @@ void model_set_grid(model *m, const cweno_grid *grid) {
         m->cells[d] = d < m->dims ? grid->cells[d] : 1;
         m->length[d] = d < m->dims ? (grid->high[d] - grid->low[d]) / grid->cells[d] : 1;
         m->per_length[d] = 1 / m->length[d];
+        const double largest = d < m->dims ? fmax(fabs(grid->low[d]), fabs(grid->high[d])) : 1;
+        m->quantum[d] = ldexp(DBL_EPSILON, ilogb(largest));
     }
 }
 

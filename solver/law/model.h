@@ -21,6 +21,7 @@ typedef struct {
     int dims, variables, fields;
     int cells[2];
     double length[2], per_length[2]; /* of a cell */
+    double quantum[2];               /* the spacing of doubles at the largest coordinate */
     bool odd[2][CWENO_MAX_VARIABLES];
 
     law_constants constants;

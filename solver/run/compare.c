@@ -40,7 +40,7 @@ static void compare_row(comparison *c, int row, int first, int count) {
     }
     double volumes[TILE];
     for (int i = 0; i < count; i++)
-        volumes[i] = cell_volume(m->problem, row, first + i);
+        volumes[i] = cweno_cell_volume(m->problem, first + i);
     for (ptrdiff_t field = 0; field < m->fields; field++) {
         field_sums *sums = &c->sums[field];
         const double mean = c->earlier ? c->earlier[field].total / c->earlier[field].volume : 0;

@@ -12,20 +12,6 @@ typedef struct fine_cells {
     double interpolated[MOST_CELLS], overlap[MOST_CELLS];
 } fine_cells;
 
-/* A cell's volume is the product of these over the directions. */
-static double cell_measure(const cweno_problem *problem, int direction, int cell) {
-    const cweno_grid *grid = &problem->grid;
-    (void)cell;
-    return (grid->high[direction] - grid->low[direction]) / grid->cells[direction];
-}
-
-double cell_volume(const cweno_problem *problem, int row, int column) {
-    double volume = cell_measure(problem, 0, column);
-    for (int d = 1; d < problem->grid.dimensions; row /= problem->grid.cells[d++])
-        volume *= cell_measure(problem, d, row % problem->grid.cells[d]);
-    return volume;
-}
-
 int grid_row_count(const cweno_grid *grid) {
     int rows = 1;
     for (int d = 1; d < grid->dimensions; d++)
@@ -77,7 +63,7 @@ static fine_cells cells_under(const restriction *r, int direction, int cell) {
     for (int set = 0; set < 2; set++) {
         double sum = 0;
         for (int k = 0; k < cells.count; k++)
-            sum += sets[set][k] *= cell_measure(r->fine, direction, cells.first + k);
+            sum += sets[set][k] *= direction ? 1 : cweno_cell_volume(r->fine, cells.first + k);
         for (int k = 0; k < cells.count; k++)
             sets[set][k] /= sum;
     }

@@ -30,6 +30,5 @@ void restriction_choose_columns(restriction *r, int first, int count);
 void restriction_row(const restriction *r, int row, double *block);
 
 int grid_row_count(const cweno_grid *grid);
-double cell_volume(const cweno_problem *problem, int row, int column);
 
 #endif

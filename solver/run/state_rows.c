@@ -4,8 +4,9 @@
 #include <string.h>
 
 state_rows state_rows_of(cweno_solver *solver, arena *memory) {
+    state_reader unused;
     return (state_rows){
-        solver, solver_averages(solver),
+        solver, solver_averages(solver, &unused),
         arena_doubles(memory, (size_t)solver->partition.model.variables * 3 * TILE)};
 }
 
@@ -42,7 +43,7 @@ static void add_roughness(const state_rows *rows, tile start, int row_step, int 
                 differences[at] = (k ? differences[at] : 0) + binomial[k] * block[at];
     }
     for (int i = 0; i < start.columns; i++) {
-        const double volume = cell_volume(m->problem, start.first_row, start.first_column + i);
+        const double volume = cweno_cell_volume(m->problem, start.first_column + i);
         for (ptrdiff_t c = 0; c < m->variables; c++)
             if (isfinite(differences[c * ROW + i]))
                 roughness[c] += volume * fabs(differences[c * ROW + i]);

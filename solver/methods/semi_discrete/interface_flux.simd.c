@@ -11,30 +11,30 @@
  * and the flux at the edge. */
 enum { OWN_FLUX = 2, STATE = 5, EDGE = 6 };
 
-static void prepare_side(face_work *work, const face_row *row, batch b, int side) {
+static void prepare_side(face_work *work, const face_row *row, const batch *b, int side) {
     const int n = work->model->variables, step = side ? -1 : 1;
     double *block = work->packed[side], *line[5], scale[CWENO_MAX_VARIABLES];
     for (ptrdiff_t k = 0; k < 5; k++) {
-        line[k] = block + k * b.width;
+        line[k] = block + k * b->width;
         pack(b, row->cell[side ? 6 - k : 1 + k] + row->to_flux, n, line[k]);
     }
-    for (int k = 0; k < b.count; k++)
-        for (ptrdiff_t c = 0; c < n && work->material[b.faces[k]] & MATERIAL_JUMPS; c++)
-            continue_past_jumps(line, c * ROW + k, work->material[b.faces[k]], step);
+    double *state = block + (ptrdiff_t)STATE * b->width;
+    pack(b, row->cell[LEFT + side] + row->to_whole, n, state);
+    for (int k = 0; k < b->count; k++)
+        for (ptrdiff_t c = 0; c < n && work->material[b->faces[k]] & MATERIAL_JUMPS; c++)
+            continue_past_jumps(line, c * ROW + k, work->material[b->faces[k]], step);
     for (int c = 0; c < n; c++)
         scale[c] = work->plan->any_speed > 0 ? work->plan->scale[c] / work->plan->any_speed : 0;
-    EACH_VECTOR (i, b.width) {
+    EACH_VECTOR (i, b->width) {
         vec factor[4], steps[4];
         cweno5_edge_factors(cweno5_weigh(n, (const double *const *)line, i, scale), factor);
         for (ptrdiff_t at = i; at < (ptrdiff_t)n * ROW; at += ROW) {
             load_steps((const double *const *)line, at, steps);
-            store(block + (ptrdiff_t)EDGE * b.width + at,
+            store(block + (ptrdiff_t)EDGE * b->width + at,
                   load(line[OWN_FLUX] + at) + cweno5_rise(factor, steps));
         }
     }
 
-    double *state = block + (ptrdiff_t)STATE * b.width;
-    pack(b, row->cell[LEFT + side] + row->to_whole, n, state);
     const place where = packed_place(work, b, &row->beside[side], 1);
     const double *jacobians = evaluate_jacobian_waves(&work->worker->evaluator, state, &where,
                                                       row->direction, work->waves + side * BATCH);
@@ -54,12 +54,13 @@ static void load_sign(const face_work *work, int side, ptrdiff_t i, vec *sign) {
 void interface_fluxes(face_work *work, const face_row *row, const int *faces, int count,
                       double *flux) {
     const int n = work->model->variables;
-    const batch b = {faces, count, padded(count)};
-    const ptrdiff_t own = (ptrdiff_t)OWN_FLUX * b.width, state = (ptrdiff_t)STATE * b.width,
-                    edge = (ptrdiff_t)EDGE * b.width;
+    batch listed, *b = &listed;
+    batch_init(b, faces, count);
+    const ptrdiff_t own = (ptrdiff_t)OWN_FLUX * b->width, state = (ptrdiff_t)STATE * b->width,
+                    edge = (ptrdiff_t)EDGE * b->width;
     prepare_side(work, row, b, 0);
     prepare_side(work, row, b, 1);
-    EACH_VECTOR (i, b.width) {
+    EACH_VECTOR (i, b->width) {
         const double *left = work->packed[0] + i, *right = work->packed[1] + i;
         vec sign[2][MAX_ENTRIES], excess[CWENO_MAX_VARIABLES] = {0}, slowest, fastest;
         load_sign(work, 0, i, sign[0]);

@@ -8,30 +8,48 @@
 typedef struct {
     const int *faces;
     int count, width;
+    /* Faces come in runs, which are copied a vector at a time. */
+    int copies;
+    struct {
+        short from, to;
+    } copy[BATCH + ROW_UNIT];
 } batch;
 
-/* Padding repeats the last face. */
-INLINE void pack(batch b, const double *from, int rows, double *to) {
-    for (int r = 0; r < rows; r++, from += ROW, to += ROW) {
-        int k = 0;
-        for (; k < b.count; k++)
-            to[k] = from[b.faces[k]];
-        for (; k < b.width; k++)
-            to[k] = from[b.faces[b.count - 1]];
+INLINE void batch_init(batch *b, const int *faces, int count) {
+    b->faces = faces;
+    b->count = count;
+    b->width = padded(count);
+    b->copies = 0;
+    for (int k = 0; k < b->width; b->copies++) {
+        const int first = k;
+        b->copy[b->copies].from = (short)faces[min_int(k, count - 1)];
+        b->copy[b->copies].to = (short)k;
+        for (k++; k < first + LANES && (k >= count || faces[k] == faces[k - 1] + 1);)
+            k++;
     }
 }
 
-INLINE void unpack(batch b, const double *from, int rows, double *to) {
+/* Padding holds rubbish, and so does up to a vector past it: fill segments in rising order. */
+INLINE void pack(const batch *b, const double *from, int rows, double *to) {
+    for (int k = 0; k < b->copies; k++) {
+        const double *source = from + b->copy[k].from;
+        double *target = to + b->copy[k].to;
+        for (ptrdiff_t r = 0; r < rows; r++)
+            store(target + r * ROW, load(source + r * ROW));
+    }
+}
+
+INLINE void unpack(const batch *b, const double *from, int rows, double *to) {
     for (int r = 0; r < rows; r++, from += ROW, to += ROW)
-        for (int k = 0; k < b.count; k++)
-            to[b.faces[k]] = from[k];
+        for (int k = 0; k < b->count; k++)
+            to[b->faces[k]] = from[k];
 }
 
 /* `segments` copies of the listed positions of a place. */
-INLINE place packed_place(face_work *work, batch b, const place *where, int segments) {
+INLINE place packed_place(face_work *work, const batch *b, const place *where, int segments) {
     for (ptrdiff_t k = 0; k < segments && work->model->uses_position; k++)
-        pack(b, where->x, 1, work->x + k * b.width);
-    return (place){.count = segments * b.width, .x = work->x, .y = where->y, .t = where->t};
+        pack(b, where->x, 1, work->x + k * b->width);
+    return (place){.count = segments * b->width, .x = work->x, .y = where->y, .t = where->t};
 }
 
 /* No stencil crosses a jump in the material. `line` is the five cells about the left one (step 1)

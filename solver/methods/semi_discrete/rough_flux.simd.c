@@ -11,7 +11,8 @@ static const int segment_of[LINE] = {0, LOW, LOW + 1, BESIDE, BESIDE + 1, HIGH, 
 typedef struct {
     face_work *work;
     int direction;
-    batch faces;
+    const batch *faces;
+    int width;
     place where; /* of all segments */
     double *cells, *fluxes, *edges;
     double *inflected;  /* 1 where a scalar flux has an inflection among the cells; or NULL */
@@ -19,19 +20,19 @@ typedef struct {
 } rough_batch;
 
 INLINE double *segment(const rough_batch *b, double *block, ptrdiff_t k) {
-    return block + k * b->faces.width;
+    return block + k * b->width;
 }
 
 INLINE place segments_at(const rough_batch *b, int count) {
     place where = b->where;
-    where.count = count * b->faces.width;
+    where.count = count * b->width;
     return where;
 }
 
 /* Fills all segments with states from `from` to `to`, which are rows of a scalar. */
 static void fill_between(const rough_batch *b, const double *from, const double *to, double *row) {
     for (int k = 0; k < SEGMENTS; k++)
-        EACH_VECTOR (i, b->faces.width)
+        EACH_VECTOR (i, b->width)
             store(segment(b, row, k) + i,
                   ((SEGMENTS - 1.0 - k) * load(from + i) + (double)k * load(to + i)) *
                       (1.0 / (SEGMENTS - 1)));
@@ -42,7 +43,7 @@ static void fill_between(const rough_batch *b, const double *from, const double 
 static bool find_inflections(rough_batch *b) {
     face_work *work = b->work;
     double *lowest = segment(b, b->edges, 0), *highest = segment(b, b->edges, 1);
-    EACH_VECTOR (i, b->faces.width) {
+    EACH_VECTOR (i, b->width) {
         vec low = splat(INFINITY), high = -low;
         for (int k = 1; k <= 6; k++) {
             vec u = load(segment(b, b->cells, segment_of[k]) + i);
@@ -56,7 +57,7 @@ static bool find_inflections(rough_batch *b) {
     evaluate_mean_speed(&work->worker->evaluator, b->fluxes, &b->where, b->direction, work->means);
     const vec noise = splat(1e-9 * work->plan->any_speed);
     unsigned any = 0;
-    EACH_VECTOR (i, b->faces.width) {
+    EACH_VECTOR (i, b->width) {
         vec rise = splat(0), fall = splat(0);
         for (int k = 1; k < SEGMENTS; k++) {
             vec change =
@@ -99,7 +100,7 @@ INLINE void find_edges(int n, const rough_batch *shared) {
     for (int side = 0; side < 2; side++) {
         const double *const *line = (const double *const *)b.line[side];
         double *edges = segment(&b, b.edges, side);
-        EACH_VECTOR (i, b.faces.width) {
+        EACH_VECTOR (i, b.width) {
             vec factor[4], flattening = shock_strength(n, &b, side, i);
             if (b.inflected)
                 flattening = vmax(flattening, load(b.inflected + i));
@@ -136,7 +137,7 @@ static void widen_by_states_between(const rough_batch *b, double *slowest, doubl
     face_work *work = b->work;
     fill_between(b, segment(b, b->cells, BESIDE), segment(b, b->cells, BESIDE + 1), b->fluxes);
     evaluate_waves(&work->worker->evaluator, b->fluxes, &b->where, b->direction, work->waves);
-    EACH_VECTOR (i, b->faces.width) {
+    EACH_VECTOR (i, b->width) {
         mask plain = equal(load(b->inflected + i), splat(0));
         vec low = load(slowest + i), high = load(fastest + i);
         for (int k = 0; k < SEGMENTS; k += 2) {
@@ -155,7 +156,7 @@ static void widen_by_states_between(const rough_batch *b, double *slowest, doubl
 static void join_edges(const rough_batch *b) {
     face_work *work = b->work;
     double *slowest = segment(b, work->means, 0), *fastest = segment(b, work->means, 1);
-    EACH_VECTOR (i, b->faces.width) {
+    EACH_VECTOR (i, b->width) {
         vec low, high;
         wave_bounds(work->waves + i, segment(b, work->waves, 1) + i, &low, &high);
         store(slowest + i, low);
@@ -165,7 +166,7 @@ static void join_edges(const rough_batch *b) {
         widen_by_states_between(b, slowest, fastest);
     const place both = segments_at(b, 2);
     evaluate_flux(&work->worker->evaluator, b->edges, &both, b->direction, b->fluxes);
-    const ptrdiff_t right = b->faces.width, n = work->model->variables;
+    const ptrdiff_t right = b->width, n = work->model->variables;
     EACH_VECTOR (i, right) {
         const upwinding w = upwinding_of(load(slowest + i), load(fastest + i));
         double *u = b->edges + i, *f = b->fluxes + i;
@@ -181,7 +182,7 @@ static void add_equilibrium(const rough_batch *b, const face_row *row, double *b
         pack(b->faces, row->cell[LEFT + side] + row->to_whole + to_ground(m, GROUND_EQUILIBRIUM),
              m->variables, segment(b, base, side));
     for (ptrdiff_t c = 0; c < m->variables; c++)
-        EACH_VECTOR (i, b->faces.width) {
+        EACH_VECTOR (i, b->width) {
             double *at = base + c * ROW + i;
             store(at, 0.5 * (load(at) + load(segment(b, at, 1))));
             for (int k = 0; k < SEGMENTS; k++) {
@@ -195,26 +196,27 @@ static void subtract_equilibrium(const rough_batch *b, const double *base) {
     const place first = segments_at(b, 1);
     evaluate_flux(&b->work->worker->evaluator, base, &first, b->direction, b->fluxes);
     for (ptrdiff_t c = 0; c < b->work->model->variables; c++)
-        EACH_VECTOR (i, b->faces.width)
+        EACH_VECTOR (i, b->width)
             store(b->edges + c * ROW + i,
                   load(b->edges + c * ROW + i) - load(b->fluxes + c * ROW + i));
 }
 
 static void pack_cells(rough_batch *b, const face_row *row, const unsigned char *material) {
     const int n = b->work->model->variables;
-    for (int k = 1; k <= 6; k++)
-        pack(b->faces, row->cell[k], n, segment(b, b->cells, segment_of[k]));
+    static const int in_rising_segments[] = {1, 2, 5, 6, LEFT, RIGHT};
+    for (const int *k = in_rising_segments; k < in_rising_segments + 6; k++)
+        pack(b->faces, row->cell[*k], n, segment(b, b->cells, segment_of[*k]));
     for (int k = 0; k < 5; k++) {
         b->line[0][k] = segment(b, b->cells, segment_of[1 + k]);
         b->line[1][k] = segment(b, b->cells, segment_of[6 - k]);
     }
     /* Only a scalar law brings such faces here, and never with a jump at the face itself. */
-    for (int k = 0; k < b->faces.count && material; k++)
-        for (int side = 0; side < 2 && material[b->faces.faces[k]] & MATERIAL_JUMPS; side++)
-            continue_past_jumps(b->line[side], k, material[b->faces.faces[k]], side ? -1 : 1);
+    for (int k = 0; k < b->faces->count && material; k++)
+        for (int side = 0; side < 2 && material[b->faces->faces[k]] & MATERIAL_JUMPS; side++)
+            continue_past_jumps(b->line[side], k, material[b->faces->faces[k]], side ? -1 : 1);
     for (ptrdiff_t c = 0; c < n; c++) {
         double *u = b->cells + c * ROW;
-        EACH_VECTOR (i, 2 * b->faces.width)
+        EACH_VECTOR (i, 2 * b->width)
             store(segment(b, u, MIDDLE) + i,
                   0.5 * (load(segment(b, u, LOW) + i) + load(segment(b, u, HIGH) + i)));
     }
@@ -224,9 +226,12 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
                   const unsigned char *material, double *flux) {
     const model *m = work->model;
     evaluator *e = &work->worker->evaluator;
+    batch listed;
+    batch_init(&listed, faces, count);
     rough_batch b = {.work = work,
                      .direction = row->direction,
-                     .faces = {faces, count, padded(count)},
+                     .faces = &listed,
+                     .width = listed.width,
                      .cells = work->packed[0],
                      .fluxes = work->packed[1],
                      .edges = work->packed[2],

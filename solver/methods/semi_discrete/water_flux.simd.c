@@ -159,22 +159,22 @@ INLINE void prepare_cells(int n, const face_work *work, double *const cell[LINE]
     }
 }
 
-INLINE void rough_water(int n, face_work *work, const face_row *row, batch b, double *flux) {
+INLINE void rough_water(int n, face_work *work, const face_row *row, const batch *b, double *flux) {
     const int d = row->direction;
     const double g = work->model->constants.constant;
     const ptrdiff_t to_velocity = work->packed[1] - work->packed[0];
     double *cell[LINE] = {0}, *result = work->packed[2];
     const double *line[2][5];
     for (ptrdiff_t k = 1; k <= 6; k++) {
-        cell[k] = work->packed[0] + k * b.width;
+        cell[k] = work->packed[0] + k * b->width;
         pack(b, row->cell[k], held_rows(work->model), cell[k]);
     }
     for (int k = 0; k < 5; k++) {
         line[0][k] = cell[1 + k];
         line[1][k] = cell[6 - k];
     }
-    prepare_cells(n, work, cell, to_velocity, b.width);
-    EACH_VECTOR (i, b.width) {
+    prepare_cells(n, work, cell, to_velocity, b->width);
+    EACH_VECTOR (i, b->width) {
         const water_edge edge[2] = {edge_of(n, work, d, line[0], to_velocity, i),
                                     edge_of(n, work, d, line[1], to_velocity, i)};
         const vec sill = vmax(edge[0].surface - edge[0].depth, edge[1].surface - edge[1].depth);
@@ -231,8 +231,9 @@ INLINE void limit_draining(int n, face_work *work, const face_row *row, double *
 INLINE void fluxes_of(int n, face_work *work, const face_row *row, double *flux) {
     const int rough = linear_water(n, work, row, flux);
     for (int k = 0; k < rough; k += BATCH) {
-        const int count = min_int(BATCH, rough - k);
-        rough_water(n, work, row, (batch){work->rough + k, count, padded(count)}, flux);
+        batch b;
+        batch_init(&b, work->rough + k, min_int(BATCH, rough - k));
+        rough_water(n, work, row, &b, flux);
     }
     limit_draining(n, work, row, flux);
 }
