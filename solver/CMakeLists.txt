@@ -19,9 +19,9 @@ set(plain_sources
     methods/semi_discrete/scalar_interface.c methods/semi_discrete/semi_discrete.c
     exact/characteristics.c exact/exact.c exact/riemann.c
     run/choice.c run/compare.c run/cost.c run/diagnose.c run/estimate_errors.c run/fronts.c
-    run/growth.c run/halve.c run/history.c run/hyperbolicity.c run/initial_data.c run/restriction.c
-    run/solver.c run/state_rows.c run/step.c run/step_limits.c run/survey.c run/trial.c
-    run/warnings.c
+    run/growth.c run/halve.c run/history.c run/hyperbolicity.c run/inflow_check.c
+    run/initial_data.c run/restriction.c run/solver.c run/state_rows.c run/step.c run/step_limits.c
+    run/survey.c run/trial.c run/warnings.c
     view/errors.c view/field_reader.c view/view.c)
 
 # These are compiled once for each instruction set.

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "grid/measure.h"
+#include "run/warnings.h"
 
 #include <math.h>
 
@@ -125,8 +126,7 @@ void locate_maximum(partition *part, const domain *d, const extremes *s, int ite
     error_locate(error, d->time, position, part->model.dims);
 }
 
-cweno_status check_prescribed(const model *m, const time_level *at, cweno_error *error) {
-    static const char *const names[] = {"left", "right", "bottom", "top"};
+cweno_status check_prescribed(const time_level *at, cweno_error *error) {
     const int shortfall = (int)at->extremes.item[EXTREME_SHORTFALL], side = shortfall % 8;
     if (shortfall == 0)
         return CWENO_OK;
@@ -134,7 +134,7 @@ cweno_status check_prescribed(const model *m, const time_level *at, cweno_error 
         error, CWENO_PART_BOUNDARY, -1,
         "at t = %g, %d waves enter through the %s side, so it needs %d independent fields "
         "that they can change. Prescribe more, or give the whole state as an inflow",
-        at->domain.time, shortfall / 8, names[side % (2 * m->dims)], shortfall / 8);
+        at->domain.time, shortfall / 8, side_name(side), shortfall / 8);
     error_blame_side(error, side);
     return CWENO_INVALID;
 }

@@ -14,7 +14,7 @@ void locate_maximum(partition *part, const domain *d, const extremes *s, int ite
                     cweno_error *error);
 
 /* Fails if a prescribed side gives fewer fields than waves enter. */
-cweno_status check_prescribed(const model *m, const time_level *at, cweno_error *error);
+cweno_status check_prescribed(const time_level *at, cweno_error *error);
 
 cweno_status report_not_hyperbolic(const model *m, double time, const double *position,
                                    cweno_error *error);

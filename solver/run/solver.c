@@ -109,7 +109,7 @@ static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
          check_hyperbolicity(part, &solver->now->domain, &solver->now->extremes, 0,
                              &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK))
         return false;
-    if (check_prescribed(&part->model, solver->now, error) != CWENO_OK)
+    if (check_prescribed(solver->now, error) != CWENO_OK)
         return false;
     if (solver->is_sketch)
         return true;

@@ -10,6 +10,7 @@
 #include "run/fronts.h"
 #include "run/growth.h"
 #include "run/hyperbolicity.h"
+#include "run/inflow_check.h"
 #include "run/solver.h"
 #include "run/warnings.h"
 
@@ -223,11 +224,13 @@ static cweno_status take_step(cweno_solver *solver, double until, cweno_error *e
                                 progress->steps + solver->method->steps_per_attempt,
                                 &progress->carry[CARRY_TRUE_SPEED], error);
     if (status == CWENO_OK)
-        status = check_prescribed(&solver->partition.model, solver->next, error);
+        status = check_prescribed(solver->next, error);
     if (status == CWENO_OK)
         status = check_runaway(solver, solver->next, error);
     if (status == CWENO_OK)
         status = check_fronts(&solver->partition, solver->next, progress, error);
+    if (status == CWENO_OK)
+        check_inflows(&solver->partition, solver->next, progress);
     if (status == CWENO_OK)
         accept(solver, &a);
     return status;

@@ -6,18 +6,21 @@
 run_findings findings_of(const cweno_progress *progress) {
     const double stored = progress->carry[CARRY_FINDINGS];
     const uint64_t bits = stored > 0 && stored < 0x1p52 ? (uint64_t)stored : 0;
-    return (run_findings){.event_steps = (int)(bits & 0xffffff),
+    return (run_findings){.event_steps = (int)(bits & 0x1fffff),
+                          .inflow_misses = (int)(bits >> 21 & 7),
                           .too_many_events = bits >> 24 & 1,
                           .events_in_doubt = bits >> 25 & 1,
-                          .front_variable = (int)(bits >> 26 & 0x3f),
+                          .front_variable = (int)(bits >> 26 & 0xf),
+                          .inflow_side = (int)(bits >> 30 & 3),
                           .front_refinement = (int)(bits >> 32)};
 }
 
 void findings_store(run_findings found, cweno_progress *progress) {
     progress->carry[CARRY_FINDINGS] =
-        (double)((uint64_t)found.event_steps | (uint64_t)found.too_many_events << 24 |
-                 (uint64_t)found.events_in_doubt << 25 | (uint64_t)found.front_variable << 26 |
-                 (uint64_t)found.front_refinement << 32);
+        (double)((uint64_t)min_int(found.event_steps, 0x1fffff) |
+                 (uint64_t)found.inflow_misses << 21 | (uint64_t)found.inflow_side << 30 |
+                 (uint64_t)found.too_many_events << 24 | (uint64_t)found.events_in_doubt << 25 |
+                 (uint64_t)found.front_variable << 26 | (uint64_t)found.front_refinement << 32);
 }
 
 /* Events are given up once they have cost many steps, and would cost far more by the end. */
@@ -40,6 +43,13 @@ static bool warn_of_findings(const model *m, const cweno_progress *progress, int
                             "A source, flux or inflow changes so often that following it would "
                             "take millions of steps, so later steps pass over its changes. Give "
                             "its mean over time instead, or shorten the run.");
+    if (found.inflow_misses == MOST_INFLOW_MISSES && (*index)-- == 0)
+        return 0 <
+               snprintf(text, size,
+                        "For most of the run the state on the %s side was far from its inflow's, "
+                        "which is only the state outside. To have a discharge, level or pressure "
+                        "hold on the side itself, make it \"prescribed\".",
+                        side_name(found.inflow_side));
     if (found.events_in_doubt && (*index)-- == 0)
         return 0 < snprintf(text, size, "%s",
                             "An expression in t could not be bounded closely enough to rule out a "

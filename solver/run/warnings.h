@@ -24,13 +24,18 @@ typedef struct {
     bool too_many_events; /* so steps no longer follow them */
     bool events_in_doubt; /* a search for them ran out of work */
     int front_variable;
-    int front_refinement; /* the factor on the cells that a stiff front needs, or 0 */
+    int front_refinement;           /* the factor on the cells that a stiff front needs, or 0 */
+    int inflow_misses, inflow_side; /* tenths of the run at which a side was far from its inflow */
 } run_findings;
 
-enum { MOST_FRONT_REFINEMENT = (1 << 20) - 1 };
+enum { MOST_FRONT_REFINEMENT = (1 << 20) - 1, MOST_INFLOW_MISSES = 6 };
 
 run_findings findings_of(const cweno_progress *progress);
 void findings_store(run_findings found, cweno_progress *progress);
+
+static inline const char *side_name(int side) {
+    return (const char *const[]){"left", "right", "bottom", "top"}[side & 3];
+}
 
 /* Counts a step that `progress` already includes. */
 void note_events(const model *m, bool shortened, bool in_doubt, cweno_progress *progress);

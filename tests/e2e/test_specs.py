@@ -52,10 +52,12 @@ def test_every_preset_is_listed_and_can_be_posted(daemon):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_runs_and_its_resolved_spec_repeats_it(daemon, preset):
     job = daemon.run(small(preset))
-    assert bool(job["warnings"]) == (preset == "lax-paper"), job["warnings"]
+    assert bool(job["warnings"]) == (preset in ("lax-paper", "rotation")), job["warnings"]
     fields, start = daemon.result(job), daemon.result(job, frame=0)
-    assert all(numpy.isfinite(values).all() for values in fields.values())
-    assert any((fields[name] != start[name]).any() for name in fields)
+    fluid = numpy.isfinite(next(iter(start.values())))
+    assert fluid.all() == ("solid" not in job["spec"]["grid"])
+    assert all((numpy.isfinite(values) == fluid).all() for values in fields.values())
+    assert any((fields[name] != start[name])[fluid].any() for name in fields)
     assert_same_bits(daemon.result(daemon.run(job["spec"])), fields)
 
 

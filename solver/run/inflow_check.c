@@ -1,0 +1,50 @@
+#include "run/inflow_check.h"
+
+#include "run/warnings.h"
+
+/* Whether the cell outside is far both from the last one and from what a slope would make it, in a
+ * variable that moves. `cells` has the outside first. */
+static bool is_far(const model *m, const extremes *s, int direction, const double *cells) {
+    for (int c = 0; c < m->variables; c++, cells += ROW) {
+        const double jump = cells[0] - cells[1], slope = cells[1] - cells[2];
+        if (!m->constant_flux[direction][c] && extremes_span(s, c, m->dims) > 0 &&
+            fmin(fabs(jump), fabs(jump - slope)) > 0.15 * extremes_span(s, c, m->dims))
+            return true;
+    }
+    return false;
+}
+
+static double count_far_lines(partition *part, const time_level *at, int side) {
+    const model *m = &part->model;
+    const tile outside = domain_outside_cells(&at->domain, side);
+    const int d = side / 2, lines = d ? outside.columns : outside.rows;
+    double *cells = part->threads.workers[0]->blocks[0], far = 0;
+    for (int line = 0; line < lines; line++) {
+        for (int k = 0; k < 3; k++) {
+            const int across = side % 2 ? m->cells[d] - k : k - 1;
+            domain_load(&at->domain, d ? across : outside.first_row + line, d ? line : across, 1,
+                        cells + k);
+        }
+        far += is_far(m, &at->extremes, d, cells);
+    }
+    return far;
+}
+
+void check_inflows(partition *part, const time_level *at, cweno_progress *progress) {
+    const model *m = &part->model;
+    const double tenth = m->problem->time.end / 10;
+    const int tenths = (int)fmin(floor(at->domain.time / tenth) - floor(progress->time / tenth), 2);
+    for (int side = 0; side < 2 * m->dims && tenths > 0 && m->variables > 1; side++) {
+        if (m->sides[side] != CWENO_INFLOW)
+            continue;
+        double far = count_far_lines(part, at, side);
+        partition_sum(part, &far, 1);
+        if (far <= m->cells[1 - side / 2] / 2.0)
+            continue;
+        run_findings found = findings_of(progress);
+        found.inflow_misses = min_int(found.inflow_misses + tenths, MOST_INFLOW_MISSES);
+        found.inflow_side = side;
+        findings_store(found, progress);
+        return;
+    }
+}

@@ -1,0 +1,375 @@
+"""Sides, bottoms, friction, solids, equilibria, stiff sources and curved geometry."""
+
+import numpy
+import pytest
+
+G = 9.81
+
+
+def centres(job, axis="x"):
+    grid = job["spec"]["grid"]
+    return numpy.linspace(*grid[axis], 2 * grid["cells"]["xy".index(axis)] + 1)[1::2]
+
+
+def solve(daemon, spec, **options):
+    """The job and its last fields. The error estimate has tests of its own."""
+    job = daemon.run({**spec, "output": {"frames": 1, "estimate": False}})
+    return job, daemon.result(job, **options)
+
+
+def line(equation, length, cells, initial, end, **more):
+    return {"equation": equation, "grid": {"x": [0, length], "cells": cells}, "initial": initial,
+            "time": {"end": end}, **more}
+
+
+def water(**settings):
+    return {"type": "shallow_water", **settings}
+
+
+def prescribed(**state):
+    return {"type": "prescribed", "state": state}
+
+
+def refusal(daemon, spec):
+    [fault] = daemon.post("/v1/validate", spec).problem(422)["errors"]
+    return fault["pointer"], fault["detail"]
+
+
+# ---- Sides ----
+
+STILL = {"h": 2, "u": 0}
+
+
+@pytest.mark.parametrize("side, sign", [("left", 1), ("right", -1)])
+def test_a_prescribed_discharge_enters_whole(daemon, side, sign):
+    job, fields = solve(daemon, line("shallow_water", 1000, 200, STILL, 100,
+                                     boundary={side: prescribed(hu=sign)}))
+    assert fields["h"].mean() * 1000 - 2000 == pytest.approx(100, rel=1e-6)
+    assert job["warnings"] == []
+
+
+def test_an_inflow_that_does_not_hold_points_to_prescribed(daemon):
+    inflow = {"type": "inflow", "state": {"h": 2, "hu": 1}}
+    job, _ = solve(daemon, line("shallow_water", 1000, 200, STILL, 100, boundary={"left": inflow}))
+    [warning] = job["warnings"]
+    assert "left side" in warning and "prescribed" in warning
+
+
+def test_water_hammer(daemon):
+    _, fields = solve(daemon, {"preset": "water-hammer", "time": {"end": 3}})
+    assert fields["H"][-1] == pytest.approx(200 - 1200 / G, rel=1e-3)
+
+
+def test_a_piston_drives_a_shock_and_an_open_end_chokes(daemon):
+    job, fields = solve(daemon, line("euler", 10, 173, {"rho": 1.2, "u": 0, "p": 1e5}, 0.011,
+                                     boundary={"left": prescribed(u=100), "right": prescribed(p=2e4)}))
+    sound = (1.4e5 / 1.2) ** 0.5
+    shock = 0.6 * 100 + (0.36 * 100**2 + sound**2) ** 0.5
+    assert fields["p"][20] == pytest.approx(1e5 + 1.2 * shock * 100, rel=1e-3)
+    assert fields["u"][-1] == pytest.approx(sound / 1.2, rel=0.01)
+
+
+@pytest.mark.parametrize("equation, initial, state, needed", [
+    ("shallow_water", {"h": 0.1, "u": 5}, {"hu": 0.5}, 2),
+    ("euler", {"rho": 1.4, "u": 3, "p": 1}, {"rho": 1.4, "u": 3}, 3),
+    ("euler", {"rho": 1.4, "u": 0.5, "p": 1}, {"u": 0.5}, 2),
+])
+def test_too_few_fields_are_refused(daemon, equation, initial, state, needed):
+    pointer, detail = refusal(daemon, line(equation, 1, 50, initial, 1,
+                                           boundary={"left": prescribed(**state)}))
+    assert pointer.startswith("/boundary/left") and f"needs {needed}" in detail
+
+
+def test_an_inflow_imposes_nothing_on_what_does_not_enter(daemon):
+    sorption = {"type": "custom", "variables": ["c", "q"], "flux_x": ["c", 0],
+                "source": ["q - c", "c - q"]}
+    inflow = {"left": {"type": "inflow", "state": {"c": 1, "q": 0}}}
+    _, fields = solve(daemon, line(sorption, 100, 100, {"c": 0, "q": 0}, 60, boundary=inflow))
+    assert fields["c"][:8] == pytest.approx(1, abs=1e-3)
+    three = {"type": "custom", "variables": ["a", "b", "c"], "flux_x": ["a", "-b/5", "-c"]}
+    inflow = {"left": {"type": "inflow", "state": {"a": 1, "b": 5, "c": 0}}}
+    _, fields = solve(daemon, line(three, 1, 100, {"a": 0, "b": 1, "c": 1}, 0.5, boundary=inflow,
+                                   scheme="semi_discrete"))
+    assert fields["a"][:30] == pytest.approx(1, abs=1e-3)
+    assert fields["b"] == pytest.approx(1, abs=0.01)
+
+
+def test_an_outflow_keeps_a_lake_on_a_slope(daemon):
+    _, fields = solve(daemon, line(water(source={"hu": "-gravity*h*0.01"}), 100, 400,
+                                   {"h": "2 - 0.01*x", "u": 0}, 100, boundary={"right": "wall"}))
+    assert fields["h"].mean() * 100 == pytest.approx(150, rel=1e-9)
+    assert abs(fields["u"]).max() < 1e-9
+
+
+AIR = {"rho": "exp(-x)", "p": "exp(-x)", "u": 0}
+ATMOSPHERE = line({"type": "euler", "source": {"mx": "-rho", "E": "-mx"}}, 5, 128, AIR, 10,
+                  boundary={"left": "wall"})
+
+
+def test_an_outflow_keeps_an_atmosphere_and_lets_a_pulse_out(daemon):
+    assert abs(solve(daemon, ATMOSPHERE)[1]["u"]).max() < 1e-6
+    pulse = {**AIR, "p": "exp(-x)*(1 + 0.01*exp(-((x - 2)/0.2)^2))"}
+    _, fields = solve(daemon, {**ATMOSPHERE, "initial": pulse, "time": {"end": 40}})
+    assert abs(fields["u"]).max() < 1e-3
+
+
+def test_stretches_let_water_in_through_a_gate_alone(daemon):
+    gate = [{"where": "abs(y - 5) < 2", **prescribed(hu=0.5)}, {"type": "wall"}]
+    _, fields = solve(daemon, {
+        "equation": "shallow_water", "grid": {"x": [0, 20], "y": [0, 10], "cells": [37, 20]},
+        "initial": {"h": 1, "u": 0, "v": 0}, "time": {"end": 10},
+        "boundary": {"left": gate, "right": "wall", "bottom": "wall", "top": "wall"}})
+    assert fields["h"].mean() * 200 - 200 == pytest.approx(0.5 * 4 * 10, rel=1e-3)
+    assert numpy.array_equal(fields["h"], fields["h"][::-1])
+
+
+def test_the_double_mach_reflection(daemon):
+    job, fields = solve(daemon, {"preset": "double-mach", "grid": {"cells": [104, 32]}})
+    assert centres(job)[numpy.diff(fields["rho"][-1]).argmin()] == pytest.approx(3.03, abs=0.04)
+
+
+# ---- Bottoms ----
+
+def depths_with_head(discharge, head):
+    """The subcritical and the supercritical depth at which that discharge has that energy."""
+    roots = [numpy.sort(numpy.roots([1, -each, 0, discharge**2 / (2 * G)]).real) for each in head]
+    return numpy.array(roots)[:, 2], numpy.array(roots)[:, 1]
+
+
+@pytest.mark.parametrize("discharge, outlet, jump", [(4.42, 2, None), (1.53, 0.66, 25),
+                                                     (0.18, 0.33, 11.666)])
+def test_flow_over_a_bump(daemon, discharge, outlet, jump):
+    job, fields = solve(daemon, {
+        "preset": "bump", "initial": {"surface": outlet}, "time": {"end": 150},
+        "boundary": {"left": prescribed(hu=discharge), "right": prescribed(h=outlet)}})
+    x = centres(job)
+    bottom = numpy.maximum(0, 0.2 - 0.05 * (x - 10)**2)
+    depth = depths_with_head(discharge, outlet + discharge**2 / (2 * G * outlet**2) - bottom)[0]
+    if jump:
+        slow, fast = depths_with_head(discharge, 0.2 + 1.5 * (discharge**2 / G)**(1 / 3) - bottom)
+        depth = numpy.where(x < 10, slow, numpy.where(x < jump, fast, depth))
+    assert abs(fields["h"] - depth).mean() <= 0.005 * depth.mean()
+    assert fields["h"][0] == pytest.approx(depth[0], rel=0.005)
+    assert fields["hu"][abs(x - 11.666) > 0.3] == pytest.approx(discharge, rel=0.01)
+
+
+def test_macdonalds_channel_fills_from_dry(daemon):
+    x = numpy.linspace(-50, 1050, 11001)
+    depth = (4 / G)**(1 / 3) * (1 + numpy.exp(-16 * (x / 1000 - 0.5)**2) / 2)
+    slope = (4 / G / depth**3 - 1) * numpy.gradient(depth, x) - 4 * 0.033**2 / depth**(10 / 3)
+    bottom = "0"
+    for term in numpy.polynomial.Polynomial.fit(x, numpy.cumsum(slope) / 10, 18).coef[::-1]:
+        bottom = f"({bottom})*((x - 500)/550) + ({term})"
+    job, fields = solve(daemon, line(
+        water(bottom=bottom, manning=0.033), 1000, 200, {"h": 0, "u": 0}, 2000,
+        boundary={"left": prescribed(hu=2), "right": prescribed(h=0.748324)}))
+    assert fields["h"] == pytest.approx(numpy.interp(centres(job), x, depth), rel=0.005)
+
+
+def test_thackers_bowl(daemon):
+    job, fields = solve(daemon, {"preset": "thacker"})
+    assert abs(fields["h"] - numpy.maximum(0, (1 - (centres(job) - 1.5)**2) / 2)).mean() <= 2.7e-4
+    assert fields["h"].min() == 0 and not fields["u"][fields["h"] == 0].any()
+    assert fields["h"].sum() == pytest.approx(daemon.result(job, frame=0)["h"].sum(), rel=1e-12)
+    # The fastest wave is at about 3.5 m/s, so films have added few steps.
+    assert job["steps"] < 1.1 * 10.03 * 3.5 / 0.02 / 2.7
+
+
+def test_the_order_over_a_smooth_bottom(daemon):
+    """A steady flow with this depth has the bottom that Bernoulli's law gives."""
+    depth = "(2 + 0.3*sin(2*pi*x))"
+    errors = [solve(daemon, line(
+        water(bottom=f"100 - {depth} - 9/(2*gravity*{depth}^2)"), 1, cells,
+        {"h": depth, "hu": 3}, 0.3, boundary="periodic", exact={"h": depth})
+        )[0]["summary"]["errors"]["h"]["l1"] for cells in (20, 40, 80)]
+    assert min(-numpy.diff(numpy.log2(errors))) >= 3.8
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_random_lake_stays_at_rest(daemon, seed):
+    random = numpy.random.default_rng(seed)
+    plane, datum = seed % 2, random.choice([0, 1500])
+
+    def coordinate():
+        return f"({random.normal()}*x + {random.normal()}*y)" if plane else "x"
+
+    bottom = " + ".join([
+        str(datum), *(f"{random.uniform(0, 0.6)}*sin({random.uniform(0, k)}*{coordinate()} + {k})"
+                      for k in (1, 3, 9)),
+        *(f"{random.normal()}*({coordinate()} > {random.uniform(0, 10)})" for _ in range(2))])
+    level = datum + random.uniform(-0.2, 1.5)
+    start = {"surface": level} if seed % 4 < 2 else {"h": f"max(0, {level} - bottom)"}
+    sides = ["wall", "outflow", prescribed(hu=0), "outflow"]
+    spec = line(water(bottom=bottom, manning=0.03 * (seed % 3)), 10, int(random.integers(31, 200)),
+                {**start, "u": 0}, 20, boundary={"left": sides[seed // 4], "right": "outflow"})
+    if plane:
+        spec["grid"] = {"x": [0, 10], "y": [0, 7], "cells": [41, 23]}
+        spec["initial"]["v"] = 0
+        spec["time"]["end"] = 4
+    job, fields = solve(daemon, spec)
+    assert max(abs(fields[name]).max() for name in ("hu", "hv")[:1 + plane]) < 1e-10
+    assert fields["h"] == pytest.approx(daemon.result(job, frame=0)["h"], abs=1e-10)
+    assert fields["surface"][fields["h"] > 1e-9] == pytest.approx(level, abs=1e-10)
+
+
+RAIN = {"h": "0.05/3600"}
+MANNING = "gravity*h*0.01 - (h > 1e-6 ? gravity*0.03^2*hu*abs(hu)/h^(7/3) : 0)"
+
+
+@pytest.mark.parametrize("equation, depth", [
+    (water(bottom="-0.01*x", manning=0.03, source=RAIN), (0.001382 * 0.3)**0.6),
+    (water(bottom="-0.01*x", chezy=15, source=RAIN), (0.001382 / 1.5)**(2 / 3)),
+    (water(source={**RAIN, "hu": MANNING}), (0.001382 * 0.3)**0.6),
+], ids=["manning", "chezy", "a-source"])
+def test_rain_on_a_dry_slope(daemon, equation, depth):
+    job, fields = solve(daemon, line(equation, 100, 100, {"h": 0, "u": 0}, 1800,
+                                     boundary={"left": "wall"}))
+    assert fields["hu"][-1] == pytest.approx(0.001389, rel=0.03)
+    assert fields["h"][-1] == pytest.approx(depth, rel=0.03)
+    assert job["steps"] < 400 and job["warnings"] == []
+
+
+def test_infiltration_stops_at_a_dry_bed(daemon):
+    _, fields = solve(daemon, line(water(bottom="x/10", source={"h": -0.01}), 10, 50,
+                                   {"surface": 0.3, "u": 0}, 60, boundary="wall"))
+    assert not fields["h"].any()
+
+
+# ---- Solids ----
+
+def test_the_forward_steps_stagnation_pressure(daemon):
+    _, fields = solve(daemon, {"preset": "forward-step", "time": {"end": 2},
+                               "grid": {"x": [0, 1], "cells": [60, 60]}})
+    assert fields["p"][0, 35] == pytest.approx(12.06, rel=0.02)
+    assert numpy.isnan(fields["p"][:12, 36:]).all() and numpy.isnan(fields["p"]).sum() == 12 * 24
+
+
+ROOM = {"grid": {"x": [0, 1], "y": [0, 1], "cells": [41, 37],
+                 "solid": "abs(x - 0.62) < 0.0125 or hypot(x - 0.3, y - 0.6) < 0.13"},
+        "boundary": "wall", "time": {"end": 0.4}}
+
+
+@pytest.mark.parametrize("more, field", [
+    ({"equation": "euler",
+      "initial": {"rho": 1, "u": 0, "v": 0, "p": "hypot(x - 0.2, y - 0.2) < 0.1 ? 30 : 1"}}, "rho"),
+    ({"equation": water(bottom="y/5"),
+      "initial": {"surface": "x < 0.2 ? 0.5 : 0.1", "u": 0, "v": 0}}, "h"),
+    ({"equation": {"type": "advection", "velocity": [1, 0.3]},
+      "initial": {"u": "x < 0.5"}}, "u"),
+], ids=["gas", "water", "advection"])
+def test_a_room_keeps_its_mass_and_a_thin_wall_lets_nothing_through(daemon, more, field):
+    job, fields = solve(daemon, {**ROOM, **more})
+    before, after = daemon.result(job, frame=0)[field], fields[field]
+    assert numpy.isnan(after[:, 25]).all() and not numpy.isnan(after[:, [24, 26]]).any()
+    assert numpy.nansum(after) == pytest.approx(numpy.nansum(before), rel=1e-12)
+    assert after[:, 26:] == pytest.approx(before[:, 26:], abs=1e-12)
+    assert numpy.nanmax(abs(after - before)) > 0.1
+
+
+def test_a_solid_is_a_wall(daemon):
+    spec = {"preset": "woodward-colella", "scheme": "semi_discrete", "time": {"end": 0.01}}
+    _, walled = solve(daemon, {**spec, "grid": {"cells": 100}}, values="points")
+    _, within = solve(daemon, {**spec, "boundary": "outflow",
+                               "grid": {"x": [-0.25, 1.25], "cells": 150, "solid": "x < 0 or x > 1"}},
+                      values="points")
+    assert within["rho"][25:125] == pytest.approx(walled["rho"], abs=1e-9)
+
+
+# ---- Equilibria and stiff sources ----
+
+@pytest.mark.parametrize("top", ["outflow", "wall", prescribed(p="exp(-x)"),
+                                 {"type": "inflow", "state": AIR}])
+def test_an_equilibrium_is_kept_to_round_off(daemon, top):
+    _, fields = solve(daemon, {**ATMOSPHERE, "equilibrium": AIR,
+                               "boundary": {"left": "wall", "right": top}})
+    assert abs(fields["u"]).max() < 1e-12
+
+
+def test_a_tiny_pulse_on_an_equilibrium_moves_at_the_speed_of_sound(daemon):
+    job, fields = solve(daemon, {
+        **ATMOSPHERE, "equilibrium": AIR, "time": {"end": 1.5},
+        "initial": {**AIR, "p": "exp(-x)*(1 + 1e-9*exp(-((x - 2)/0.15)^2))"}})
+    assert centres(job)[fields["u"].argmax()] == pytest.approx(2 + 1.5 * 1.4**0.5, abs=0.05)
+
+
+def test_the_warm_bubble_rises_and_stays_symmetric(daemon):
+    job, fields = solve(daemon, {"preset": "warm-bubble", "grid": {"cells": [24, 30]},
+                                 "time": {"end": 100}})
+    assert 5 < fields["v"].max() < 100 * G * 8 / 300
+    assert numpy.array_equal(fields["v"], fields["v"][:, ::-1])
+
+
+@pytest.mark.parametrize("equilibrium", [{**AIR, "p": "exp(-1.05*x)"},
+                                         {**AIR, "p": "exp(-x) + (x < 2)"}])
+def test_an_equilibrium_that_is_not_steady_is_refused(daemon, equilibrium):
+    pointer, detail = refusal(daemon, {**ATMOSPHERE, "equilibrium": equilibrium})
+    assert pointer == "/equilibrium" and "not steady" in detail
+
+
+def test_a_fast_relaxation_gives_the_limit_law_in_as_few_steps(daemon):
+    def relaxing(rate):
+        law = {"type": "custom", "variables": ["u", "v"], "flux_x": ["v", "4*u"],
+               "source": [0, f"{rate}*(u^2/2 - v)"]}
+        return solve(daemon, line(law, 1, 200, {"u": "0.1 < x < 0.4", "v": 0}, 0.4,
+                                  scheme="semi_discrete"), values="points")
+
+    (free, _), (job, fields) = relaxing(0), relaxing(4e8)
+    x = centres(job)
+    assert job["steps"] <= free["steps"] + 2
+    assert abs(fields["u"] - numpy.clip((x - 0.1) / 0.4, 0, 1) * (x < 0.6)).mean() < 6e-3
+    assert fields["v"] == pytest.approx(fields["u"]**2 / 2, abs=1e-5)
+
+
+def test_a_fast_rotation_is_not_damped_away(daemon):
+    law = {"type": "custom", "variables": ["a", "b"], "flux_x": ["a", "b"],
+           "source": ["-200*b", "200*a"]}
+    _, fields = solve(daemon, line(law, 1, 10, {"a": 1, "b": 0}, 0.5, boundary="periodic"))
+    assert fields["a"] == pytest.approx(numpy.cos(100), abs=0.01)
+
+
+# ---- Curved geometry ----
+
+def test_sedovs_blast_in_a_sphere(daemon):
+    job, fields = solve(daemon, {"preset": "sedov"})
+    volumes = numpy.diff(4 / 3 * numpy.pi * numpy.linspace(0, 1.2, 241)**3)
+    assert fields["E"] @ volumes == pytest.approx(0.851, rel=1e-3)
+    assert fields["E"] @ volumes == pytest.approx(daemon.result(job, frame=0)["E"] @ volumes,
+                                                  rel=1e-12)
+    assert centres(job)[fields["rho"].argmax()] == pytest.approx(1, rel=0.01)
+
+
+def test_the_same_blast_is_round_in_a_cylinder(daemon):
+    job, fields = solve(daemon, {
+        "preset": "sedov", "parameters": {"radius": 0.1}, "time": {"end": 0.6},
+        "grid": {"x": [0, 1], "y": [0, 1], "cells": 40, "geometry": "cylindrical"},
+        "initial": {"p": "hypot(x, y) < radius ? 0.4*energy/(4/3*pi*radius^3) : 1e-5"},
+        "boundary": "wall"})
+    x = centres(job)
+    assert (fields["E"] * 2 * numpy.pi * x / 1600).sum() == pytest.approx(0.851 / 2, rel=0.01)
+    for across in fields["rho"][0], fields["rho"][:, 0]:
+        assert x[across.argmax()] == pytest.approx(0.6**0.4, abs=0.03)
+
+
+def test_a_custom_flux_spreads_in_its_geometry(daemon):
+    """Flow at speed 1 from a sphere thins as the square of the radius."""
+    job, fields = solve(daemon, {
+        "equation": {"type": "custom", "variables": ["q"], "flux_x": ["q"]},
+        "grid": {"x": [1, 3], "cells": 100, "geometry": "spherical"}, "initial": {"q": 0},
+        "boundary": {"left": prescribed(q=1)}, "time": {"end": 4}})
+    assert fields["q"] == pytest.approx(centres(job)**-2, rel=0.015)
+
+
+@pytest.mark.parametrize("more, pointer, cause", [
+    ({"scheme": "staggered"}, "/scheme", "cannot have"),
+    ({"time": {"lambda": 0.1}}, "/scheme", "cannot have"),
+    ({"equation": {"bottom": "t"}}, "/equation/bottom", "time"),
+    ({"equation": {"bottom": "sqrt(x - 5)"}}, "/equation/bottom", "no value"),
+    ({"equation": {"manning": -1}}, "/equation/manning", "negative"),
+    ({"equation": {"manning": 1, "chezy": 1}}, "/equation/chezy", "not both"),
+    ({"equilibrium": {"surface": 1, "u": 0}}, "/equilibrium", "cannot go with"),
+    ({"grid": {"geometry": "spherical"}}, "/grid", "spherical"),
+    ({"grid": {"geometry": "cylindrical"}}, "/boundary/left/state", "radius of 0"),
+])
+def test_what_cannot_work_is_refused_with_the_cause(daemon, more, pointer, cause):
+    found, detail = refusal(daemon, {"preset": "bump", **more})
+    assert found == pointer and cause in detail
