@@ -61,8 +61,9 @@ def test_water_hammer(daemon):
 
 
 def test_a_piston_drives_a_shock_and_an_open_end_chokes(daemon):
-    job, fields = solve(daemon, line("euler", 10, 173, {"rho": 1.2, "u": 0, "p": 1e5}, 0.011,
-                                     boundary={"left": prescribed(u=100), "right": prescribed(p=2e4)}))
+    ends = {"left": prescribed(u=100), "right": prescribed(p=2e4)}
+    _, fields = solve(daemon, line("euler", 10, 173, {"rho": 1.2, "u": 0, "p": 1e5}, 0.011,
+                                   boundary=ends))
     sound = (1.4e5 / 1.2) ** 0.5
     shock = 0.6 * 100 + (0.36 * 100**2 + sound**2) ** 0.5
     assert fields["p"][20] == pytest.approx(1e5 + 1.2 * shock * 100, rel=1e-3)
@@ -270,7 +271,8 @@ def test_a_solid_is_a_wall(daemon):
     spec = {"preset": "woodward-colella", "scheme": "semi_discrete", "time": {"end": 0.01}}
     _, walled = solve(daemon, {**spec, "grid": {"cells": 100}}, values="points")
     _, within = solve(daemon, {**spec, "boundary": "outflow",
-                               "grid": {"x": [-0.25, 1.25], "cells": 150, "solid": "x < 0 or x > 1"}},
+                               "grid": {"x": [-0.25, 1.25], "cells": 150,
+                                        "solid": "x < 0 or x > 1"}},
                       values="points")
     assert within["rho"][25:125] == pytest.approx(walled["rho"], abs=1e-9)
 

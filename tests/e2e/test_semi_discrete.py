@@ -177,15 +177,17 @@ def test_a_pulse_at_an_interface(daemon, density, speed, peak, most):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_contrast_follows_the_impedances(daemon, seed):
     random = numpy.random.default_rng(seed)
-    density, speed, at = 10 ** random.uniform(-4, 4), 2 ** random.uniform(-1, 1), random.uniform(
-        -0.01, 0.01)
-    step = [f"x > {at} ? 1 : 0", f"heaviside(x - {at})", f"(1 + tanh((x - {at})/1e-5))/2"][seed % 3]
+    density, speed = 10 ** random.uniform(-4, 4), 2 ** random.uniform(-1, 1)
+    at = random.uniform(-0.01, 0.01)
+    step = ["x > @ ? 1 : 0", "heaviside(x - @)", "(1 + tanh((x - @)/1e-5))/2"][seed % 3]
+    step = step.replace("@", f"({at})")
     for cells in 200, 800:
         job = daemon.run(acoustics(density, speed, step, PULSE, cells))
         right_answer = exact.pulse_at_interface(centres(job), at, density, speed)
         # The interface is felt at the nearest face, up to half a cell away. That moves the
         # reflected pulse by twice as much, and the other by that times the change of speed.
-        assert abs(daemon.result(job)["p"] - right_answer).mean() <= 2 * (1 + abs(1 - speed)) / cells
+        error = abs(daemon.result(job)["p"] - right_answer).mean()
+        assert error <= 2 * (1 + abs(1 - speed)) / cells
 
 
 @pytest.mark.parametrize("step", ["x > 0.0137", "heaviside(x)", "(1 + tanh((x - 0.003)/0.002))/2",
@@ -211,7 +213,8 @@ def test_an_inclusion_in_2d_keeps_rest_and_gains_no_energy(daemon, shape):
     pulse = daemon.run({**spec, "initial": {
         "e": f"-exp(-((x + 0.6)^2 + (y - 0.5)^2)/0.04)/{modulus}", "a": 0, "b": 0}})
     before, after = (daemon.result(pulse, frame=frame, values="points") for frame in (0, 1))
-    energy = [(-f["p"] * f["e"] + (f["a"]**2 + f["b"]**2) / f["rho"]).sum() for f in (before, after)]
+    energy = [(-f["p"] * f["e"] + (f["a"]**2 + f["b"]**2) / f["rho"]).sum()
+              for f in (before, after)]
     assert 0.5 * energy[0] < energy[1] <= energy[0]
 
 

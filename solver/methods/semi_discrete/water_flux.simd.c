@@ -81,7 +81,8 @@ INLINE vec limited_rise(vec behind, vec here, vec ahead, vec steepest) {
 
 typedef struct {
     vec depth, surface, velocity[2];
-    vec push; /* of the surface between the cell's centre and the edge */
+    vec bottom, most; /* at the cell's centre; the depth that the cell can bring to the face */
+    vec push;         /* of the surface between the cell's centre and the edge */
 } water_edge;
 
 /* The rows of `line` are the surface, the discharges and the depth; `velocities` has the rest. */
@@ -134,7 +135,8 @@ INLINE water_edge edge_of(int n, const face_work *work, int direction, const dou
         vec high = value[c][2] + cweno5_rise(factor, step);
         edge[c] = choose(shallow, limited[c], madd(bore, limited[c] - high, high));
     }
-    water_edge result = {.depth = edge[n], .surface = edge[0]};
+    water_edge result = {
+        .depth = edge[n], .surface = edge[0], .bottom = bottom[1], .most = 2 * vmax(edge[n], h[2])};
     vec per_depth = choose(less(splat(1e-100), edge[n]), 1 / edge[n], splat(0));
     EACH_VARIABLE (c, n - 1)
         result.velocity[c] = edge[1 + c] * per_depth;
@@ -177,10 +179,15 @@ INLINE void rough_water(int n, face_work *work, const face_row *row, const batch
     EACH_VECTOR (i, b->width) {
         const water_edge edge[2] = {edge_of(n, work, d, line[0], to_velocity, i),
                                     edge_of(n, work, d, line[1], to_velocity, i)};
-        const vec sill = vmax(edge[0].surface - edge[0].depth, edge[1].surface - edge[1].depth);
+        /* The sill is the edge of the higher cell. The lower one's may stand above it, where the
+         * two slopes cross, and would hold water on a hillside. */
+        const vec bed[2] = {edge[0].surface - edge[0].depth, edge[1].surface - edge[1].depth};
+        const vec sill =
+            choose(less(edge[1].bottom, edge[0].bottom), bed[0],
+                   choose(less(edge[0].bottom, edge[1].bottom), bed[1], vmax(bed[0], bed[1])));
         vec h[2], u[2], c[2], pressure[2];
         for (int s = 0; s < 2; s++) {
-            h[s] = vmax(splat(0), vmin(edge[s].depth, edge[s].surface - sill));
+            h[s] = vmax(splat(0), vmin(edge[s].most, edge[s].surface - sill));
             u[s] = d ? edge[s].velocity[n - 2] : edge[s].velocity[0];
             c[s] = vsqrt(g * h[s]);
             pressure[s] = g / 2 * square(h[s]);
