@@ -51,28 +51,11 @@ static bool changes_along(const model *m, const expr_node *velocity, int d) {
     return expr_slots_used(m->graph, velocity[d]) >> (EXPR_X + d) & 1;
 }
 
-static bool add_transport(model *m, const expr_node *velocity, cweno_error *error) {
-    expr_node divergence = expr_constant(m->graph, 0);
-    for (int d = 0; d < m->dims; d++) {
-        if (expr_jumps_with(m->graph, velocity[d], 1U << (EXPR_X + d)))
-            return error_invalid(error, CWENO_PART_VELOCITY, d,
-                                 "the transport form needs the divergence of the velocity, which a "
-                                 "condition on position can make infinite; write the velocity with "
-                                 "tanh, min or max, or use the conservative form");
-        if (changes_along(m, velocity, d))
-            divergence = expr_add(m->graph, divergence, slope_along(m, velocity[d], d));
-    }
-    if (!expr_equals(m->graph, divergence, 0))
-        m->transport = expr_multiply(m->graph, divergence, expr_input(m->graph, 0));
-    return (divergence != EXPR_NONE &&
-            (m->transport != EXPR_NONE || expr_equals(m->graph, divergence, 0))) ||
-           error_no_memory(error);
-}
-
-/* Whether the directions' slopes fail to cancel at some of many scattered points. */
-static bool sample_divergence(model *m, const expr_node *slopes, cweno_error *error) {
+/* How far some terms are from cancelling at many scattered points, as a part of their size; NaN if
+ * memory runs out. */
+static double imbalance(const model *m, const expr_node *terms, int count) {
     enum { SAMPLES = 512 };
-    expr_bounds *bounds = expr_bounds_create(m->graph, slopes, m->dims);
+    expr_bounds *bounds = expr_bounds_create(m->graph, terms, count);
     interval *values = bounds ? calloc(expr_bounds_size(bounds), sizeof *values) : NULL;
     double largest_sum = 0, largest_part = 0;
     for (int k = 1; values && k <= SAMPLES; k++) {
@@ -86,20 +69,62 @@ static bool sample_divergence(model *m, const expr_node *slopes, cweno_error *er
         }
         expr_bounds_run(bounds, point, values);
         double sum = 0, parts = 0;
-        for (int d = 0; d < m->dims; d++) {
-            sum += values[d].low;
-            parts += fabs(values[d].low);
+        for (int term = 0; term < count; term++) {
+            sum += values[term].low;
+            parts += fabs(values[term].low);
         }
         if (isfinite(parts)) {
             largest_sum = fmax(largest_sum, fabs(sum));
             largest_part = fmax(largest_part, parts);
         }
     }
-    m->velocity_diverges = largest_sum > 1e-4 * largest_part;
-    const bool ok = values != NULL;
+    const double share = !values ? NAN : largest_sum > 0 ? largest_sum / largest_part : 0;
     free(values);
     expr_bounds_destroy(bounds);
-    return ok || error_no_memory(error);
+    return share;
+}
+
+/* Beside the velocity's size elsewhere. */
+static double jump_between_sides(const model *m, expr_node velocity, int d) {
+    expr_graph *g = m->graph;
+    const cweno_grid *grid = &m->problem->grid;
+    const expr_node reversed = expr_unary(g, OP_NEGATE, velocity);
+    const expr_node terms[] = {
+        expr_substitute(g, velocity, EXPR_X + d, expr_constant(g, grid->low[d])),
+        expr_substitute(g, reversed, EXPR_X + d, expr_constant(g, grid->high[d])), velocity,
+        reversed};
+    return imbalance(m, terms, 4);
+}
+
+/* The differences overshoot at a jump, and a large one makes them unstable. */
+static bool check_continuous(const model *m, expr_node velocity, int d, cweno_error *error) {
+    if (expr_jumps_with(m->graph, velocity, 1U << (EXPR_X + d)))
+        return error_invalid(error, CWENO_PART_VELOCITY, d,
+                             "the transport form needs a velocity that cannot jump along its own "
+                             "direction; write it with tanh, min or max in place of a condition");
+    const bool periodic = m->problem->boundary[2 * (ptrdiff_t)d].type == CWENO_PERIODIC;
+    const double jump = periodic ? jump_between_sides(m, velocity, d) : 0;
+    if (isnan(jump))
+        return error_no_memory(error);
+    return jump < 1e-2 ||
+           error_invalid(error, CWENO_PART_VELOCITY, d,
+                         "the transport form needs a velocity that does not jump, but this one "
+                         "differs between the two periodic sides");
+}
+
+static bool add_transport(model *m, const expr_node *velocity, cweno_error *error) {
+    expr_node divergence = expr_constant(m->graph, 0);
+    for (int d = 0; d < m->dims; d++) {
+        if (!changes_along(m, velocity, d))
+            continue;
+        if (!check_continuous(m, velocity[d], d, error))
+            return false;
+        divergence = expr_add(m->graph, divergence, slope_along(m, velocity[d], d));
+    }
+    if (expr_equals(m->graph, divergence, 0))
+        return true;
+    m->transport = expr_multiply(m->graph, divergence, expr_input(m->graph, 0));
+    return m->transport != EXPR_NONE || error_no_memory(error);
 }
 
 bool advection_form_apply(model *m, const expr_node *velocity, cweno_error *error) {
@@ -113,6 +138,7 @@ bool advection_form_apply(model *m, const expr_node *velocity, cweno_error *erro
         changing += changes_along(m, velocity, d);
     }
     /* One direction alone has nothing to cancel it, be its change a jump or ever so thin. */
-    m->velocity_diverges = changing == 1;
-    return changing < 2 || sample_divergence(m, slopes, error);
+    const double share = changing < 2 ? changing : imbalance(m, slopes, m->dims);
+    m->velocity_diverges = share > 1e-4;
+    return !isnan(share) || error_no_memory(error);
 }

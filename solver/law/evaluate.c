@@ -96,14 +96,6 @@ void evaluate_reference_flux(evaluator *e, const place *where, int direction, do
     evaluate_flux(e, e->nudged, where, direction, flux);
 }
 
-void evaluate_coefficients(evaluator *e, const double *state, const place *where, double *block) {
-    const model *m = e->model;
-    if (m->coefficients)
-        evaluate_program(e, m->coefficients, state, where, block, m->first_coefficient[m->dims]);
-    for (int d = 0; d < m->dims && !m->coefficients; d++)
-        evaluate_reference_flux(e, where, d, block + (ptrdiff_t)m->first_coefficient[d] * ROW);
-}
-
 void evaluate_source(evaluator *e, const double *state, const place *where, double *source) {
     evaluate_program(e, e->model->source, state, where, source, e->model->variables);
 }
@@ -122,6 +114,16 @@ static void reflect(const model *m, const place *where, double *block, int flux_
             for (int i = 0; i < where->count; i++)
                 block[i] *= flip_y;
     }
+}
+
+void evaluate_coefficients(evaluator *e, const double *state, const place *where, double *block) {
+    const model *m = e->model;
+    if (m->coefficients)
+        evaluate_program(e, m->coefficients, state, where, block, m->first_coefficient[m->dims]);
+    for (int d = 0; d < m->dims && !m->coefficients; d++)
+        evaluate_reference_flux(e, where, d, block + (ptrdiff_t)m->first_coefficient[d] * ROW);
+    for (int d = 0; d < m->dims && m->transport != EXPR_NONE && m->mirrors; d++)
+        reflect(m, where, block + (ptrdiff_t)d * ROW, d, false);
 }
 
 static void mirrored_rates(evaluator *e, double *state, const place *where, double *const *flux,

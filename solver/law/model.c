@@ -257,6 +257,17 @@ static bool build_coefficients(builder *b) {
     return first[m->dims] == 0 || compile(b, nodes, first[m->dims], &m->coefficients);
 }
 
+/* The transport form has no materials. Its coefficients are the velocity in each direction. */
+static bool build_velocities(builder *b) {
+    model *m = b->m;
+    expr_node nodes[CWENO_MAX_DIMENSIONS];
+    for (int d = 0; d < m->dims; d++) {
+        nodes[d] = expr_derivative(m->graph, b->flux[d], 0);
+        m->first_coefficient[d + 1] = d + 1;
+    }
+    return compile(b, nodes, m->dims, &m->coefficients);
+}
+
 static bool build_flux_programs(builder *b) {
     model *m = b->m;
     int count = m->dims * m->variables;
@@ -269,7 +280,7 @@ static bool build_flux_programs(builder *b) {
     for (int d = 0; d < m->dims; d++)
         if (!build_direction(b, d))
             return false;
-    return build_coefficients(b);
+    return m->transport == EXPR_NONE ? build_coefficients(b) : build_velocities(b);
 }
 
 static bool build_advection(builder *b) {
@@ -286,7 +297,7 @@ static bool build_advection(builder *b) {
     }
     if (!constant)
         m->built_in = NULL;
-    return build_flux_programs(b) && (constant || advection_form_apply(m, velocities, b->error));
+    return (constant || advection_form_apply(m, velocities, b->error)) && build_flux_programs(b);
 }
 
 static bool build_custom(builder *b) {

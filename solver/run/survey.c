@@ -233,6 +233,31 @@ static bool survey_initial_data(survey *found, const model *m, cweno_error *erro
     return ok || error_no_memory(error);
 }
 
+/* ---- A velocity that is too abrupt for the transport form ---- */
+
+static bool survey_transport(survey *found, const model *m) {
+    const space_time run = region_of_run(m, m->problem->time.end);
+    bool ok = true, abrupt = false;
+    for (int d = 0; d < m->dims && m->transport != EXPR_NONE && ok && !abrupt; d++) {
+        const expr_node velocity = expr_derivative(m->graph, m->flux_nodes[d], 0);
+        if (!(expr_slots_used(m->graph, velocity) >> (EXPR_X + d) & 1))
+            continue;
+        arena memory = {0};
+        watch w;
+        ok = watch_create(&w, m, &velocity, 1, &run);
+        interval *workspace = watch_workspace(&w, &memory);
+        ok &= !memory.failed;
+        abrupt = ok && watch_is_ever_rough(&w, 0.5, 0.2, 0, workspace);
+        watch_release(&w);
+        arena_release(&memory);
+    }
+    if (abrupt)
+        (void)snprintf(next_warning(found), WARNING_SIZE, "%s",
+                       "The velocity changes within about one cell, where the transport form can "
+                       "oscillate or grow. Spread the change over a few cells, or use more cells.");
+    return ok;
+}
+
 bool survey_problem(survey *found, const partition *part, cweno_error *error) {
     const model *m = &part->model;
     const thin_source *source = &part->thin_source;
@@ -244,5 +269,6 @@ bool survey_problem(survey *found, const partition *part, cweno_error *error) {
     for (int k = 0, before = found->count; ok && k < source->count && found->count == before; k++)
         ok = survey_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,
                           watch_uses(&source->shapes[k].shape.watch, TIME_AXIS));
+    ok = ok && survey_transport(found, m);
     return ok ? survey_initial_data(found, m, error) : error_no_memory(error);
 }

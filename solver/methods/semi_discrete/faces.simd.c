@@ -57,6 +57,23 @@ static int treat_materials(face_work *work, const face_row *row, const face_row 
     return rough;
 }
 
+/* The transport form's source cancels the linear flux of a uniform u. A rough face has to carry u
+ * at that flux's velocity too, or adding a constant to u would change the result. */
+static void match_linear_velocity(face_work *work, const face_row *row, int rough, double *flux) {
+    static const double weights[] = {533.0 / 840, -139.0 / 840, 29.0 / 840, -3.0 / 840};
+    const ptrdiff_t to_velocity = row->to_coefficients + (ptrdiff_t)row->direction * ROW;
+    evaluate_mean_speed(&work->worker->evaluator, row->cell[LEFT], &row->face, row->direction,
+                        work->means);
+    for (const int *face = work->rough; face < work->rough + rough; face++) {
+        const ptrdiff_t at = to_velocity + *face;
+        double velocity = 0;
+        for (int k = 0; k < LINE / 2; k++)
+            velocity += weights[k] * (row->cell[LEFT - k][at] + row->cell[RIGHT + k][at]);
+        flux[*face] +=
+            (velocity - work->means[*face]) * row->cell[velocity > 0 ? LEFT : RIGHT][*face];
+    }
+}
+
 /* A variable with a constant flux gets no dissipation, and only odd ones pass a wall. */
 static void stop_what_cannot_move(const model *m, const face_row *row, double *flux) {
     const int d = row->direction;
@@ -105,6 +122,8 @@ void face_fluxes(face_work *work, const face_row *whole, double *flux) {
     for (int k = 0; k < rough; k += BATCH)
         rough_fluxes(work, &row, work->rough + k, min_int(BATCH, rough - k),
                      unresolved ? work->material : NULL, flux);
+    if (m->transport != EXPR_NONE && rough > 0)
+        match_linear_velocity(work, &row, rough, flux);
     stop_what_cannot_move(m, &row, flux);
     if (work->plan->guarded && m->has_equilibrium)
         guard_departure(work, &row, whole, flux);

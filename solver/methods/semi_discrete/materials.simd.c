@@ -24,7 +24,7 @@ INLINE void mark(unsigned char *material, unsigned lanes, unsigned flag) {
 bool find_materials(face_work *work, const face_row *row, int direction) {
     const model *m = work->model;
     const int first = m->first_coefficient[direction], end = m->first_coefficient[direction + 1];
-    if (first == end)
+    if (first == end || m->transport != EXPR_NONE)
         return false;
     /* A system has states of rest to keep, which even the foot of a steep slope would disturb. */
     const double steepness = m->variables > 1 ? 3e-3 : 0.1, noise = m->variables > 1 ? 1e-10 : 1e-5;
