@@ -94,9 +94,9 @@ static bool is_smooth(const search *s, const space_time *where, double from, dou
 }
 
 /* A front or a thin shape is abrupt at any one place, so it is judged as a wave is: whatever a
- * place meets during the step must be within a few cells of it, both before and after. */
+ * place meets during the step must be within about a cell of it, both before and after. */
 static bool only_moves(const search *s, space_time where, double from, double to) {
-    const double cells = 3;
+    const double cells = 1.25;
     is_rough(s, where, from, to, 0);
     const interval during = s->workspace[0];
     const double slack = isfinite(during.high - during.low) ? (during.high - during.low) / 10 : 0;
@@ -124,21 +124,21 @@ static bool resolves_in(search *s, const space_time *where, double from, double 
     return resolves_in(s, &halves[0], from, to) && resolves_in(s, &halves[1], from, to);
 }
 
-/* Bounds are too wide where t appears twice, so a switch that they allow is looked for in halves.
- */
-static bool resolves_in_time(search *s, double from, double to, int halvings) {
+/* For a time in which no switch was found. Bounds are too wide where t appears twice, so a pulse is
+ * looked for in the halves that allow none. */
+static bool resolves_pulses(search *s, double from, double to, int halvings) {
     if (is_smooth(s, &s->watch->whole, from, to))
         return true;
     const double middle = (from + to) / 2;
-    return s->workspace->breaks && halvings > 0 &&
-           resolves_in_time(s, from, middle, halvings - 1) &&
-           resolves_in_time(s, middle, to, halvings - 1);
+    return s->workspace->breaks &&
+           (halvings == 0 || (resolves_pulses(s, from, middle, halvings - 1) &&
+                              resolves_pulses(s, middle, to, halvings - 1)));
 }
 
 static bool resolves(search *s, double from, double to) {
     s->budget = watch_search_budget(s->watch);
     return depends_on_position(s) ? resolves_in(s, &s->watch->whole, from, to)
-                                  : resolves_in_time(s, from, to, 5);
+                                  : resolves_pulses(s, from, to, 6);
 }
 
 /* ---- The longest step ---- */
@@ -204,7 +204,9 @@ double events_leave(events *e, double time) {
     double left = time;
     for (int k = 0, moves = 0; k < e->count; k++) {
         search s = search_of(e, &e->parts[k], time);
-        if (resolves(&s, fmax(0, left - s.instant), left + 4 * s.instant))
+        const double from = fmax(0, left - s.instant), to = left + 4 * s.instant;
+        if (depends_on_position(&s) ? resolves(&s, from, to)
+                                    : is_smooth(&s, &s.watch->whole, from, to))
             continue;
         if (++moves > MOST_INSTANTS)
             break;

@@ -7,8 +7,8 @@
 enum { REACH = 3, LEVELS = 16, BASES = 3 };
 
 /* The source's growth, in the time that a wave takes to cross a cell, at which a front's speed is
- * off by about a percent. */
-static const double harmless_growth = 0.02;
+ * off by about two percent. */
+static const double harmless_growth = 0.01;
 
 typedef struct {
     const time_level *level;
