@@ -193,6 +193,39 @@ static void threads_change_no_bit(void **state) {
     }
 }
 
+static bool read_state(void *context, double *state, int first_row, int row_count) {
+    (void)first_row, (void)row_count;
+    memcpy(state, context, 40 * sizeof *state);
+    return true;
+}
+
+/* It stops after every step, and so on both sides of each switch. */
+static void restarts_change_no_bit(void **state) {
+    (void)state;
+    for (int trial = 0; trial < 2; trial++) {
+        cweno_problem problem = carried(1, trial, "(abs(x - t) < 1e-3)*(t > 0.05) - u^2");
+        problem.equation.flux[0][0] = "(mod(t, 0.1) < 0.03 ? 2 : 0.1)*u";
+        problem.time.end = 0.25;
+        cweno_solver *whole = solved(&problem, NULL), *part = started(&problem, NULL);
+        while (cweno_solver_progress(part)->time < problem.time.end) {
+            assert_int_equal(cweno_solver_step(part, problem.time.end, NULL), CWENO_OK);
+            cweno_checkpoint saved = {.progress = *cweno_solver_progress(part),
+                                      .read_state = read_state,
+                                      .context = (void *)cweno_solver_state(part)};
+            saved.history = cweno_solver_history(part, &saved.history_rows);
+            cweno_solver *resumed = started(&problem, &(cweno_options){.resume = &saved});
+            cweno_solver_destroy(part);
+            part = resumed;
+        }
+        assert_memory_equal(cweno_solver_state(part), cweno_solver_state(whole),
+                            40 * sizeof(double));
+        assert_memory_equal(cweno_solver_progress(part), cweno_solver_progress(whole),
+                            sizeof(cweno_progress));
+        cweno_solver_destroy(whole);
+        cweno_solver_destroy(part);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(windows_and_pulses_in_time),
@@ -206,6 +239,7 @@ int main(void) {
         cmocka_unit_test(a_thin_sink_that_depends_on_the_state),
         cmocka_unit_test(pulses_at_an_inflow),
         cmocka_unit_test(threads_change_no_bit),
+        cmocka_unit_test(restarts_change_no_bit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
