@@ -55,7 +55,7 @@ static interval smoothly(interval result, interval operand, double slope, double
 
 static interval with_kink(interval result) {
     result.rough = result.change;
-    result.breaks = true;
+    result.breaks = result.change > 0;
     return result;
 }
 
@@ -122,7 +122,12 @@ static interval truth(bool always, bool never, interval a, interval b) {
 static interval selected(interval condition, interval yes, interval no) {
     if (is_true(condition) || is_false(condition))
         return is_true(condition) ? yes : no;
-    return condition.change > 0 ? with_jump(hull(yes, no), 1) : either_of(hull(yes, no), yes, no);
+    if (condition.change == 0)
+        return either_of(hull(yes, no), yes, no);
+    /* Branches that meet, to round-off, still part further on. */
+    interval result = with_jump(hull(yes, no), 1);
+    result.breaks = true;
+    return result;
 }
 
 /* The range of a monotone function, over the part of `a` that is in its domain. */
@@ -387,7 +392,7 @@ void expr_bounds_run(const expr_bounds *bounds, const interval *box, interval *w
         *result = operate(step, workspace[at[0]], workspace[at[1]], workspace[at[2]]);
         result->change = lesser(result->change, most_change(*result));
         result->rough = lesser(result->rough, lesser(result->change, most_change(*result) / 4));
-        result->breaks &= result->rough > 0;
+        result->breaks &= !is_false(*result);
     }
     for (int k = 0; k < bounds->root_count; k++)
         workspace[k] = workspace[bounds->roots[k]];

@@ -17,8 +17,8 @@ typedef struct cell_part {
  * They are relative to the centre, so a constant stays exact. */
 typedef struct row_sum {
     double base, sum, lost;
-    interval bounds;     /* over the box */
-    double above, below; /* how far the resolved parts are from those, times their volumes */
+    /* Of the bounds on the resolved parts: their extremes, and their sums by volume. */
+    double least, most, lows, highs;
     bool rough;
 } row_sum;
 
@@ -40,6 +40,7 @@ typedef struct {
     cell_mean *c;
     const double *centre, *size;
     int dims, open, parts, points;
+    double resolved; /* volume */
 } search;
 
 /* ---- Sampling ---- */
@@ -138,10 +139,14 @@ static void take_part(search *s, cell_part part) {
         return;
     }
     bool flat = true;
+    s->resolved += volume;
     for (int r = 0; r < c->watch->count; r++) {
         const interval own = c->workspace[r];
-        c->sums[r].above += volume * (own.low - c->sums[r].bounds.low);
-        c->sums[r].below += volume * (c->sums[r].bounds.high - own.high);
+        row_sum *sum = &c->sums[r];
+        sum->least = own.low < sum->least ? own.low : sum->least;
+        sum->most = own.high > sum->most ? own.high : sum->most;
+        sum->lows += volume * own.low;
+        sum->highs += volume * own.high;
         flat &= own.change == 0;
     }
     add_points(s, &part, flat ? &one_point : &five_points, volume);
@@ -206,9 +211,13 @@ static double take_stock(const search *s) {
         c->doubt += c->open[k].doubt;
         worst = c->open[k].doubt > worst ? c->open[k].doubt : worst;
     }
-    for (int r = 0; r < c->watch->count; r++)
-        if (c->sums[r].rough)
-            c->seen = fmax(c->seen, fmin(c->sums[r].above, c->sums[r].below) / c->watch->spread[r]);
+    for (int r = 0; r < c->watch->count && s->resolved > 0; r++) {
+        const row_sum *sum = &c->sums[r];
+        const double held =
+            fmin(sum->lows - s->resolved * sum->least, s->resolved * sum->most - sum->highs);
+        if (sum->rough)
+            c->seen = fmax(c->seen, fmin(held / c->watch->spread[r], held > 0));
+    }
     return worst;
 }
 
@@ -241,7 +250,8 @@ void cell_mean_find(cell_mean *c, const double centre[AXES], const double *size)
         whole.width[d] = 1;
     roughness(&s, &whole, -1);
     for (int r = 0; r < c->watch->count; r++) {
-        c->sums[r] = (row_sum){.bounds = c->workspace[r],
+        c->sums[r] = (row_sum){.least = INFINITY,
+                               .most = -INFINITY,
                                .rough = watch_roughness_of(c->watch, c->workspace, r) > 0};
         c->rows[r] = (mean_of_row){.least = INFINITY, .most = -INFINITY};
     }

@@ -124,11 +124,24 @@ static bool resolves_in(search *s, const space_time *where, double from, double 
     return resolves_in(s, &halves[0], from, to) && resolves_in(s, &halves[1], from, to);
 }
 
+/* Bounds pass any polynomial, but a step integrates only a cubic exactly. */
+static bool is_nearly_cubic(const search *s, double from, double to) {
+    static const double weights[] = {1, -4, 6, -4, 1};
+    double difference = 0;
+    for (int k = 0; k < 5; k++) {
+        const double time = from + (to - from) * k / 4;
+        is_rough(s, s->watch->whole, time, time, 0);
+        difference += weights[k] * s->workspace->low;
+    }
+    return !isfinite(difference) ||
+           fabs(difference) <= 5e-4 * s->watch->spread[0] + 1e-12 * fabs(s->workspace->low);
+}
+
 /* For a time in which no switch was found. Bounds are too wide where t appears twice, so a pulse is
  * looked for in the halves that allow none. */
 static bool resolves_pulses(search *s, double from, double to, int halvings) {
     if (is_smooth(s, &s->watch->whole, from, to))
-        return true;
+        return s->workspace->change == 0 || is_nearly_cubic(s, from, to);
     const double middle = (from + to) / 2;
     return s->workspace->breaks &&
            (halvings == 0 || (resolves_pulses(s, from, middle, halvings - 1) &&
@@ -143,9 +156,15 @@ static bool resolves(search *s, double from, double to) {
 
 /* ---- The longest step ---- */
 
+/* However small it is, as a kink is over an instant. */
+static bool may_switch(const search *s, double from, double to) {
+    is_rough(s, s->watch->whole, from, to, to - from);
+    return s->workspace->breaks;
+}
+
 /* The start of the first instant that holds a jump or a kink; infinite if there is none. */
 static double first_switch(search *s, double from, double to) {
-    if (!is_rough(s, s->watch->whole, from, to, to - from) || !s->workspace->breaks || !spend(s))
+    if (!may_switch(s, from, to) || !spend(s))
         return INFINITY;
     if (to - from <= s->instant)
         return from;
@@ -205,8 +224,9 @@ double events_leave(events *e, double time) {
     for (int k = 0, moves = 0; k < e->count; k++) {
         search s = search_of(e, &e->parts[k], time);
         const double from = fmax(0, left - s.instant), to = left + 4 * s.instant;
-        if (depends_on_position(&s) ? resolves(&s, from, to)
-                                    : is_smooth(&s, &s.watch->whole, from, to))
+        if (depends_on_position(&s)
+                ? resolves(&s, from, to)
+                : !may_switch(&s, from, to) && is_smooth(&s, &s.watch->whole, from, to))
             continue;
         if (++moves > MOST_INSTANTS)
             break;

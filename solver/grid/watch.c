@@ -23,7 +23,7 @@ static void bound(const watch *w, const space_time *where, interval *workspace) 
     expr_bounds_run(w->bounds, box, workspace);
 }
 
-/* Where the bounds over the whole are infinite, those pieces of it count whose bounds are not. */
+/* With a pole, those pieces of the whole count whose bounds are finite. */
 static double spread_of_pieces(const watch *w, int node, interval *workspace) {
     enum { PIECES = 8 };
     double low = INFINITY, high = -INFINITY;
@@ -49,6 +49,59 @@ static double spread_of_pieces(const watch *w, int node, interval *workspace) {
     return fmax(high - low, 0);
 }
 
+typedef struct {
+    space_time where;
+    interval bounds;
+} bounded_piece;
+
+/* Also widens `attained` by the value in its middle. */
+static bounded_piece bound_piece(const watch *w, int node, space_time where, interval *attained,
+                                 interval *workspace) {
+    space_time middle = where;
+    for (int a = 0; a < AXES; a++)
+        middle.axis[a].low = middle.axis[a].high = (where.axis[a].low + where.axis[a].high) / 2;
+    bound(w, &middle, workspace);
+    if (isfinite(workspace[node].high - workspace[node].low)) {
+        attained->low = fmin(attained->low, workspace[node].low);
+        attained->high = fmax(attained->high, workspace[node].high);
+    }
+    bound(w, &where, workspace);
+    return (bounded_piece){where, workspace[node]};
+}
+
+/* Bounds over the whole can be far too wide, as for a polynomial that only holds in a narrow
+ * window, and the window would then seem negligible. So the piece whose bounds reach furthest is
+ * halved until values like them are found. Too small a spread only costs work. */
+static double spread_of(const watch *w, int node, interval *workspace) {
+    enum { MOST_PIECES = 160 };
+    bounded_piece pieces[MOST_PIECES];
+    interval attained = {.low = INFINITY, .high = -INFINITY};
+    double units[AXES], excess = INFINITY;
+    for (int a = 0; a < AXES; a++)
+        units[a] = 1e-13 * (w->whole.axis[a].high - w->whole.axis[a].low);
+    pieces[0] = bound_piece(w, node, w->whole, &attained, workspace);
+    for (int count = 1; count < MOST_PIECES; count++) {
+        int worst = 0;
+        excess = 0;
+        for (int k = 0; k < count; k++) {
+            const interval own = pieces[k].bounds;
+            const double beyond = fmax(own.high - attained.high, attained.low - own.low);
+            worst = beyond >= excess ? k : worst;
+            excess = fmax(excess, beyond);
+        }
+        if (excess <= 2 * (attained.high - attained.low))
+            return attained.high - attained.low + excess;
+        space_time halves[2];
+        if (!region_halve(w, &pieces[worst].where, units, halves))
+            break;
+        pieces[worst] = bound_piece(w, node, halves[0], &attained, workspace);
+        pieces[count] = bound_piece(w, node, halves[1], &attained, workspace);
+    }
+    if (!isfinite(excess))
+        return spread_of_pieces(w, node, workspace);
+    return attained.high > attained.low ? attained.high - attained.low : excess;
+}
+
 bool watch_create(watch *w, const model *m, const expr_node *nodes, int count,
                   const space_time *whole) {
     *w = (watch){.model = m,
@@ -62,12 +115,8 @@ bool watch_create(watch *w, const model *m, const expr_node *nodes, int count,
     for (int k = 0; k < count; k++)
         w->slots |= expr_slots_used(m->graph, nodes[k]);
     w->oblique = expr_bounds_break_across(w->bounds, EXPR_POSITION_SLOTS);
-    bound(w, whole, workspace);
     for (int k = 0; k < count; k++)
-        w->spread[k] = workspace[k].high - workspace[k].low;
-    for (int k = 0; k < count; k++)
-        if (!isfinite(w->spread[k]))
-            w->spread[k] = spread_of_pieces(w, k, workspace);
+        w->spread[k] = spread_of(w, k, workspace);
     free(workspace);
     return true;
 }

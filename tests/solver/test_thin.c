@@ -72,6 +72,17 @@ static void windows_and_pulses_in_time(void **state) {
     }
 }
 
+static void a_pulse_with_kinks_and_no_jump(void **state) {
+    (void)state;
+    static const char *const sources[] = {"max(0, 1 - abs(t - 0.413)/1e-4)*1e4",
+                                          "max(0.5, 0.5 + 7500*(1 - ((t - 0.413)/1e-4)^2)) - 0.5",
+                                          "(t > 0.5 and t < 0.5001)*sin(pi*(t - 0.5)/1e-4)^2*2e4"};
+    for (int trial = 0; trial < 2 * COUNT(sources); trial++) {
+        const cweno_problem problem = carried(1, trial, sources[trial / 2]);
+        assert_near(delivered(&problem), 1, 1e-3);
+    }
+}
+
 static void a_schedule_whose_switches_fall_on_frames(void **state) {
     (void)state;
     for (int trial = 0; trial < 2; trial++) {
@@ -108,6 +119,21 @@ static void sources(void **state) {
         const formula source = bump_in_space(dims, trial / 2 % 2);
         const cweno_problem problem = carried(dims, trial, source.text);
         assert_near(delivered(&problem), 1, 1e-4);
+    }
+}
+
+/* Outside its window the polynomial is vast, and so are the bounds on it. */
+static void a_polynomial_in_a_window(void **state) {
+    (void)state;
+    for (int trial = 0; trial < 36; trial++) {
+        const char *coordinate = trial < 12 ? "t" : "x";
+        const double middle = uniform(0.1, 0.9), width = 0.025 * pow(10, uniform(-3, 0));
+        formula f;
+        snprintf(f.text, sizeof f.text, "abs(%s - %g) < %.17g ? (1 - ((%s - %g)/%.17g)^2)^2 : 0",
+                 coordinate, middle, width, coordinate, middle, width);
+        cweno_problem problem = carried(1, trial, trial < 24 ? f.text : NULL);
+        problem.initial = FIELDS(IS("u", trial < 24 ? "0" : f.text));
+        assert_near(delivered(&problem) / (width * 16 / 15), 1, trial < 12 ? 1e-3 : 1e-4);
     }
 }
 
@@ -229,9 +255,11 @@ static void restarts_change_no_bit(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(windows_and_pulses_in_time),
+        cmocka_unit_test(a_pulse_with_kinks_and_no_jump),
         cmocka_unit_test(a_schedule_whose_switches_fall_on_frames),
         cmocka_unit_test(initial_data),
         cmocka_unit_test(sources),
+        cmocka_unit_test(a_polynomial_in_a_window),
         cmocka_unit_test(small_discs),
         cmocka_unit_test(thin_sources_that_switch_or_move),
         cmocka_unit_test(a_flash_that_cannot_be_taken_apart),
