@@ -67,7 +67,9 @@ static double mean_of(averaging *a, const int *at) {
         (bounds->low == bounds->high && !is_on_seam(w->model, at, 0)) ||
         !watch_is_bounded(w, at, REACH, a->time, a->mean.workspace))
         return NAN;
-    return mean_of_halves(a, at);
+    const model *m = w->model;
+    return mean_of_halves(a, at) /
+           (m->radial_power ? radial_weights_of(m->problem, at[0] / 2).cell : 1);
 }
 
 static int64_t row_of(const model *m, const int *at) {
@@ -258,6 +260,9 @@ static expr_node stand_in_for(thin_source *source, expr_node node) {
         return expr_list_shapes(m->graph, &node, 1, 0, &source->unaveraged) ? node : EXPR_NONE;
     thin_shape *s = &source->shapes[source->count++];
     s->node = node;
+    /* In curved geometry a mean is by volume. */
+    for (int power = 0; power < m->radial_power; power++)
+        node = expr_multiply(m->graph, node, expr_input(m->graph, EXPR_X));
     return shape_create(&s->shape, m, &node, 1, &run,
                         expr_slots_used(m->graph, node) & EXPR_TIME_SLOT)
                ? expr_input(m->graph, EXPR_MEAN + source->count - 1)

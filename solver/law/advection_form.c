@@ -129,16 +129,32 @@ static bool add_transport(model *m, const expr_node *velocity, cweno_error *erro
 
 bool advection_form_apply(model *m, const expr_node *velocity, cweno_error *error) {
     const cweno_form form = m->problem->equation.form;
+    /* Each of these changes fluxes in a way that the source would not cancel. */
+    const char *feature = problem_needs_semi_discrete(m->problem);
+    if (form == CWENO_FORM_TRANSPORT && feature)
+        return error_invalid(
+            error, CWENO_PART_EQUATION, -1,
+            "the transport form cannot be used with %s; use the conservative form, "
+            "which is the same if the velocity has no divergence",
+            feature);
     if (form != CWENO_FORM_UNSTATED)
         return form != CWENO_FORM_TRANSPORT || add_transport(m, velocity, error);
-    expr_node slopes[CWENO_MAX_DIMENSIONS];
+    expr_node slopes[CWENO_MAX_DIMENSIONS + 1];
     int changing = 0;
     for (int d = 0; d < m->dims; d++) {
         slopes[d] = expr_derivative(m->graph, velocity[d], EXPR_X + d);
         changing += changes_along(m, velocity, d);
     }
-    /* One direction alone has nothing to cancel it, be its change a jump or ever so thin. */
-    const double share = changing < 2 ? changing : imbalance(m, slopes, m->dims);
+    int terms = m->dims;
+    if (m->radial_power && !expr_equals(m->graph, velocity[0], 0)) {
+        const expr_node power = expr_constant(m->graph, m->radial_power);
+        slopes[terms++] =
+            expr_binary(m->graph, OP_DIVIDE, expr_multiply(m->graph, power, velocity[0]),
+                        expr_input(m->graph, EXPR_X));
+        changing++;
+    }
+    /* One term alone has nothing to cancel it, be its change a jump or ever so thin. */
+    const double share = changing < 2 ? changing : imbalance(m, slopes, terms);
     m->velocity_diverges = share > 1e-4;
     return !isnan(share) || error_no_memory(error);
 }

@@ -297,7 +297,8 @@ static bool build_advection(builder *b) {
     }
     if (!constant)
         m->built_in = NULL;
-    return (constant || advection_form_apply(m, velocities, b->error)) && build_flux_programs(b);
+    return ((constant && !m->radial_power) || advection_form_apply(m, velocities, b->error)) &&
+           build_flux_programs(b);
 }
 
 static bool build_custom(builder *b) {

@@ -67,6 +67,14 @@ def test_a_thin_slug(daemon, method):
     assert field(daemon, spec, "u").sum() * 5 == pytest.approx(1, rel=1e-8)
 
 
+@pytest.mark.parametrize("radius", [1e-4, 0.013, 0.31])
+def test_a_small_source_at_the_centre_of_a_sphere(daemon, radius):
+    spec = problem(advection(0, source=f"x < {radius}"), {"u": 0}, 1, cells=20)
+    spec["grid"]["geometry"] = "spherical"
+    shells = numpy.diff(numpy.linspace(0, 1, 21)**3)
+    assert field(daemon, spec, "u") @ shells == pytest.approx(radius**3, rel=1e-5, abs=0)
+
+
 def test_a_brief_inflow_leaves_the_staggered_scheme(daemon):
     def method_for(state):
         sides = {"left": {"type": "inflow", "state": {"u": state}}}
