@@ -22,6 +22,7 @@ set(plain_sources
     run/growth.c run/halve.c run/history.c run/hyperbolicity.c run/inflow_check.c
     run/initial_data.c run/restriction.c run/solver.c run/state_rows.c run/step.c run/step_limits.c
     run/survey.c run/trial.c run/warnings.c
+    run/initial_jumps.c run/orders.c
     view/errors.c view/field_reader.c view/view.c)
 
 # These are compiled once for each instruction set.

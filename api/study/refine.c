@@ -111,7 +111,7 @@ static double expected_order(const search *s) {
     const outcome *last = s->kept[0], *before = s->kept[s->kept_count > 1];
     const double growth = growth_between(before, last), order = last->order,
                  slope = growth >= 1.4 ? log(before->l1 / last->l1) / log(growth) : order;
-    if (!(order >= jump_order))
+    if (!(order >= jump_order) || slope < jump_order)
         return fmax(0.75, (fmin(order, 1) + fmin(slope, 1)) / 2);
     const double rise = order > before->order + 1 ? 1.2 : 1;
     return fmin(fmax(order, rise * slope), last->grid.method == CWENO_METHOD_STAGGERED ? 3 : 7);

@@ -48,7 +48,7 @@ static void choose_cells(const cweno_grid *extent, double ranks, study_grid *gri
                     (extent->high[last] - extent->low[last]) / (CWENO_MIN_STRIP_ROWS * ranks + 2));
     for (int d = 0; d <= last; d++) {
         double fours = round((extent->high[d] - extent->low[d]) / side / 4);
-        grid->cells[d] = 4 * (int)fmax(2, fmin(fours, fmax(first_cells[last] / 32, 16 * ranks)));
+        grid->cells[d] = 4 * (int)fmax(2, fmin(fours, fmax(first_cells[last] / 32, 24 * ranks)));
     }
 }
 

@@ -34,6 +34,15 @@ static cweno_status start_run(coarse_runs *all, cweno_error *error) {
     return agreed(all, run->solver != NULL, error);
 }
 
+/* They are evenly spaced. */
+static double next_stop(const cweno_problem *problem, double time) {
+    for (int stop = (int)(time / problem->time.end * problem->stops);; stop++) {
+        const double until = problem->time.end * ((double)stop / problem->stops);
+        if (until > time || stop >= problem->stops)
+            return until;
+    }
+}
+
 static cweno_status step_run(coarse_runs *all, cweno_error *error) {
     cweno_solver *solver = all->runs[all->ended].solver;
     if (cweno_solver_progress(solver)->steps >= cweno_coarse_step_limit(all->fine)) {
@@ -41,7 +50,9 @@ static cweno_status step_run(coarse_runs *all, cweno_error *error) {
         return CWENO_STEP_COLLAPSED;
     }
     cweno_solver_set_threads(solver, all->options.threads);
-    return agreed(all, cweno_solver_step(solver, all->problem->time.end, error) == CWENO_OK, error);
+    const double until =
+        next_stop(all->runs[all->ended].problem, cweno_solver_progress(solver)->time);
+    return agreed(all, cweno_solver_step(solver, until, error) == CWENO_OK, error);
 }
 
 static void release_run(struct coarse_run *run) {

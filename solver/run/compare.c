@@ -1,22 +1,15 @@
-/* Estimates a state's error from the same problem on half and a quarter of the cells. The error on
- * cells of width h is taken to be C h^p, and the two differences give p.
+/* Estimates a state's error from the same problem on half and a quarter of the cells.
  *
  * Every member of a team sees every row and adds them in the same order, so no bit depends on the
  * team. That is about the work of a few steps on one process. */
 #include "base/error.h"
+#include "run/orders.h"
 #include "run/state_rows.h"
 
 #include <math.h>
 #include <string.h>
 
-static const double round_off = 1e-13;
-
-/* Integrals of a field over the cells where both grids have it. */
-typedef struct {
-    double volume, total, magnitude;
-    double difference, largest_difference;
-    double variation; /* about the mean that was given */
-} field_sums;
+enum { ROWS_PER_AGREEMENT = 16 };
 
 typedef struct {
     restriction restriction;
@@ -87,65 +80,12 @@ static cweno_status compare_pair(cweno_solver *leading, cweno_solver *fine, cwen
         for (int row = 0; row < rows && status == CWENO_OK; row++) {
             compare_row(&c, row, first, count);
             worker_continues(threads->workers[0], count);
-            status = partition_trouble(&leading->partition, error);
+            if (row % ROWS_PER_AGREEMENT == 0)
+                status = partition_trouble(&leading->partition, error);
         }
     }
     arena_release(&memory);
-    return status;
-}
-
-/* How many times wider the coarse cells are, in the direction with the most. */
-static double width_ratio(const cweno_solver *fine, const cweno_solver *coarse) {
-    const cweno_grid *grid = &fine->problem.grid;
-    int most = 0;
-    for (int d = 1; d < grid->dimensions; d++)
-        most = grid->cells[d] > grid->cells[most] ? d : most;
-    return (double)grid->cells[most] / coarse->problem.grid.cells[most];
-}
-
-/* Solves near (s^p - 1) r^p / (r^p - 1) = far, which rises with p, for ratios r and then s. */
-static double observed_order(double near, double far, double r, double s) {
-    double low = -20, high = 21; /* uneven, so that no midpoint is 0 */
-    for (int halving = 0; halving < 40; halving++) {
-        const double p = (low + high) / 2;
-        *(near * expm1(p * log(s)) / -expm1(-p * log(r)) < far ? &low : &high) = p;
-    }
-    return (low + high) / 2;
-}
-
-/* The order to count on from the fine grid onward. Coarse grids often show more than the staggered
- * scheme keeps. The semi-discrete method is of seventh order in space but of fourth in time, which
- * takes over sooner or later. */
-static double lasting_order(const cweno_solver *solver, double observed) {
-    if (isnan(observed))
-        return 1;
-    if (solver->method->smears)
-        return fmax(0.5, fmin(observed, 3 + 0.25 * (fmin(observed, 5) - 3)));
-    return fmax(0.5, fmin(observed, 4 + 0.6 * (fmin(observed, 7) - 4)));
-}
-
-/* A quarter of the cells may have lost the solution, and then their error has stopped growing and
- * the order looks low. One that is well above first has no jump behind it. */
-static bool order_is_understated(const field_sums *near, const field_sums *far, double order) {
-    return far->difference > 0.05 * near->variation && order > 1.7;
-}
-
-/* The order at which the semi-discrete method's leading error falls from `half` to `fine`: 1 at a
- * jump however it is smeared, and 2 at a kink. 0 if it cannot be found. */
-static double truncation_order(cweno_solver *fine, cweno_solver *half) {
-    const int variables = fine->partition.model.variables;
-    double roughness[2][CWENO_MAX_VARIABLES], order = INFINITY;
-    arena memory = {0};
-    const state_rows rows[2] = {state_rows_of(fine, &memory), state_rows_of(half, &memory)};
-    double *block = arena_block(&memory, 2 * variables), failed = memory.failed;
-    partition_max(&fine->partition, &failed, 1);
-    for (int k = 0; k < 2 && failed == 0; k++)
-        state_rows_roughness(&rows[k], block, roughness[k]);
-    arena_release(&memory);
-    for (int c = 0; c < variables && failed == 0; c++)
-        if (extremes_span(&fine->now->extremes, c, fine->problem.grid.dimensions) > 0)
-            order = fmin(order, log(roughness[1][c] / roughness[0][c]));
-    return isfinite(order) ? order / log(width_ratio(fine, half)) : 0;
+    return status == CWENO_OK ? partition_trouble(&leading->partition, error) : status;
 }
 
 /* The most that a variable has spread over the run. What is left of a wave that has gone, or stirs
@@ -161,6 +101,21 @@ static double widest_span(const cweno_solver *solver, int variable) {
         span = fmax(span, entry[2] - entry[1]);
     }
     return span;
+}
+
+static bool is_component(const model *m, int variable) {
+    bool odd = false;
+    for (int d = 0; d < m->dims; d++)
+        odd |= m->odd[d][variable];
+    return odd;
+}
+
+/* The components of a momentum are one quantity, of which the lesser need not be sharp. */
+static double variation_of(const model *m, const field_sums *sums, int variable) {
+    double variation = sums[variable].variation;
+    for (int c = 0; c < m->variables && is_component(m, variable); c++)
+        variation = is_component(m, c) ? fmax(variation, sums[c].variation) : variation;
+    return variation;
 }
 
 static bool is_halved(const cweno_solver *fine, const cweno_solver *coarse) {
@@ -187,34 +142,22 @@ cweno_status cweno_solver_compare(cweno_solver *solver, cweno_solver *half, cwen
                                   : compare_pair(solver, solver, half, NULL, far, error);
     if (status == CWENO_OK)
         status = compare_pair(solver, solver, half, far, near, error);
-    const double ratio = width_ratio(solver, half);
-    double highest = NAN; /* of the conserved variables' orders */
-    double truncation = NAN;
-    for (int field = 0; field < m->fields && status == CWENO_OK; field++) {
+    if (status != CWENO_OK)
+        return status;
+    field_order orders[CWENO_MAX_FIELDS];
+    find_orders(solver, half, quarter, near, far, orders);
+    for (int field = 0; field < m->fields; field++) {
         const field_sums *sums = &near[field];
         cweno_error_estimate *estimate = &estimates[field];
-        const bool has_order =
-            quarter && far[field].difference > 0 && sums->difference > round_off * sums->magnitude;
-        estimate->order = has_order ? observed_order(sums->difference, far[field].difference, ratio,
-                                                     width_ratio(half, quarter))
-                                    : NAN;
-        /* A derived field is no smoother than what it comes from, whatever three grids show. */
-        double order = estimate->order;
-        if (field < m->variables)
-            highest = fmax(highest, order);
-        else if (order > highest)
-            order = (order + highest) / 2;
-        if (!solver->method->smears && order_is_understated(sums, &far[field], order)) {
-            truncation = isnan(truncation) ? truncation_order(solver, half) : truncation;
-            order = fmax(order, fmin(truncation, 2 * order + 0.5));
-        }
-        order = lasting_order(solver, order);
-        estimate->l1 = sums->difference / (pow(ratio, order) - 1);
+        estimate->order = orders[field].observed;
+        estimate->l1 =
+            sums->difference / (pow(width_ratio(solver, half), orders[field].lasting) - 1);
         estimate->known = sums->volume > 0 && isfinite(estimate->l1);
         estimate->variation = sums->variation;
-        estimate->unresolved = estimate->known && field < m->variables &&
-                               fmin(estimate->l1, sums->difference) > sums->variation / 4 &&
-                               sums->largest_difference > 0.05 * widest_span(solver, field);
+        estimate->unresolved =
+            estimate->known && field < m->variables &&
+            fmin(estimate->l1, sums->difference) > variation_of(m, near, field) / 4 &&
+            sums->largest_difference > 0.05 * widest_span(solver, field);
     }
-    return status;
+    return CWENO_OK;
 }

@@ -90,9 +90,8 @@ static void choose_method(cweno_solver *coarse, const model *fine, cweno_method 
 
 static double step_count(const model *fine, const cweno_grid *grid, double first_step) {
     const method *scheme = method_of(fine->problem);
-    /* Few cells miss the fastest places, such as the core of a blast, so a trial only adds. */
-    const double steps = fmax(fine->problem->time.end / first_step,
-                              has_fixed_step(fine) ? 0 : trial_step_count(fine, grid));
+    const double at_first = fine->problem->time.end / first_step,
+                 steps = has_fixed_step(fine) ? at_first : trial_step_count(fine, grid, at_first);
     return scheme->steps_per_attempt *
            fmax(1, ceil(steps / scheme->steps_per_attempt + (1 - scheme->first_step) - 1e-7));
 }

@@ -29,11 +29,14 @@ static cweno_status solve_half(cweno_solver *solver, const cweno_problem *proble
     options.team = team && cweno_team_can_share(*half, team->size) ? team : NULL;
     *run = cweno_solver_create(*half, &options, error);
     status = *run ? CWENO_OK : error->status;
-    while (*run && status == CWENO_OK && (*run)->progress.time < solver->progress.time)
-        status = (*run)->progress.steps < cweno_coarse_step_limit(solver)
-                     ? cweno_solver_step(*run, solver->progress.time, error)
-                     : error_set(error, CWENO_STEP_COLLAPSED,
-                                 "the coarse grid needs far more steps than the fine one");
+    for (int stop = 1; *run && stop <= (*half)->stops; stop++) {
+        const double until = solver->progress.time * ((double)stop / (*half)->stops);
+        while (status == CWENO_OK && (*run)->progress.time < until)
+            status = (*run)->progress.steps < cweno_coarse_step_limit(solver)
+                         ? cweno_solver_step(*run, until, error)
+                         : error_set(error, CWENO_STEP_COLLAPSED,
+                                     "the coarse grid needs far more steps than the fine one");
+    }
     return agreed(solver, status, error);
 }
 

@@ -70,7 +70,9 @@ cweno_problem *cweno_problem_halve(const cweno_problem *problem, cweno_error *er
     if (!settle_method(problem, &settled, error) || !halve_grid(&settled, error))
         return NULL;
     settled.exact = (cweno_exact){0};
-    settled.probe_count = settled.stops = 0;
+    settled.probe_count = 0;
+    /* Stops shorten steps, which changes the error. Half as many shorten them in proportion. */
+    settled.stops = max_int(1, (settled.stops + 1) / 2);
     const cweno_field_value *given = problem->initial.values;
     const size_t count = given ? max_int(0, problem->initial.count) : 0,
                  cells = (size_t)settled.grid.cells[0] * grid_row_count(&settled.grid);

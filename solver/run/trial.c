@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_CELLS_IN_LINE = 64, MOST_CELLS = 400, MOST_PAIRS = 32 };
+enum { MOST_CELLS_IN_LINE = 64, MOST_CELLS = 400, MOST_PAIRS = 32, MOST_STEPS = 8 };
 
 static double cell_count(const cweno_grid *grid) {
     return (double)grid->cells[0] * grid_row_count(grid);
@@ -31,7 +31,8 @@ static double step_rate(cweno_solver *trial, const model *fine) {
 static double count_steps(cweno_solver *trial, const model *fine) {
     const double end = fine->problem->time.end;
     double steps = 0, rate = 0, time = 0;
-    for (int pair = 0; pair < MOST_PAIRS && time < end; pair++) {
+    const int most = trial->method->smears ? MOST_PAIRS : MOST_STEPS;
+    for (int attempt = 0; attempt < most && time < end; attempt++) {
         if (cweno_solver_step(trial, end, NULL) != CWENO_OK)
             return 0;
         rate = step_rate(trial, fine);
@@ -41,10 +42,11 @@ static double count_steps(cweno_solver *trial, const model *fine) {
     return steps + rate * (end - time);
 }
 
-double trial_step_count(const model *fine, const cweno_grid *grid) {
+double trial_step_count(const model *fine, const cweno_grid *grid, double at_first) {
     cweno_problem start = *fine->problem, *small = NULL;
     start.grid = *grid;
-    start.method = CWENO_METHOD_STAGGERED;
+    start.method =
+        problem_needs_semi_discrete(&start) ? CWENO_METHOD_SEMI_DISCRETE : CWENO_METHOD_STAGGERED;
     start.time.cfl = 0;
     const cweno_problem *problem = &start;
     while (problem &&
@@ -54,8 +56,10 @@ double trial_step_count(const model *fine, const cweno_grid *grid) {
         problem = small = half;
     }
     cweno_solver *trial = problem ? solver_create(problem, NULL, true, NULL) : NULL;
+    /* Few cells may miss the fastest place, such as the core of a blast, and then only add. */
+    const bool sees_all = trial && step_rate(trial, fine) * start.time.end > 0.95 * at_first;
     const double steps = trial ? count_steps(trial, fine) : 0;
     cweno_solver_destroy(trial);
     free(small);
-    return isfinite(steps) ? steps : 0;
+    return steps > 0 && isfinite(steps) && (sees_all || steps > at_first) ? steps : at_first;
 }

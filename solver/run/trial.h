@@ -5,7 +5,7 @@
 #include "law/model.h"
 
 /* `fine` has the cells of `grid`. The work is bounded, but for one pass over initial arrays.
- * Returns 0 if the trial shows nothing. */
-double trial_step_count(const model *fine, const cweno_grid *grid);
+ * `at_first` is the count at the initial speeds, and is returned if the trial shows nothing. */
+double trial_step_count(const model *fine, const cweno_grid *grid, double at_first);
 
 #endif

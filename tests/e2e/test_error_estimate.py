@@ -43,6 +43,22 @@ def test_arrays_and_odd_counts(daemon, cells):
     assert true / 2 <= estimated <= (3 if cells > 100 else 10) * true
 
 
+@pytest.mark.parametrize("method", ["staggered", "semi_discrete"])
+def test_neither_close_frames_nor_a_lucky_order_hides_the_error_of_a_fan(daemon, method):
+    for cells in 64, 72, 100, 164:
+        estimated, true = first_field(
+            daemon.run({"preset": "traffic", "grid": {"cells": cells}, "scheme": method}))
+        assert estimated > true / 2
+
+
+def test_the_lesser_component_of_a_momentum_is_not_warned_of(daemon):
+    job = daemon.run({
+        "equation": "shallow_water", "grid": {"x": [0, 1], "y": [0, 0.1], "cells": [80, 8]},
+        "initial": {"h": 1, "u": "0.1*sin(2*pi*x)", "v": "0.02*sin(16*pi*x)"},
+        "boundary": "periodic", "time": {"end": 0.02}})
+    assert job["warnings"] == []
+
+
 def test_it_can_be_left_out_and_then_takes_no_memory(daemon):
     on = {"preset": "sod", "grid": {"cells": 1000000}}
     off = {**on, "output": {"estimate": False}}

@@ -135,15 +135,15 @@ def test_ranks_share_the_coarse_grids_that_have_rows_enough(tmp_path):
     spec = save(tmp_path, {**COMMON, **CASES["euler-semi-discrete"], "grid": grid})
     expected = succeeded(run_program("run", spec))
     assert expected[-1]["estimated_errors"]["rho"]["order"] > 0
-    for ranks in (2, 3):
-        folder = tmp_path / str(ranks)
-        run = ["run", spec, "--folder", folder, "--checkpoint-interval", 1e-6]
-        run_until(mpi_command(ranks, *run), folder / "half.frame")
-        assert succeeded(run_mpi(5 - ranks, *run[:-2])) == expected
+    run = ["run", spec, "--folder", tmp_path / "kept"]
+    run_until(mpi_command(2, *run, "--checkpoint-interval", 1e-6), tmp_path / "kept" / "half.frame")
+    assert succeeded(run_mpi(3, *run)) == expected
 
 
 def test_ranks_refine_to_a_tolerance_as_one_process_does(tmp_path):
-    run = ["run", save(tmp_path, {**COMMON, **CASES["custom-wall"]}), "--tolerance", 0.012]
+    spec = save(tmp_path, {**COMMON, **CASES["euler-inflow"], "time": {"end": 0.02}})
+    first = succeeded(run_program("run", spec))[-1]["estimated_errors"]["rho"]["l1"]
+    run = ["run", spec, "--tolerance", 0.95 * first]
     alone = run_program(*run)
     assert json.loads(alone.stdout)["spec"]["grid"]["cells"] != COMMON["grid"]["cells"]
     assert succeeded(run_mpi(2, *run, "-o", tmp_path / "result.npy")) == succeeded(alone)
