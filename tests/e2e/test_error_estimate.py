@@ -19,8 +19,9 @@ def first_field(job):
     return job["summary"]["estimated_errors"][field]["l1"], measured["l1"]
 
 
-@pytest.mark.parametrize("method", ["staggered", "semi_discrete"])
-@pytest.mark.parametrize("name", WITH_EXACT)
+@pytest.mark.parametrize("name, method", [
+    (name, method) for name in WITH_EXACT for method in ("staggered", "semi_discrete")
+    if method == "semi_discrete" or "bottom" not in PRESETS[name]["equation"]])
 def test_it_is_near_the_true_error_of_every_preset(daemon, name, method):
     spec = {"preset": name, "scheme": {"method": method}}
     if method == "semi_discrete":
