@@ -110,11 +110,12 @@ static bool is_component(const model *m, int variable) {
     return odd;
 }
 
-/* The components of a momentum are one quantity, of which the lesser need not be sharp. */
+/* A momentum is measured by the size of its greatest component. A lesser one need not be sharp, and
+ * that of a steady flow varies only by its error. */
 static double variation_of(const model *m, const field_sums *sums, int variable) {
     double variation = sums[variable].variation;
     for (int c = 0; c < m->variables && is_component(m, variable); c++)
-        variation = is_component(m, c) ? fmax(variation, sums[c].variation) : variation;
+        variation = is_component(m, c) ? fmax(variation, sums[c].magnitude) : variation;
     return variation;
 }
 

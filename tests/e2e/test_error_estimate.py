@@ -60,6 +60,10 @@ def test_the_lesser_component_of_a_momentum_is_not_warned_of(daemon):
     assert job["warnings"] == []
 
 
+def test_the_even_discharge_of_a_steady_flow_is_not_warned_of(daemon):
+    assert daemon.run({"preset": "bump", "grid": {"cells": 100}})["warnings"] == []
+
+
 def test_it_can_be_left_out_and_then_takes_no_memory(daemon):
     on = {"preset": "sod", "grid": {"cells": 1000000}}
     off = {**on, "output": {"estimate": False}}
