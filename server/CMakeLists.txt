@@ -69,6 +69,7 @@ add_library(cweno_server STATIC
   store/report.c
   store/run_files.c
   store/spare.c
+  store/spec_match.c
   store/store.c
   store/studies.c
   store/submissions.c

@@ -9,6 +9,7 @@
 #include "server/runner/foreground.h"
 #include "server/store/document.h"
 #include "server/store/run_files.h"
+#include "server/store/spec_match.h"
 #include "server/support/clock.h"
 #include "server/support/machine.h"
 #include "server/support/signals.h"
@@ -215,6 +216,22 @@ static bool fits_in_memory(command *self) {
     return false;
 }
 
+/* NULL if the folder's spec, which an earlier version may have written, is the one asked for. */
+static const char *why_not_resumed(const spec *asked, const text_buffer *earlier) {
+    const char *text = text_string(earlier);
+    if (strcmp(text, asked->resolved) == 0)
+        return NULL;
+    spec *stored = spec_load(text, earlier->length, NULL);
+    spec_match match = stored ? spec_match_stored(asked, stored, text) : MATCH_DIFFERENT;
+    spec_destroy(stored);
+    if (match == MATCH_SAME_BUT_METHOD)
+        return "version 1.0 began its run with the staggered scheme. To go on with that, add "
+               "\"scheme\": \"staggered\" to the spec";
+    if (match == MATCH_NO_MEMORY)
+        return strerror(ENOMEM);
+    return match == MATCH_SAME ? NULL : "it holds the run of another spec";
+}
+
 static bool claim_kept_folder(command *self) {
     const char *folder = self->kept_folder;
     file_path lock = path_join(folder, LOCK_FILE), spec_file = path_join(folder, SPEC_FILE);
@@ -224,9 +241,7 @@ static bool claim_kept_folder(command *self) {
     if (!error && file_lock(lock.text, &self->lock_file) == EWOULDBLOCK)
         obstacle = "another run is using it";
     else if (!error && file_read_text(spec_file.text, &earlier) == 0)
-        obstacle = strcmp(text_string(&earlier), self->job_spec->resolved) != 0
-                       ? "it holds the run of another spec"
-                       : NULL;
+        obstacle = why_not_resumed(self->job_spec, &earlier);
     else if (!error && folder_count_frames(folder) > 0)
         obstacle = "it holds the frames of an unknown spec";
     else if (!error)

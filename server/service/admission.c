@@ -1,5 +1,6 @@
 /* Taking jobs in: limits, idempotency keys and the durable insert. */
 #include "server/service/internal.h"
+#include "server/store/spec_match.h"
 #include "server/support/log.h"
 
 #include <inttypes.h>
@@ -150,22 +151,23 @@ static bool admit_job(service *jobs, const spec *job_spec, const char *key,
     return stored;
 }
 
-/* The stored spec is resolved anew, since the version that stored it may have had other keys. */
 static bool check_same_spec(service *jobs, const char *id, const spec *job_spec, failure *why) {
-    spec *stored = lookup_spec(jobs, id, ARRAYS_VERIFIED, why);
-    if (!stored)
+    char *brief = service_brief_spec(jobs, id, why);
+    spec *stored = brief ? lookup_spec(jobs, id, ARRAYS_VERIFIED, why) : NULL;
+    if (!stored) {
+        free(brief);
         return false;
-    char *text = spec_resolve(stored);
-    bool same = text
-                    ? strcmp(text, job_spec->resolved) == 0 ||
-                          failure_set(why, FAILURE_KEY_REUSED,
-                                      "This Idempotency-Key was used for job %s, which has another "
-                                      "spec. Use a new key for a new job.",
-                                      id)
-                    : failure_no_memory(why);
-    free(text);
+    }
+    spec_match match = spec_match_stored(job_spec, stored, brief);
+    free(brief);
     spec_destroy(stored);
-    return same;
+    if (match == MATCH_NO_MEMORY)
+        return failure_no_memory(why);
+    return match != MATCH_DIFFERENT ||
+           failure_set(why, FAILURE_KEY_REUSED,
+                       "This Idempotency-Key was used for job %s, which has another spec. Use a "
+                       "new key for a new job.",
+                       id);
 }
 
 /* A retry gets its job whatever the limits say by now. */

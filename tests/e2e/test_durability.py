@@ -232,3 +232,53 @@ def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture,
     [study] = daemon.get("/v1/studies").json()["studies"]
     table = daemon.get(f"/v1/studies/{study['id']}").expect(200).json()
     assert table["status"] == "succeeded" and table["jobs"] == [jobs["sweep (end = 0.1)"]["id"]]
+
+
+def as_in_first_release(name, folder):
+    """A job of release 1.0, once its data is copied to `folder`: its id and its spec's text."""
+    shutil.copytree(ROOT / "tests" / "fixtures" / "data-1.0.0", folder)
+    with contextlib.closing(sqlite3.connect(folder / "cweno.db")) as store, store:
+        job, text = store.execute(
+            "SELECT id, brief FROM jobs JOIN specs ON job = seq WHERE name = ?", [name]).fetchone()
+        store.execute("UPDATE jobs SET idempotency_key = 'old' WHERE id = ?", [job])
+    return job, text
+
+
+def without_scheme(text):
+    return {key: value for key, value in json.loads(text).items() if key != "scheme"}
+
+
+def test_a_retry_from_the_first_release_gets_its_job_whatever_auto_now_picks(start_daemon,
+                                                                             tmp_path):
+    job, text = as_in_first_release("breakdown", tmp_path / "data")
+    daemon = start_daemon("--data", tmp_path / "data")
+    spec, old, new = without_scheme(text), {"Idempotency-Key": "old"}, {"Idempotency-Key": "new"}
+    assert daemon.post("/v1/validate", spec).json()["spec"]["scheme"]["method"] == "semi_discrete"
+    assert daemon.post("/v1/jobs", spec, old).expect(200, 202).json()["id"] == job
+    daemon.post("/v1/jobs", {**spec, "scheme": "semi_discrete"}, old).problem(422)
+    daemon.post("/v1/jobs", {**spec, "time": {"end": 0.2}}, old).problem(422)
+    daemon.post("/v1/jobs", {**spec, "scheme": "staggered"}, new).expect(202)
+    daemon.post("/v1/jobs", spec, new).problem(422)
+
+
+def test_the_run_command_resumes_a_folder_from_the_first_release(tmp_path):
+    job, text = as_in_first_release("paused", tmp_path / "data")
+    folder, file = tmp_path / "data" / "frames" / job, tmp_path / "spec.json"
+    (folder / "spec.json").write_text(text)
+    first = (folder / "0.frame").stat().st_mtime_ns
+    file.write_text(json.dumps(without_scheme(text)))
+    resumed = run_program("run", file, "--folder", folder)
+    assert resumed.returncode == 0, resumed.stderr
+    assert (folder / "0.frame").stat().st_mtime_ns == first
+
+
+def test_the_run_command_names_the_method_that_a_folder_from_the_first_release_needs(tmp_path):
+    job, text = as_in_first_release("breakdown", tmp_path / "data")
+    folder, file = tmp_path / "data" / "frames" / job, tmp_path / "spec.json"
+    (folder / "spec.json").write_text(text)
+    file.write_text(json.dumps(without_scheme(text)))
+    refused = run_program("run", file, "--folder", folder)
+    assert refused.returncode == 2 and '"scheme": "staggered"' in refused.stderr
+    file.write_text(json.dumps({**without_scheme(text), "scheme": "staggered"}))
+    ended = json.loads(run_program("run", file, "--folder", folder).stdout)
+    assert ended["error"]["code"] == "not_finite"
