@@ -34,7 +34,7 @@ def test_a_name_full_of_markup_stays_text(page, daemon):
 def test_the_token_is_asked_for_and_serves_events_and_downloads(page, start_daemon):
     token = "a-token-for-this-test"
     daemon = start_daemon("--threads", 1, env={"CWENO_TOKEN": token}, token=token)
-    job = daemon.submit({**ENDLESS, "output": {"times": [0.5]}})
+    job = daemon.submit({**ENDLESS, "name": "Zürich", "output": {"times": [0.5]}})
     page.expected = "status of 401"
     page.open(daemon, f"jobs/{job['id']}")
     page.click("Not now", "dialog")
@@ -47,7 +47,7 @@ def test_the_token_is_asked_for_and_serves_events_and_downloads(page, start_daem
     page.see("This job was cancelled")
 
     saved = page.download("NumPy", '[aria-label="Solution"].downloads')
-    assert saved.suffix == ".npy"
+    assert saved.name.startswith("zürich") and saved.suffix == ".npy"
     assert list(numpy.load(io.BytesIO(saved.read_bytes()))[0]) == list(
         daemon.result(job, frame=1)["u"])
     page.click("The spec, with every default filled in")

@@ -79,6 +79,18 @@ def test_a_job_larger_than_the_disk_fails_and_the_daemon_recovers(on_small_disk)
     daemon.run(SMALL)
 
 
+@pytest.mark.browser
+def test_the_dashboard_says_why_a_job_waits(page, on_small_disk):
+    daemon, disk = on_small_disk(4, "--threads", 1, "--heartbeat", "200ms")
+    running = wait_for_steps(daemon, daemon.submit(ENDLESS))
+    page.open(daemon, f"jobs/{daemon.submit(SMALL)['id']}")
+    page.see("Waiting in the queue")
+    disk.fill()
+    daemon.post(job_path(running, "cancel")).expect(200)
+    reason = "cannot start yet: The disk is full"
+    page.until(lambda: disk.fill() or reason in page.texts("body")[0], "the reason")
+
+
 def test_a_full_disk_refuses_new_jobs_and_holds_queued_ones(on_small_disk):
     daemon, disk = on_small_disk(4)
     kept = daemon.run(SMALL)

@@ -62,6 +62,7 @@
  * @typedef {object} JobDetails
  * @property {{study?: string}} links
  * @property {{reason: string | null}} [slurm]
+ * @property {string} [waiting_reason]
  * @property {number} time
  * @property {number} steps
  * @property {Spec} spec

@@ -8,11 +8,22 @@ import { toast } from "./notices.js";
 
 const SAVE_MS = 60000;
 
+/**
+ * The name that a browser would give the file: `filename*` has the letters that `filename` lacks.
+ * @param {Response} response
+ */
+function fileName(response) {
+  const disposition = response.headers.get("Content-Disposition") ?? "";
+  const encoded = /filename\*=UTF-8''([^;]+)/i.exec(disposition)?.[1];
+  if (encoded) return decodeURIComponent(encoded);
+  const plain = /filename="?([^";]+)/.exec(disposition)?.[1];
+  return plain ?? new URL(response.url).pathname.split("/").pop();
+}
+
 /** @param {Response} response */
 async function save(response) {
-  const name = /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition") ?? "");
   const href = URL.createObjectURL(await response.blob());
-  h("a", { href, download: name?.[1] ?? new URL(response.url).pathname.split("/").pop() }).click();
+  h("a", { href, download: fileName(response) }).click();
   setTimeout(() => URL.revokeObjectURL(href), SAVE_MS);
 }
 

@@ -53,7 +53,8 @@ export async function jobView(visit) {
   /** @param {Job} now */
   const update = (now) => {
     header.update(now);
-    showNotices([now.error, now.warnings, now.status, now.slurm], () => jobNotices(now));
+    const news = [now.error, now.warnings, now.status, now.slurm, now.waiting_reason];
+    showNotices(news, () => jobNotices(now));
     showSummary([now.summary, now.steps, isActive(now)], () => summaryCards(now));
     // History reads no frame, but the picture should not queue behind it.
     solution.update(now).then(() => history.update(now));

@@ -7,10 +7,11 @@ import { notice } from "../../ui/notices.js";
 /** @import { Job, Norms } from "../../api/types.js" */
 
 /** @param {Job} job */
-export function jobNotices({ status, error, warnings, time, frames, slurm }) {
+export function jobNotices({ status, error, warnings, time, frames, slurm, waiting_reason: wait }) {
   const kept = frames.length ? " The frames that it had finished are kept." : "";
   return [
     status === "failed" && notice("error", h("b", {}, "The job failed: "), error?.message),
+    wait && notice("warning", h("b", {}, "The job cannot start yet: "), wait),
     status === "queued" &&
       slurm?.reason &&
       notice("note", `Slurm has not started it yet: ${slurm.reason}`),
