@@ -12,6 +12,7 @@ static const char usage[] =
     "Usage: cweno-bench quadrants|vortex|sod|peak [OPTION]...\n"
     "  --cells N      in each direction (400)\n"
     "  --end T        instead of the problem's own end time\n"
+    "  --method NAME  staggered or semi_discrete\n"
     "  --threads N\n"
     "  --isa NAME     baseline, avx2 or avx512\n"
     "  --no-skip      step equal rows and columns one by one\n"
@@ -21,6 +22,7 @@ typedef struct {
     const char *name, *custom;
     int cells;
     double end;
+    cweno_method method;
     cweno_options options;
 } request;
 
@@ -31,6 +33,11 @@ static bool choose_isa(const char *name, cweno_isa *isa) {
     return false;
 }
 
+static bool choose_method(const char *name, cweno_method *method) {
+    *method = strcmp(name, "staggered") == 0 ? CWENO_METHOD_STAGGERED : CWENO_METHOD_SEMI_DISCRETE;
+    return *method == CWENO_METHOD_STAGGERED || strcmp(name, "semi_discrete") == 0;
+}
+
 static double positive_number(const char *text, bool *ok) {
     char *end;
     double value = strtod(text, &end);
@@ -39,19 +46,19 @@ static double positive_number(const char *text, bool *ok) {
 }
 
 static bool read_request(int argc, char **argv, request *r) {
-    static const struct option flags[] = {{"cells", required_argument, NULL, 'n'},
-                                          {"end", required_argument, NULL, 'e'},
-                                          {"threads", required_argument, NULL, 't'},
-                                          {"isa", required_argument, NULL, 'i'},
-                                          {"custom", required_argument, NULL, 'c'},
-                                          {"no-skip", no_argument, NULL, 's'},
-                                          {0}};
+    static const struct option flags[] = {
+        {"cells", required_argument, NULL, 'n'},  {"end", required_argument, NULL, 'e'},
+        {"method", required_argument, NULL, 'm'}, {"threads", required_argument, NULL, 't'},
+        {"isa", required_argument, NULL, 'i'},    {"custom", required_argument, NULL, 'c'},
+        {"no-skip", no_argument, NULL, 's'},      {0}};
     bool ok = true;
     for (int flag; ok && (flag = getopt_long(argc, argv, "", flags, NULL)) != -1;) {
         if (flag == 'n')
             r->cells = (int)positive_number(optarg, &ok);
         else if (flag == 'e')
             r->end = positive_number(optarg, &ok);
+        else if (flag == 'm')
+            ok = choose_method(optarg, &r->method);
         else if (flag == 't')
             r->options.threads = (int)positive_number(optarg, &ok);
         else if (flag == 'c')
@@ -122,6 +129,7 @@ int main(int argc, char **argv) {
         bench_make_custom(&problem, strcmp(r.custom, "given") == 0);
     if (r.end > 0)
         problem.time.end = r.end;
+    problem.method = r.method;
     cweno_error error;
     if (measure(&problem, &r.options, &error))
         return 0;

@@ -43,37 +43,52 @@ def instruction_sets(bench: Bench) -> None:
         show_run(name, bench.best(solver)[0])
 
 
-def error_against_time(bench: Bench, problem: str, grids: Sequence[int], error: float,
-                       target: float, rival: str) -> None:
-    series = {f"cweno, {mode}": bench.best(*(bench.solver(problem, n, *flags) for n in grids))
-              for mode, flags in MODES.items()}
-    ours = list(series)
+def error_against_time(bench: Bench, problem: str, grids: dict[str, Sequence[int]],
+                       targets: dict[float, float], rival: str) -> list[dict[str, float]]:
+    """`grids` is by method. `targets` has, for each error, the lead to reach over the rival."""
+    contenders = [(method, bench.solver(problem, cells, "--method", method))
+                  for method in grids for cells in grids[method]]
+    series: dict[str, list[Run]] = {}
+    for (method, _), run in zip(contenders, bench.best(*(solver for _, solver in contenders))):
+        series.setdefault(method, []).append(run)
     series.update(bench.peer_runs(problem))
     for name, runs in series.items():
         for run in runs:
             show_run(f"{name}, {run.cells} cells", run)
-    times = {name: time_to_error(runs, error) for name, runs in series.items()}
-    for name, seconds in times.items():
-        if seconds:
-            show(f"time to error {error:g}, {name}", seconds, "s")
-        else:
-            print(f"  {name} has no two grids on either side of error {error:g}")
-    rivals = {name: seconds for name, seconds in times.items()
-              if seconds and name not in ours and name.startswith(rival)}
-    best = min(rivals, key=rivals.__getitem__, default=None)
-    for name in ours:
-        if best and (seconds := times[name]):
-            show(f"{best}'s time over {name}", rivals[best] / seconds, "x", at_least=target)
+
+    found = []
+    for error, target in targets.items():
+        times = {}
+        for name, runs in series.items():
+            if seconds := time_to_error(runs, error):
+                times[name] = seconds
+                show(f"time to error {error:g}, {name}", seconds, "s")
+            else:
+                print(f"  {name} has no two grids on either side of error {error:g}")
+        ours = [times[name] for name in times if name in grids]
+        rivals = [name for name in times if name not in grids and name.startswith(rival)]
+        if ours and rivals:
+            best = min(rivals, key=times.__getitem__)
+            show(f"{best}'s time over our best", times[best] / min(ours), "x", at_least=target)
+        found.append(times)
+    return found
 
 
 def vortex(bench: Bench) -> None:
     """error against time for the smooth vortex, on one thread"""
-    error_against_time(bench, "vortex", [100, 140, 200, 280, 400], 1e-5, target=3, rival="")
+    grids: dict[str, Sequence[int]] = {"staggered": [200, 280, 400, 600],
+                                       "semi_discrete": [72, 88, 112, 136]}
+    times = error_against_time(bench, "vortex", grids, {1e-5: 40, 1e-6: 100}, rival="")[0]
+    if grids.keys() <= times.keys():
+        show("staggered time over semi_discrete, to error 1e-05",
+             times["staggered"] / times["semi_discrete"], "x", at_least=10)
 
 
 def sod(bench: Bench) -> None:
     """error against time for Sod's tube, on one thread"""
-    error_against_time(bench, "sod", [1600, 3200, 6400, 12800], 1e-4, target=2, rival="Clawpack")
+    error_against_time(bench, "sod", {"staggered": [3200, 6400, 12800],
+                                      "semi_discrete": [1600, 3200, 6400]},
+                       {1e-4: 6}, rival="Clawpack")
 
 
 def custom(bench: Bench) -> None:

@@ -123,7 +123,7 @@ def main():
     page = ROOT / "docs" / "accuracy.md"
     page.write_text(re.sub(r"<!-- (\w+) -->\n+(?:\|.*\n)*\n*",
                            lambda found: f"<!-- {found[1]} -->\n\n{tables[found[1]]}\n",
-                           page.read_text()))
+                           page.read_text()).rstrip() + "\n")
 
 
 if __name__ == "__main__":

@@ -222,7 +222,7 @@ def test_it_installs_from_git_and_the_manuals_first_lines_plot_sod(tmp_path):
     run(python, "-m", "pip", "install", "-q", "--no-index", "--no-build-isolation",
         f"git+file://{tmp_path}/clone#subdirectory=clients/python")
 
-    lines = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1]
+    lines = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
     assert len(lines.splitlines()) == 3
     report = """
 import json, matplotlib.pyplot
