@@ -20,9 +20,8 @@ set(plain_sources
     exact/characteristics.c exact/exact.c exact/riemann.c
     run/choice.c run/compare.c run/cost.c run/diagnose.c run/estimate_errors.c run/fronts.c
     run/growth.c run/halve.c run/history.c run/hyperbolicity.c run/inflow_check.c
-    run/initial_data.c run/restriction.c run/solver.c run/state_rows.c run/step.c run/step_limits.c
-    run/survey.c run/trial.c run/warnings.c
-    run/initial_jumps.c run/orders.c
+    run/initial_data.c run/initial_jumps.c run/orders.c run/resolution.c run/restriction.c
+    run/solver.c run/state_rows.c run/step.c run/step_limits.c run/trial.c run/warnings.c
     view/errors.c view/field_reader.c view/view.c)
 
 # These are compiled once for each instruction set.

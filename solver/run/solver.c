@@ -61,7 +61,7 @@ static bool prepare(cweno_solver *solver, const cweno_problem *problem,
     partition *part = &solver->partition;
     if (!solver->is_sketch &&
         !(thin_source_start(&part->thin_source, !solver->method->needs.holds_centres, error) &&
-          survey_problem(&solver->survey, part, error)))
+          check_resolution(&solver->resolution, part, error)))
         return false;
     worker *w = part->threads.workers[0];
     if (!partition_balance_outflows(part, error) || !allocate(solver, error) ||
@@ -220,9 +220,9 @@ const char *cweno_solver_warning(cweno_solver *solver, int index) {
             return solver->warning;
     if (solver->objection && index == count++)
         return solver->objection->warning;
-    if (index >= count && index < count + solver->survey.count)
-        return solver->survey.warnings[index - count];
-    count += solver->survey.count;
+    if (index >= count && index < count + solver->resolution.count)
+        return solver->resolution.warnings[index - count];
+    count += solver->resolution.count;
     return growth_warning(solver, index - count, solver->warning, sizeof solver->warning)
                ? solver->warning
                : NULL;

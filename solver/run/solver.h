@@ -4,7 +4,7 @@
 
 #include "methods/method.h"
 #include "run/choice.h"
-#include "run/survey.h"
+#include "run/resolution.h"
 
 struct cweno_solver {
     cweno_problem problem; /* with its method settled */
@@ -18,7 +18,7 @@ struct cweno_solver {
     double *history;
     int history_rows;
     const objection *objection; /* to the method, if it is the staggered one */
-    survey survey;
+    resolution_warnings resolution;
     char warning[WARNING_SIZE];
 };
 

@@ -1,4 +1,4 @@
-#include "run/survey.h"
+#include "run/resolution.h"
 
 #include "base/error.h"
 
@@ -23,8 +23,8 @@ static place_name name_place(const model *m, const double *at) {
     return name;
 }
 
-static char *next_warning(survey *found) {
-    found->count = min_int(found->count + 1, MOST_SURVEY_WARNINGS);
+static char *next_warning(resolution_warnings *found) {
+    found->count = min_int(found->count + 1, MOST_RESOLUTION_WARNINGS);
     return found->warnings[found->count - 1];
 }
 
@@ -164,8 +164,8 @@ static bool look_for_feature(void *context, const int *at) {
 }
 
 /* For nodes that are only ever sampled at cell centres. `what` is such as "the flux". */
-static bool survey_centres(survey *found, const model *m, const char *what, const expr_node *nodes,
-                           int count) {
+static bool check_centres(resolution_warnings *found, const model *m, const char *what,
+                          const expr_node *nodes, int count) {
     expr_list shapes = {0};
     bool ok = expr_list_shapes(m->graph, nodes, count, 0, &shapes);
     inspection task = {0};
@@ -209,8 +209,8 @@ static bool try_mean(void *context, const int *at) {
     return !overrun;
 }
 
-static bool survey_means(survey *found, const model *m, const char *what, const expr_node *nodes,
-                         int count, double end, bool repeated) {
+static bool check_means(resolution_warnings *found, const model *m, const char *what,
+                        const expr_node *nodes, int count, double end, bool repeated) {
     inspection task = {.model = m};
     if (!inspect(&task, nodes, count, end, repeated, try_mean))
         return false;
@@ -223,19 +223,19 @@ static bool survey_means(survey *found, const model *m, const char *what, const 
     return true;
 }
 
-static bool survey_initial_data(survey *found, const model *m, cweno_error *error) {
+static bool check_initial_data(resolution_warnings *found, const model *m, cweno_error *error) {
     sampler initial;
     if (!sampler_create(&initial, m, &m->problem->initial, CWENO_PART_INITIAL, error))
         return false;
     const bool ok =
-        survey_means(found, m, "the initial data", initial.nodes, initial.count, 0, false);
+        check_means(found, m, "the initial data", initial.nodes, initial.count, 0, false);
     sampler_release(&initial);
     return ok || error_no_memory(error);
 }
 
 /* ---- A velocity that is too abrupt for the transport form ---- */
 
-static bool survey_transport(survey *found, const model *m) {
+static bool check_transport(resolution_warnings *found, const model *m) {
     const space_time run = region_of_run(m, m->problem->time.end);
     bool ok = true, abrupt = false;
     for (int d = 0; d < m->dims && m->transport != EXPR_NONE && ok && !abrupt; d++) {
@@ -258,17 +258,17 @@ static bool survey_transport(survey *found, const model *m) {
     return ok;
 }
 
-bool survey_problem(survey *found, const partition *part, cweno_error *error) {
+bool check_resolution(resolution_warnings *found, const partition *part, cweno_error *error) {
     const model *m = &part->model;
     const thin_source *source = &part->thin_source;
     bool ok =
-        survey_centres(found, m, "the flux", m->flux_nodes, m->flux ? m->dims * m->variables : 0) &&
-        survey_centres(found, m, "the bottom", &m->bottom, m->has_bottom) &&
-        survey_centres(found, m, "the solid", &m->solid, m->solid != EXPR_NONE) &&
-        survey_centres(found, m, "the source", source->unaveraged.nodes, source->unaveraged.count);
+        check_centres(found, m, "the flux", m->flux_nodes, m->flux ? m->dims * m->variables : 0) &&
+        check_centres(found, m, "the bottom", &m->bottom, m->has_bottom) &&
+        check_centres(found, m, "the solid", &m->solid, m->solid != EXPR_NONE) &&
+        check_centres(found, m, "the source", source->unaveraged.nodes, source->unaveraged.count);
     for (int k = 0, before = found->count; ok && k < source->count && found->count == before; k++)
-        ok = survey_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,
-                          watch_uses(&source->shapes[k].shape.watch, TIME_AXIS));
-    ok = ok && survey_transport(found, m);
-    return ok ? survey_initial_data(found, m, error) : error_no_memory(error);
+        ok = check_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,
+                         watch_uses(&source->shapes[k].shape.watch, TIME_AXIS));
+    ok = ok && check_transport(found, m);
+    return ok ? check_initial_data(found, m, error) : error_no_memory(error);
 }
