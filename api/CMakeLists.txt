@@ -17,6 +17,9 @@ add_library(cweno_api STATIC
   spec/averages.c
   spec/bulk.c
   spec/check.c
+  spec/data.c
+  spec/data_coverage.c
+  spec/data_lists.c
   spec/documents.c
   spec/domain.c
   spec/equation.c
@@ -30,6 +33,14 @@ add_library(cweno_api STATIC
   spec/state.c
   spec/unused.c
   spec/value.c
+
+  table/csv.c
+  table/csv_header.c
+  table/esri.c
+  table/fields.c
+  table/netcdf.c
+  table/npy.c
+  table/table.c
 
   encode/csv.c
   encode/encoder.c
@@ -56,6 +67,7 @@ add_library(cweno_api STATIC
   json/writer.c
 
   text/buffer.c
+  text/encoding.c
   text/number.c
   text/suggest.c
   text/utf8.c)

@@ -7,7 +7,9 @@ set(plain_sources
     expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/graph.c
     expr/interval.c expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c
     expr/parser.c expr/run.c expr/schedule.c expr/separate.c expr/structure.c
+    expr/table.c expr/table_bounds.c
     law/advection_form.c law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
+    law/tables.c
     grid/axis.c grid/balanced_sides.c grid/cell_mean.c grid/contention.c grid/domain.c
     grid/entering_water.c grid/entering_waves.c grid/events.c grid/ground.c grid/inflow.c
     grid/jump_speeds.c grid/measure.c grid/partition.c grid/prescribed.c grid/quadrature.c

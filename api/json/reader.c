@@ -5,6 +5,7 @@
 #include "api/json/reader.h"
 
 #include "api/json/diagnose.h"
+#include "api/text/encoding.h"
 #include "api/text/utf8.h"
 
 #include <math.h>
@@ -102,15 +103,6 @@ static void skip_space(scanner *scan) {
 }
 
 /* ---- Strings ---- */
-
-static bool is_surrogate(uint32_t code) { return code >= 0xD800 && code <= 0xDFFF; }
-
-/* Leaves `high` as it is unless the two make a pair. */
-static uint32_t join_surrogates(uint32_t high, uint32_t low) {
-    if (high >= 0xDC00 || low < 0xDC00 || low > 0xDFFF)
-        return high;
-    return 0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00);
-}
 
 static bool take_hex_escape(scanner *scan, uint32_t *code) {
     char digits[5] = {0};
@@ -362,49 +354,6 @@ static cJSON *read_document(scanner *scan) {
     return NULL;
 }
 
-/* ---- Encodings ---- */
-
-typedef struct {
-    size_t unit; /* bytes: 1, 2 or 4 */
-    bool big_endian;
-} encoding;
-
-/* JSON starts with a byte-order mark or an ASCII character, whose zero bytes give it away. */
-static encoding detect_encoding(const unsigned char *bytes, size_t size) {
-    if (size < 2)
-        return (encoding){1, false};
-    bool wide = size >= 4;
-    if (wide && !bytes[0] && !bytes[1] && bytes[3])
-        return (encoding){4, true};
-    if ((bytes[0] == 0xFF && bytes[1] == 0xFE) || (bytes[0] && !bytes[1]))
-        return (encoding){wide && !bytes[2] && !bytes[3] ? 4 : 2, false};
-    if ((bytes[0] == 0xFE && bytes[1] == 0xFF) || (!bytes[0] && bytes[1]))
-        return (encoding){2, true};
-    return (encoding){1, false};
-}
-
-static uint32_t unit_at(const unsigned char *bytes, encoding form) {
-    uint32_t code = 0;
-    for (size_t i = 0; i < form.unit; i++)
-        code = code << 8 | bytes[form.big_endian ? i : form.unit - 1 - i];
-    return code;
-}
-
-/* On failure `out` holds what came before the fault. */
-static bool transcode(text_buffer *out, const unsigned char *bytes, size_t size, encoding form) {
-    for (size_t at = 0; at + form.unit <= size; at += form.unit) {
-        uint32_t code = unit_at(bytes + at, form);
-        if (form.unit == 2 && is_surrogate(code) && at + 4 <= size) {
-            at += 2;
-            code = join_surrogates(code, unit_at(bytes + at, form));
-        }
-        if (is_surrogate(code) || code > 0x10FFFF)
-            return false;
-        utf8_append(out, code);
-    }
-    return size % form.unit == 0;
-}
-
 cJSON *json_read(const char *bytes, size_t size, const json_limits *limits, fault_list *faults) {
     fault_list unheard = {0};
     scanner scan = {.limits = limits ? *limits : (json_limits){0},
@@ -414,8 +363,9 @@ cJSON *json_read(const char *bytes, size_t size, const json_limits *limits, faul
         scan.limits.nesting = JSON_MAX_NESTING;
 
     text_buffer utf8 = {0};
-    encoding form = detect_encoding((const unsigned char *)bytes, size);
-    bool decoded = form.unit == 1 || transcode(&utf8, (const unsigned char *)bytes, size, form);
+    encoding form = encoding_detect((const unsigned char *)bytes, size);
+    bool decoded =
+        form.unit == 1 || encoding_to_utf8(&utf8, (const unsigned char *)bytes, size, form);
     bool as_given = form.unit == 1 && size > 0;
     scan.at = as_given ? bytes : text_string(&utf8);
     scan.end = scan.at + (as_given ? size : utf8.length);

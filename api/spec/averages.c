@@ -1,9 +1,5 @@
-/* Initial data as arrays, and the links that stand for them in a job's document. */
+/* Initial data as arrays. */
 #include "api/spec/bulk.h"
-
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 static bool check_length(spec_reader *reader, const spec_node *node, int direction) {
     const cweno_grid *grid = &reader->problem->grid;
@@ -58,46 +54,6 @@ static const double *read_array(spec_reader *reader, const spec_node *node) {
     return values;
 }
 
-static const cJSON *load_linked_spec(spec_reader *reader, const char *href) {
-    if (reader->linked_href && strcmp(href, reader->linked_href) == 0)
-        return reader->linked;
-    char id[65];
-    int used = 0;
-    bool well_formed = sscanf(href, "/v1/jobs/%64[A-Za-z0-9_-]/spec%n", id, &used) == 1 && used &&
-                       href[used] == '\0';
-    char *stored = well_formed ? reader->options->stored_spec(reader->options->context, id) : NULL;
-    cJSON_Delete(reader->linked);
-    reader->linked = stored ? json_read(stored, strlen(stored), NULL, reader->faults) : NULL;
-    reader->linked_href = href;
-    free(stored);
-    return reader->linked;
-}
-
-static const cJSON *follow_link(spec_reader *reader, const spec_node *node) {
-    const char *href = cJSON_GetStringValue(json_member(node->json, "href"));
-    if (!href) {
-        refuse_value(reader, node, "a number, an expression or an array of cell averages");
-        return NULL;
-    }
-    read_object(reader, node, NAMES("href"), "");
-    if (!reader->options->stored_spec) {
-        refuse(reader, node,
-               "This array is a link to %s, which cannot be followed here. Get the whole spec "
-               "from that address, and use it instead.",
-               json_quote_string(href).text);
-        return NULL;
-    }
-    const cJSON *array =
-        json_member(json_member(load_linked_spec(reader, href), "initial"), node->key);
-    if (cJSON_IsArray(array))
-        return array;
-    refuse(reader, node,
-           "The link %s leads to no array \"%s\"; its job may have been deleted. Give the array "
-           "itself, or a link of the form /v1/jobs/ID/spec.",
-           json_quote_string(href).text, node->key);
-    return NULL;
-}
-
 const double *read_averages(spec_reader *reader, const spec_node *node) {
     if (!reader->cells_known)
         return NULL;
@@ -105,7 +61,11 @@ const double *read_averages(spec_reader *reader, const spec_node *node) {
     if (bulk_read(reader, node, grid_cell_count(&reader->problem->grid), &stored))
         return stored;
     spec_node array = *node;
+    if (cJSON_IsObject(node->json) && !json_member(node->json, "href")) {
+        refuse_value(reader, node, "a number, an expression or an array of cell averages");
+        return NULL;
+    }
     if (cJSON_IsObject(node->json))
-        array.json = follow_link(reader, node);
+        array.json = bulk_follow_link(reader, node);
     return array.json ? read_array(reader, &array) : NULL;
 }

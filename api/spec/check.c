@@ -71,6 +71,9 @@ static void point_at(text_buffer *pointer, const spec_reader *reader, const cwen
     case CWENO_PART_PARAMETER:
         append_keys(pointer, "parameters", index >= 0 ? problem->parameters[index].name : NULL);
         break;
+    case CWENO_PART_TABLE:
+        append_keys(pointer, "data", index >= 0 ? problem->tables[index].name : NULL);
+        break;
     case CWENO_PART_GRID:
         text_add(pointer, "/grid");
         break;

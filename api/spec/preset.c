@@ -51,8 +51,8 @@ void preset_choose(spec_reader *reader, const spec_node *node) {
     if (!reader->preset)
         fault_no_memory(reader->faults);
     reader->preset_dimensions = gives(json_member(reader->preset, "grid"), "y") ? 2 : 1;
-    for (const char *const *part =
-             NAMES("/equation", "/initial", "/boundary", "/grid/x", "/grid/y", "/parameters");
+    for (const char *const *part = NAMES("/equation", "/initial", "/boundary", "/grid/x", "/grid/y",
+                                         "/parameters", "/data");
          *part; part++)
         reader->alters_preset |= json_pointer_get(reader->root, *part) != NULL;
 }

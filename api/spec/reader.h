@@ -36,6 +36,8 @@ typedef struct {
     bool exact_inherited;
 
     cweno_parameter *parameters; /* one that could not be read is NaN */
+    cweno_table *tables;
+    size_t table_values; /* in all of them */
     bool extent_known[2], cells_known, equation_known;
     /* Each ends with NULL. The fields are the conserved variables and then the rest. */
     const char *conserved[CWENO_MAX_VARIABLES + 1];

@@ -1,5 +1,6 @@
 #include "api/spec/resolve.h"
 
+#include "api/spec/data.h"
 #include "api/spec/reader.h"
 #include "api/text/number.h"
 
@@ -135,6 +136,7 @@ static void write_boundary(json_writer *json, const cweno_problem *problem) {
 }
 
 void resolve_physics(json_writer *json, const cweno_problem *problem, const bulk_form *bulk) {
+    write_data(json, problem, bulk);
     write_equation(json, problem);
     write_grid(json, problem);
     write_fields(json, "initial", problem->initial, &problem->grid, bulk);

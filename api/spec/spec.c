@@ -1,5 +1,6 @@
 #include "api/spec/spec.h"
 
+#include "api/spec/data.h"
 #include "api/spec/preset.h"
 #include "api/spec/reader.h"
 #include "api/spec/resolve.h"
@@ -18,6 +19,7 @@ typedef struct {
 /* Each may rely on those before it. A table ends with an empty entry. */
 static const section physics[] = {
     {"parameters", NULL, read_parameters},
+    {"data", inherit_data, read_data},
     {"grid", inherit_grid, read_grid},
     {"equation", inherit_equation, read_equation},
     {"initial", inherit_initial, read_initial},
@@ -134,7 +136,7 @@ static void settle_inherited_exact(spec_reader *reader, bool physics_read) {
 static void read_spec(spec_reader *reader) {
     spec_node root = root_node(reader), preset = node_member(&root, "preset");
     const char *const *keys =
-        NAMES("preset", "name", "description", "parameters", "equation", "grid", "initial",
+        NAMES("preset", "name", "description", "parameters", "data", "equation", "grid", "initial",
               "equilibrium", "boundary", "time", "scheme", "output", "exact", "resources");
     /* Editors find the schema by it. */
     if (cJSON_IsObject(reader->root))
@@ -156,6 +158,10 @@ static void read_spec(spec_reader *reader) {
     settle_inherited_exact(reader, physics_read);
     read_sections(reader, settings);
     if (!physics_read || reader->trusted || reader->faults->kind == FAULT_NO_MEMORY)
+        return;
+    const int faults_before = reader->value_faults;
+    check_table_coverage(reader);
+    if (reader->value_faults > faults_before)
         return;
     check_with_solver(reader, reader->value_faults == 0);
     warn_of_unused_names(reader);

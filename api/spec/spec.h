@@ -37,6 +37,8 @@ typedef struct {
      * link is a fault. */
     char *(*stored_spec)(void *context, const char *job_id);
     void *context;
+    /* Reads a table's `file`, and returns 0 or an errno value. Without it a file is a fault. */
+    int (*read_file)(void *context, const char *path, text_buffer *bytes);
 } spec_options;
 
 typedef struct {

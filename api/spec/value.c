@@ -1,4 +1,5 @@
 /* Numbers, expressions and the parameters that both may use. */
+#include "api/spec/data.h"
 #include "api/spec/hints.h"
 #include "api/spec/reader.h"
 #include "api/text/number.h"
@@ -117,12 +118,14 @@ bool read_integer(spec_reader *reader, const spec_node *node, int low, int high,
 
 static bool check_expression(spec_reader *reader, const spec_node *node,
                              const char *const *fields) {
-    const char *names[CWENO_MAX_FIELDS + 3] = {"x", "t"};
+    const char *names[CWENO_MAX_FIELDS + CWENO_MAX_TABLES + 3] = {"x", "t"};
     cweno_scope scope = scope_of_parameters(reader);
     scope.names = names;
     scope.name_count = 2;
     if (reader->problem->grid.dimensions != 1)
         names[scope.name_count++] = "y";
+    for (int k = 0; k < reader->problem->table_count; k++)
+        names[scope.name_count++] = reader->tables[k].name;
     for (; fields && *fields; fields++)
         names[scope.name_count++] = *fields;
     cweno_error error = {0};
@@ -157,11 +160,12 @@ bool check_new_name(spec_reader *reader, const spec_node *node, const char *name
     cweno_error error = {0};
     if (cweno_name_check(name, &error) != CWENO_OK)
         return refuse_error(reader, node, &error);
-    if (find_parameter(reader, name) || name_listed(name, reader->fields))
-        return refuse(reader, node, "%s is already the name of a %s. Choose another.",
-                      json_quote_string(name).text,
-                      find_parameter(reader, name) ? "parameter" : "variable or definition");
-    return true;
+    const char *owner = find_parameter(reader, name)        ? "parameter"
+                        : find_table(reader, name)          ? "table"
+                        : name_listed(name, reader->fields) ? "variable or definition"
+                                                            : NULL;
+    return !owner || refuse(reader, node, "%s is already the name of a %s. Choose another.",
+                            json_quote_string(name).text, owner);
 }
 
 /* ---- Parameters, which may use each other in any order ---- */

@@ -56,10 +56,11 @@ static int run_query(const query_command *command, int argc, char **argv) {
 }
 
 static bool validate(query *asked) {
+    const spec_options options = spec_input_options(&(spec_place){asked->argument, NULL});
     text_buffer text = {0};
     fault_list faults = {0};
     spec *job_spec = spec_input_read(asked->argument, &text, &asked->complaint)
-                         ? spec_parse(text_string(&text), text.length, NULL, &faults)
+                         ? spec_parse(text_string(&text), text.length, &options, &faults)
                          : NULL;
     bool valid = job_spec != NULL;
     if (valid) {

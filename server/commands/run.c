@@ -174,15 +174,16 @@ static bool read_arguments(command *self, int argc, char **argv) {
 /* ---- Before the run ---- */
 
 static bool read_spec(command *self) {
+    const spec_options options = spec_input_options(&(spec_place){self->spec_path, self->team});
     text_buffer text = {0};
     fault_list faults = {0};
     if (team_all(self->team, !team_leads(self->team) ||
                                  spec_input_read(self->spec_path, &text, &self->complaint)) &&
         team_broadcast_text(self->team, &text))
-        self->job_spec =
-            self->tolerance > 0
-                ? search_begin(&self->search, &text, self->tolerance, self->field, &faults)
-                : spec_parse(text_string(&text), text.length, NULL, &faults);
+        self->job_spec = self->tolerance > 0
+                             ? search_begin(&self->search, &text, &options, self->tolerance,
+                                            self->field, &faults)
+                             : spec_parse(text_string(&text), text.length, &options, &faults);
     if (faults.kind != FAULT_NONE)
         spec_input_describe_faults(self->spec_path, &faults, &self->complaint);
     fault_list_free(&faults);

@@ -18,8 +18,8 @@ static void point_into_spec(fault_list *faults) {
     }
 }
 
-spec *search_begin(search *self, const text_buffer *spec_text, double tolerance, const char *field,
-                   fault_list *faults) {
+spec *search_begin(search *self, const text_buffer *spec_text, const spec_options *options,
+                   double tolerance, const char *field, fault_list *faults) {
     cJSON *tree = json_read(text_string(spec_text), spec_text->length, NULL, faults);
     if (!tree)
         return NULL;
@@ -35,9 +35,11 @@ spec *search_begin(search *self, const text_buffer *spec_text, double tolerance,
     if (request.failed)
         fault_no_memory(faults);
     else
-        self->study = study_parse(request.data, request.length, NULL, 0, faults);
+        self->study = study_parse(request.data, request.length, options, 0, faults);
     text_free(&request);
     spec *first = self->study ? study_member_spec(self->study, 0, faults) : NULL;
+    if (self->study)
+        self->study->options = NULL; /* later specs come from the resolved one */
     point_into_spec(faults);
     return first;
 }

@@ -14,8 +14,8 @@ typedef struct {
 } search;
 
 /* Returns the first spec, or NULL with faults that point into `spec_text`. `field` may be NULL. */
-spec *search_begin(search *self, const text_buffer *spec_text, double tolerance, const char *field,
-                   fault_list *faults);
+spec *search_begin(search *self, const text_buffer *spec_text, const spec_options *options,
+                   double tolerance, const char *field, fault_list *faults);
 /* Collective. Takes in a run that has ended, and returns the next spec. After the last it returns
  * NULL, and `move` has the outcome. */
 spec *search_next(search *self, const spec *job_spec, const run_report *report,

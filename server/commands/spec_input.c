@@ -1,6 +1,5 @@
 #include "server/commands/spec_input.h"
 
-#include "api/spec/spec.h"
 #include "server/support/files.h"
 
 #include <errno.h>
@@ -33,6 +32,21 @@ bool spec_input_read(const char *argument, text_buffer *text, text_buffer *compl
     if (error)
         text_printf(complaint, "Cannot read %s: %s.", argument, strerror(error));
     return !error;
+}
+
+/* Only the leader need see the file, as with the spec itself. */
+static int read_beside_spec(void *context, const char *path, text_buffer *bytes) {
+    const spec_place *place = context;
+    const file_path full = path[0] == '/' || !strchr(place->argument, '/')
+                               ? path_format("%s", path)
+                               : path_join(path_parent(place->argument).text, path);
+    int error = team_leads(place->team) ? file_read_text(full.text, bytes) : 0;
+    error = team_max(place->team, error);
+    return error || team_broadcast_text(place->team, bytes) ? error : ENOMEM;
+}
+
+spec_options spec_input_options(spec_place *place) {
+    return (spec_options){.context = place, .read_file = read_beside_spec};
 }
 
 void spec_input_describe_faults(const char *argument, const fault_list *faults,

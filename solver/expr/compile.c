@@ -35,7 +35,8 @@ static void place_leaves(compiler *c, uint32_t uniform_slots) {
                 c->places[node] = (expr_place){PLACE_INPUT, (int)vertex->value};
             continue;
         }
-        expr_scalar_step step = {.op = vertex->op, .value = vertex->value};
+        expr_scalar_step step = {
+            .op = vertex->op, .value = vertex->value, .lookup = vertex->lookup};
         if (vertex->op == OP_INPUT)
             step.operands[0] = (int)vertex->value;
         for (int k = 0; k < 3 && k < expr_arity(vertex->op); k++)
@@ -84,7 +85,8 @@ static void emit(compiler *c, expr_node node) {
     expr_task task = c->schedule.tasks[node];
     if (should_swap(c, &task))
         task = (expr_task){task.code, true, 2, {task.operands[1], task.operands[0]}};
-    expr_instruction instruction = {task.code, task.reversed, .target = c->places[node]};
+    expr_instruction instruction = {task.code, task.reversed, .target = c->places[node],
+                                    .lookup = c->graph->nodes[node].lookup};
 
     bool chained = task.operands[0] == c->accumulator;
     if (chained)

@@ -144,6 +144,19 @@ static expr_node slope(expr_graph *g, const site *s) {
     }
 }
 
+/* A table is constant or linear along each axis, between its points. */
+static expr_node table_rule(expr_graph *g, const site *s) {
+    const expr_vertex vertex = g->nodes[s->f];
+    const expr_node inner[TABLE_AXES] = {s->da, s->db, s->dc};
+    expr_node sum = expr_constant(g, 0);
+    for (int a = 0; a < TABLE_AXES && !vertex.lookup.table->steps; a++) {
+        const table_lookup along = {vertex.lookup.table, vertex.lookup.slopes | 1U << a};
+        if (along.slopes != vertex.lookup.slopes && !expr_equals(g, inner[a], 0))
+            sum = plus(g, sum, times(g, expr_lookup(g, along, vertex.operands), inner[a]));
+    }
+    return sum;
+}
+
 static expr_node differentiate(expr_graph *g, const site *s) {
     switch (s->op) {
     case OP_INPUT:
@@ -163,6 +176,8 @@ static expr_node differentiate(expr_graph *g, const site *s) {
         return by_order(g, s, s->db, s->da);
     case OP_SELECT:
         return branch(g, s->a, s->db, s->dc);
+    case OP_TABLE:
+        return table_rule(g, s);
     case OP_POWER:
         return power_rule(g, s);
     case OP_ATAN2:

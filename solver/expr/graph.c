@@ -18,7 +18,8 @@ static uint64_t mix(uint64_t hash, uint64_t word) {
 
 static bool same_vertex(const expr_vertex *a, const expr_vertex *b) {
     return a->op == b->op && memcmp(a->operands, b->operands, sizeof a->operands) == 0 &&
-           value_bits(a->value) == value_bits(b->value);
+           value_bits(a->value) == value_bits(b->value) && a->lookup.table == b->lookup.table &&
+           a->lookup.slopes == b->lookup.slopes;
 }
 
 /* The bucket that holds this vertex, or the empty one where it belongs. */
@@ -78,6 +79,12 @@ expr_graph *expr_graph_create(void) {
 void expr_graph_destroy(expr_graph *graph) {
     if (!graph)
         return;
+    while (graph->tables) {
+        expr_table *table = graph->tables;
+        graph->tables = table->next;
+        free(table->summary);
+        free(table);
+    }
     expr_names_clear(&graph->names);
     free(graph->buckets);
     free(graph->nodes);
@@ -124,9 +131,8 @@ bool expr_equals(const expr_graph *graph, expr_node node, double value) {
 }
 
 /* Adds an operation as it stands, or its value if all operands are constant. */
-static expr_node fold(expr_graph *graph, expr_op op, expr_node a, expr_node b, expr_node c) {
-    bool swap = expr_operations[op].commutes && b < a;
-    expr_vertex vertex = {.op = op, .operands = {swap ? b : a, swap ? a : b, c}};
+static expr_node fold_vertex(expr_graph *graph, expr_vertex vertex) {
+    const expr_op op = vertex.op;
     vertex.steep = op == OP_CHAIN;
     double values[3] = {0};
     for (int k = 0; k < 3 && k < expr_arity(op); k++) {
@@ -138,8 +144,15 @@ static expr_node fold(expr_graph *graph, expr_op op, expr_node a, expr_node b, e
         values[k] = operand->value;
     }
     if (vertex.slots == 0)
-        return expr_constant(graph, expr_operate(op, values[0], values[1], values[2]));
+        return expr_constant(graph, op == OP_TABLE
+                                        ? table_value(vertex.lookup, values)
+                                        : expr_operate(op, values[0], values[1], values[2]));
     return intern(graph, vertex);
+}
+
+static expr_node fold(expr_graph *graph, expr_op op, expr_node a, expr_node b, expr_node c) {
+    bool swap = expr_operations[op].commutes && b < a;
+    return fold_vertex(graph, (expr_vertex){.op = op, .operands = {swap ? b : a, swap ? a : b, c}});
 }
 
 /* Takes a leading minus off a node, and says whether there was one. */
@@ -215,6 +228,17 @@ expr_node expr_apply(expr_graph *graph, expr_op op, const expr_node *operands) {
     if (expr_arity(op) == 2)
         return expr_binary(graph, op, operands[0], operands[1]);
     return expr_unary(graph, op, operands[0]);
+}
+
+expr_node expr_lookup(expr_graph *graph, table_lookup lookup, const expr_node *operands) {
+    return fold_vertex(graph, (expr_vertex){.op = OP_TABLE,
+                                            .operands = {operands[0], operands[1], operands[2]},
+                                            .lookup = lookup});
+}
+
+expr_node expr_reapply(expr_graph *graph, const expr_vertex *vertex, const expr_node *operands) {
+    return vertex->op == OP_TABLE ? expr_lookup(graph, vertex->lookup, operands)
+                                  : expr_apply(graph, vertex->op, operands);
 }
 
 expr_node expr_add(expr_graph *graph, expr_node a, expr_node b) {

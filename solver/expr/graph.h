@@ -6,6 +6,7 @@
 #include "expr/expr.h"
 #include "expr/names.h"
 #include "expr/operation.h"
+#include "expr/table.h"
 
 typedef struct {
     expr_op op;
@@ -13,6 +14,7 @@ typedef struct {
     double value;          /* of a constant; the slot of an input */
     uint32_t slots;
     bool steep; /* a derivative that can be infinite where its function is finite */
+    table_lookup lookup;
 } expr_vertex;
 
 struct expr_graph {
@@ -21,6 +23,7 @@ struct expr_graph {
     expr_node *buckets; /* open addressing, at most half full */
     size_t bucket_count;
     expr_names names;
+    expr_table *tables; /* those that it owns */
 };
 
 /* These fold constants, and apply only identities that keep a result's value, NaN included. */
@@ -29,6 +32,9 @@ expr_node expr_binary(expr_graph *graph, expr_op op, expr_node a, expr_node b);
 expr_node expr_select(expr_graph *graph, expr_node condition, expr_node yes, expr_node no);
 /* Any of the three, by the operation's arity. */
 expr_node expr_apply(expr_graph *graph, expr_op op, const expr_node *operands);
+expr_node expr_lookup(expr_graph *graph, table_lookup lookup, const expr_node *operands);
+/* The operation of a vertex, from any graph, on other operands. */
+expr_node expr_reapply(expr_graph *graph, const expr_vertex *vertex, const expr_node *operands);
 
 bool expr_equals(const expr_graph *graph, expr_node node, double value);
 

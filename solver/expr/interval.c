@@ -1,6 +1,7 @@
 #include "expr/interval.h"
 
 #include "expr/graph.h"
+#include "expr/table_bounds.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -258,6 +259,8 @@ static interval operate(const expr_vertex *step, interval a, interval b, interva
         return truth(is_true(a) || is_true(b), is_false(a) && is_false(b), a, b);
     case OP_SELECT:
         return selected(a, b, c);
+    case OP_TABLE:
+        return table_bounds(step->lookup, (interval[]){a, b, c});
     case OP_POWER:
         return power(a, b);
     case OP_ATAN2:
@@ -330,9 +333,18 @@ static interval operate(const expr_vertex *step, interval a, interval b, interva
 
 /* ---- Running ---- */
 
+static bool summarise_tables(const expr_graph *graph, const int *uses) {
+    for (expr_node k = 0; k < graph->count; k++)
+        if (uses[k] && graph->nodes[k].op == OP_TABLE &&
+            !table_summarise(graph->nodes[k].lookup.table))
+            return false;
+    return true;
+}
+
 expr_bounds *expr_bounds_create(const expr_graph *graph, const expr_node *roots, int root_count) {
     int *places = expr_count_uses(graph, roots, root_count);
-    expr_bounds *bounds = places ? calloc(1, sizeof *bounds) : NULL;
+    expr_bounds *bounds =
+        places && summarise_tables(graph, places) ? calloc(1, sizeof *bounds) : NULL;
     size_t used = 0;
     for (expr_node k = 0; bounds && k < graph->count; k++)
         used += places[k] > 0;

@@ -68,7 +68,7 @@ static expr_node lower_node(expr_graph *target, const expr_vertex *vertex, const
     if (vertex->op == OP_DIVIDE)
         return lower_division(target, operands[0], operands[1],
                               !exact && notes[vertex->operands[1]].divisions > 1);
-    return expr_apply(target, vertex->op, operands);
+    return expr_reapply(target, vertex, operands);
 }
 
 expr_graph *expr_lower(const expr_graph *graph, const expr_node *roots, int root_count,

@@ -69,6 +69,7 @@ const expr_operation expr_operations[OP_COUNT] = {
     [OP_OR] = {.binary = either, .commutes = true, .jumps = true},
     [OP_CHAIN] = {.binary = chain, .commutes = true},
     [OP_SELECT] = {.jumps = true},
+    [OP_TABLE] = {.jumps = true},
     [OP_POWER] = {.binary = pow},
     [OP_ATAN2] = {.binary = atan2},
     [OP_HYPOT] = {.binary = hypot, .commutes = true},
@@ -102,7 +103,7 @@ const expr_operation expr_operations[OP_COUNT] = {
 };
 
 int expr_arity(expr_op op) {
-    if (op == OP_SELECT)
+    if (op == OP_SELECT || op == OP_TABLE)
         return 3;
     return expr_operations[op].binary ? 2 : expr_operations[op].unary ? 1 : 0;
 }

@@ -60,6 +60,8 @@ typedef enum {
     OP_ATANH,
     OP_ERF,
     OP_ERFC,
+
+    OP_TABLE, /* see table.h */
     OP_COUNT
 } expr_op;
 

@@ -10,6 +10,7 @@
 
 #include "expr/expr.h"
 #include "expr/operation.h"
+#include "expr/table.h"
 
 typedef enum {
     PLACE_NONE,
@@ -38,6 +39,7 @@ typedef struct {
     expr_place source; /* loaded into the accumulator first, if any */
     expr_place operands[2];
     expr_place target; /* where the result is stored as well, if anywhere */
+    table_lookup lookup;
 } expr_instruction;
 
 /* Scalar k is the result of step k. */
@@ -45,6 +47,7 @@ typedef struct {
     expr_op op;
     int operands[3]; /* earlier scalars, or an input's slot */
     double value;
+    table_lookup lookup;
 } expr_scalar_step;
 
 /* The longest block, in doubles, on any instruction set. */

@@ -145,6 +145,18 @@ static void select_branch(const machine *m, const expr_instruction *in, vec *blo
     }
 }
 
+static void look_up(const machine *m, const expr_instruction *in, vec *block, size_t n) {
+    double rows[TABLE_AXES][WIDEST * LANES];
+    for (size_t k = 0; k < n; k++) {
+        store(rows[0] + k * LANES, block[k]);
+        store(rows[1] + k * LANES, element(m, in->operands[0], k));
+        store(rows[2] + k * LANES, element(m, in->operands[1], k));
+    }
+    table_values(in->lookup, (const double *[]){rows[0], rows[1], rows[2]}, n * LANES, rows[0]);
+    for (size_t k = 0; k < n; k++)
+        block[k] = load(rows[0] + k * LANES);
+}
+
 static void call_library(const machine *m, const expr_instruction *in, vec *block, size_t n) {
     const expr_operation *operation = &expr_operations[in->code];
     for (size_t k = 0; k < n; k++) {
@@ -195,6 +207,9 @@ __attribute__((noinline)) static void execute_rare(const machine *m, const expr_
         break;
     case OP_SELECT:
         select_branch(m, in, block, n);
+        break;
+    case OP_TABLE:
+        look_up(m, in, block, n);
         break;
     default:
         call_library(m, in, block, n);

@@ -12,6 +12,10 @@ void expr_run(const expr_program *program, const double *const *inputs, double *
             workspace[k] = step->value;
         else if (step->op == OP_INPUT)
             workspace[k] = *inputs[from[0]];
+        else if (step->op == OP_TABLE)
+            workspace[k] =
+                table_value(step->lookup,
+                            (double[]){workspace[from[0]], workspace[from[1]], workspace[from[2]]});
         else
             workspace[k] =
                 expr_operate(step->op, workspace[from[0]], workspace[from[1]], workspace[from[2]]);

@@ -3,7 +3,10 @@
 
 #include <stdlib.h>
 
-static bool is_discontinuous(expr_op op) {
+static bool is_discontinuous(const expr_vertex *vertex) {
+    const expr_op op = vertex->op;
+    if (op == OP_TABLE)
+        return vertex->lookup.table->steps || vertex->lookup.slopes;
     return op == OP_SIGN || op == OP_LESS || op == OP_AT_MOST || op == OP_EQUAL || op == OP_MOD ||
            op == OP_FLOOR || op == OP_CEIL || op == OP_ROUND || op == OP_TRUNC;
 }
@@ -12,7 +15,7 @@ bool expr_jumps_with(const expr_graph *graph, expr_node node, uint32_t slots) {
     int *uses = expr_count_uses(graph, &node, 1);
     bool jumps = !uses;
     for (expr_node k = 0; k <= node && !jumps; k++)
-        jumps = uses[k] && graph->nodes[k].slots & slots && is_discontinuous(graph->nodes[k].op);
+        jumps = uses[k] && graph->nodes[k].slots & slots && is_discontinuous(&graph->nodes[k]);
     free(uses);
     return jumps;
 }
@@ -56,7 +59,7 @@ expr_node expr_substitute(expr_graph *graph, expr_node node, int slot, expr_node
         for (int operand = 0; operand < expr_arity(vertex.op); operand++)
             vertex.operands[operand] = images[vertex.operands[operand]];
         images[k] =
-            vertex.op == OP_INPUT ? replacement : expr_apply(graph, vertex.op, vertex.operands);
+            vertex.op == OP_INPUT ? replacement : expr_reapply(graph, &vertex, vertex.operands);
     }
     const expr_node result = images[node];
     free(images);

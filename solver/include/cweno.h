@@ -28,6 +28,7 @@ enum {
     CWENO_MAX_DIMENSIONS = 3, /* that structs have room for; a grid has 1 or 2 */
     CWENO_MAX_VARIABLES = 16,
     CWENO_MAX_DEFINITIONS = 64,
+    CWENO_MAX_TABLES = 64,
     CWENO_MAX_FIELDS = CWENO_MAX_VARIABLES + CWENO_MAX_DEFINITIONS,
     CWENO_MAX_PROBES = 32,
     CWENO_MAX_STRETCHES = 32, /* of one side */
@@ -76,7 +77,8 @@ typedef enum {
     CWENO_PART_BOTTOM,
     CWENO_PART_FRICTION,
     CWENO_PART_SOLID,
-    CWENO_PART_EQUILIBRIUM
+    CWENO_PART_EQUILIBRIUM,
+    CWENO_PART_TABLE
 } cweno_part;
 
 typedef struct {
@@ -120,6 +122,28 @@ cweno_status cweno_expression_value(const char *text, const cweno_scope *scope,
 
 /* Whether `name` is well formed and is not x, y, t, pi or a keyword. */
 cweno_status cweno_name_check(const char *name, cweno_error *error);
+
+/* ---- Tables ---- */
+
+typedef enum { CWENO_AXIS_X, CWENO_AXIS_Y, CWENO_AXIS_Z, CWENO_AXIS_T, CWENO_AXES } cweno_axis;
+
+typedef struct {
+    const double *points; /* rising */
+    int count;            /* 0 if the table does not vary along this axis */
+} cweno_axis_points;
+
+/* With steps, a value holds from its own point up to the next. */
+typedef enum { CWENO_LINEAR, CWENO_STEP } cweno_interpolation;
+
+/* Its name stands for its value at the place and time, in any expression of a problem. It has from
+ * one to three axes, and beyond their ends the last values hold. */
+typedef struct {
+    const char *name;
+    cweno_axis_points axes[CWENO_AXES];
+    const double *values; /* [t][z][y][x] */
+    cweno_interpolation interpolation;
+    uint64_t reserved[4];
+} cweno_table;
 
 /* ---- Equations ---- */
 
@@ -309,7 +333,9 @@ typedef struct {
     const char *solid;            /* true inside a solid, where the state is NaN; or NULL */
     cweno_field_list equilibrium; /* a steady state, to be kept to round-off; or empty */
     cweno_stretch_list stretches[2 * CWENO_MAX_DIMENSIONS];
-    uint64_t reserved[47];
+    uint64_t reserved[45];
+    const cweno_table *tables;
+    int table_count;
 } cweno_problem;
 
 /* Fields are the conserved variables, then the derived ones or the definitions. These five need

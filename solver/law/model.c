@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/isa.h"
 #include "law/advection_form.h"
+#include "law/tables.h"
 
 #include <float.h>
 #include <math.h>
@@ -123,7 +124,7 @@ static bool bind_names(builder *b) {
                                  parameter->name);
         bound = bound && expr_bind(g, parameter->name, expr_constant(g, parameter->value));
     }
-    return bound || error_no_memory(b->error);
+    return bound ? model_bind_tables(m, b->error) : error_no_memory(b->error);
 }
 
 static bool build_ground(builder *b) {

@@ -150,6 +150,15 @@ def test_ranks_refine_to_a_tolerance_as_one_process_does(tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["result.npy", "spec.json"]
 
 
+def test_ranks_share_a_table_from_a_file(tmp_path):
+    (tmp_path / "density.csv").write_text("x,y,d\n0,0,1\n1,0,2\n0,1.3,3\n1,1.3,1.5\n")
+    spec = save(tmp_path, {**COMMON, **EULER, "data": {"d": {"file": "density.csv"}},
+                           "initial": {**EULER["initial"], "rho": "d"}})
+    expected = succeeded(run_program("run", spec, "--folder", tmp_path / "alone"))
+    assert succeeded(run_mpi(2, "run", spec, "-o", tmp_path / "ranks")) == expected
+    assert frames(tmp_path / "ranks") == frames(tmp_path / "alone")
+
+
 @pytest.mark.parametrize("library", ["^ompio", "ompio"])
 def test_a_folder_may_have_a_colon_under_romio_and_without(library, tmp_path):
     spec, folder = save(tmp_path, {**COMMON, **CASES["euler-inflow"]}), tmp_path / "12:30"

@@ -10,6 +10,7 @@ static void structs_keep_their_size(void **state) {
     assert_int_equal(sizeof(cweno_error), 600);
     assert_int_equal(sizeof(cweno_scope), 48);
     assert_int_equal(sizeof(cweno_equation), 1336);
+    assert_int_equal(sizeof(cweno_table), 120);
     assert_int_equal(sizeof(cweno_grid), 64);
     assert_int_equal(sizeof(cweno_field_value), 24);
     assert_int_equal(sizeof(cweno_boundary), 24);

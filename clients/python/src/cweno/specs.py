@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +16,8 @@ Spec = Mapping[str, Any] | str
 """A job spec, or the name of a preset."""
 
 AXES = ("time", "t", "z", "y", "x")  # the slowest first, as specs nest their arrays
+TABLE = re.compile("(/spec)?/data/[^/]+")
+TABLE_VALUE = re.compile(TABLE.pattern + r"/values(/\d+)+")
 
 
 def as_mapping(spec: Spec) -> Mapping[str, Any]:
@@ -26,6 +30,8 @@ def encode(document: Mapping[str, Any]) -> bytes:
 
 def plain(value: object, pointer: str) -> object:
     """`value` in JSON's types alone. A fault names its place, which json.dumps would not."""
+    if isinstance(value, xarray.DataArray) and TABLE.fullmatch(pointer):
+        value = as_table(value, pointer)
     if isinstance(value, Mapping):
         return {str(key): plain(item, f"{pointer}/{escaped(key)}") for key, item in value.items()}
     if isinstance(value, (list, tuple, range)):
@@ -38,12 +44,25 @@ def plain(value: object, pointer: str) -> object:
         if sound:
             return array.tolist()
         return plain((array.astype(float) if array.dtype.kind in "bf" else array).tolist(), pointer)
+    if isinstance(value, float) and math.isnan(value) and TABLE_VALUE.fullmatch(pointer):
+        return None
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if isinstance(value, float) and not math.isfinite(value):
         raise SpecError([Fault(pointer, f"Expected a finite number, but got {value}.")])
     if value is None or isinstance(value, (str, int, float)):
         return value
     advice = ' Write a formula as text, such as "sin(pi*x)".' if callable(value) else ""
     raise SpecError([Fault(pointer, f"A spec cannot hold a {type(value).__name__}.{advice}")])
+
+
+def as_table(array: xarray.DataArray, pointer: str) -> Mapping[str, Any]:
+    for name in array.dims:
+        if name not in AXES or name not in array.coords or array[name].dtype.kind not in "iuf":
+            raise SpecError([Fault(pointer, f'A table\'s dimensions are "t", "x" or "y", with '
+                                            f'numbers for coordinates, and "{name}" is not.')])
+    points = {"t" if name == "time" else str(name): array[name].values for name in array.dims}
+    return {**points, "values": array}
 
 
 def escaped(key: object) -> str:
