@@ -56,6 +56,7 @@ add_library(cweno_api STATIC
   encode/vti.c
   encode/plot/canvas.c
   encode/plot/colours.c
+  encode/plot/ground.c
   encode/plot/line.c
   encode/plot/map.c
   encode/plot/scale.c

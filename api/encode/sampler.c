@@ -124,25 +124,28 @@ void sampler_close(sampler *samples) {
     samples->values = samples->blank_state = NULL;
 }
 
+bool sampler_read(sampler *samples, cweno_quantity quantity, int problem_field, int row,
+                  double *values, encode_error *error) {
+    if (samples->source.interrupted && samples->source.interrupted(samples->source.context))
+        return encode_fail(error, ENCODE_INTERRUPTED, "the download was interrupted");
+    int stride = samples->selection.stride;
+    cweno_error cause;
+    if (cweno_view_row(samples->view, quantity, problem_field, row * stride, values, &cause) !=
+        CWENO_OK)
+        return solver_failed(&cause, error);
+    for (size_t i = 1; stride > 1 && i < (size_t)samples->size[0]; i++)
+        values[i] = values[i * (size_t)stride];
+    return true;
+}
+
 const double *sampler_row(sampler *samples, int field, int row, encode_error *error) {
-    cweno_quantity quantity = samples->selection.quantity;
     double *values = samples->values;
     if (samples->held_row == row && samples->held_field == field)
         return values;
-    if (samples->source.interrupted && samples->source.interrupted(samples->source.context)) {
-        encode_fail(error, ENCODE_INTERRUPTED, "the download was interrupted");
-        return NULL;
-    }
-    int stride = samples->selection.stride;
-    cweno_error cause;
     samples->held_row = -1;
-    if (cweno_view_row(samples->view, quantity, samples->selection.fields[field], row * stride,
-                       values, &cause) != CWENO_OK) {
-        solver_failed(&cause, error);
+    if (!sampler_read(samples, samples->selection.quantity, samples->selection.fields[field], row,
+                      values, error))
         return NULL;
-    }
-    for (size_t i = 1; stride > 1 && i < (size_t)samples->size[0]; i++)
-        values[i] = values[i * (size_t)stride];
     for (int i = 0; samples->selection.logarithmic && i < samples->size[0]; i++)
         values[i] = log10(values[i]);
     samples->held_field = field;

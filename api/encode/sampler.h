@@ -35,6 +35,10 @@ void sampler_release_frame(sampler *samples);
 
 /* Valid until the next row is read; NULL on failure. Reading a row again costs nothing. */
 const double *sampler_row(sampler *samples, int field, int row, encode_error *error);
+/* Any of the problem's fields, selected or not, and never its logarithm. `values` has room for a
+ * whole row of the grid. */
+bool sampler_read(sampler *samples, cweno_quantity quantity, int problem_field, int row,
+                  double *values, encode_error *error);
 
 double sampler_centre(const sampler *samples, int direction, int index);
 /* The samples as cells of a grid of their own, each centred on the cell that it was taken from. */

@@ -1,7 +1,8 @@
-/* A 1D field as a line, over the exact solution where that is known. */
+/* A 1D field as a line, over the exact solution where that is known, and over any ground. */
 #include <math.h>
 
 #include "api/encode/plot/canvas.h"
+#include "api/encode/plot/ground.h"
 
 enum { COMPUTED = 0x1c64c8, EXACT = 0xe8590c };
 enum { EXACT_POINTS = 2000 };
@@ -57,6 +58,57 @@ static void mark_cells(const chart *view, const double *values) {
     }
 }
 
+/* From the foot of the box up to the highest value in each column of pixels. */
+static void fill_below(const chart *view, const double *values, uint32_t colour) {
+    cairo_t *pen = view->canvas->pen;
+    const plot_box box = view->box;
+    const int count = view->samples->size[0];
+    const int group = (int)ceil(count / (box.width * view->canvas->zoom));
+    double y = box.top + box.height;
+    cairo_move_to(pen, box.left, y);
+    for (int first = 0; first < count; first += group) {
+        plot_range extremes = plot_range_empty();
+        plot_range_include(&extremes, values + first,
+                           count - first < group ? count - first : group);
+        if (extremes.low <= extremes.high)
+            y = y_of(view, extremes.high);
+        if (first == 0)
+            cairo_line_to(pen, box.left, y);
+        cairo_line_to(pen, x_of(view, first), y);
+    }
+    cairo_line_to(pen, box.left + box.width, y);
+    cairo_line_to(pen, box.left + box.width, box.top + box.height);
+    plot_set_colour(view->canvas, colour);
+    cairo_fill(pen);
+}
+
+static void fill_solids(const chart *view, const unsigned char *cover) {
+    const plot_box box = view->box;
+    const int count = view->samples->size[0];
+    const double half = box.width / count / 2;
+    for (int first = 0, end = 1; first < count; first = end++) {
+        while (end < count && cover[end] == cover[first])
+            end++;
+        const double left = x_of(view, first) - half, right = x_of(view, end - 1) + half;
+        if (cover[first] == COVER_SOLID)
+            cairo_rectangle(view->canvas->pen, left, box.top, fmax(right - left, 1), box.height);
+    }
+    plot_set_colour(view->canvas, PLOT_SOLID);
+    cairo_fill(view->canvas->pen);
+}
+
+/* Returns the values that are left to draw, in place of the ground's depths. */
+static const double *draw_ground(const chart *view, plot_ground *ground, const double *values) {
+    if (ground->shows_land) {
+        fill_below(view, values, PLOT_WATER);
+        fill_below(view, ground->bottom, PLOT_LAND);
+    }
+    fill_solids(view, ground->cover);
+    for (int i = 0; i < view->samples->size[0]; i++)
+        ground->first_variable[i] = ground->cover[i] == COVER_FLUID ? values[i] : NAN;
+    return ground->first_variable;
+}
+
 /* Returns where the entry to its left may end. */
 static double legend_entry(const chart *view, double right, uint32_t colour, const char *name) {
     cairo_t *pen = view->canvas->pen;
@@ -91,17 +143,19 @@ static const double *sample_exact(sampler *exact, const sampler *samples, int fi
                                                               : NULL;
 }
 
-bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int field,
-               encode_error *error) {
-    const double *values = sampler_row(samples, field, 0, error);
-    if (!values)
-        return false;
+static void draw(const plot_canvas *canvas, plot_box box, plot_ground *ground, int field,
+                 const double *values) {
+    const sampler *samples = ground->samples;
     sampler exact_samples = {0};
     const double *exact = sample_exact(&exact_samples, samples, field);
     plot_range range = plot_range_empty();
-    plot_range_include(&range, values, samples->size[0]);
+    for (int i = 0; i < samples->size[0]; i++)
+        plot_range_include(&range, values + i, ground->cover[i] != COVER_SOLID);
     const char *gaps = samples->selection.logarithmic ? "gaps: not above 0" : "gaps: not finite";
-    plot_heading(canvas, box, samples->names[field], range.gaps ? gaps : "");
+    plot_heading(canvas, box, samples->names[field],
+                 plot_ground_remark(ground, range.gaps ? gaps : NULL).text);
+    if (ground->shows_land)
+        plot_range_include(&range, ground->bottom, samples->size[0]);
     if (exact)
         plot_range_include(&range, exact, exact_samples.size[0]);
 
@@ -109,6 +163,7 @@ bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int fi
                   plot_shown_range(samples, range, 0.05)};
     plot_axis(canvas, box, PLOT_BELOW, &view.x, "x", true);
     plot_axis(canvas, box, PLOT_LEFT, &view.y, "", true);
+    values = draw_ground(&view, ground, values);
     if (exact) {
         trace(&(chart){canvas, &exact_samples, box, view.x, view.y}, exact, EXACT, 1.3);
         legend_entry(&view, legend_entry(&view, box.left + box.width, EXACT, "exact"), COMPUTED,
@@ -120,5 +175,17 @@ bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int fi
     if (sparse)
         mark_cells(&view, values);
     plot_outline(canvas, box);
-    return true;
+}
+
+bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int field,
+               encode_error *error) {
+    plot_ground ground;
+    const double *values =
+        plot_ground_open(&ground, samples, field, error) && plot_ground_read(&ground, 0, error)
+            ? sampler_row(samples, field, 0, error)
+            : NULL;
+    if (values)
+        draw(canvas, box, &ground, field, values);
+    plot_ground_close(&ground);
+    return values != NULL;
 }

@@ -17,7 +17,14 @@ const MEANINGS = {
     p: "Pressure",
     ...VELOCITIES,
   },
-  shallow_water: { h: "Depth", hu: "Discharge in x", hv: "Discharge in y", ...VELOCITIES },
+  shallow_water: {
+    h: "Depth",
+    hu: "Discharge in x",
+    hv: "Discharge in y",
+    surface: "Surface",
+    bottom: "Bottom",
+    ...VELOCITIES,
+  },
 };
 
 /**
@@ -86,5 +93,6 @@ export async function loadFieldNames({ equation, grid }, signal) {
   const known = equations.find(({ type }) => type === equation.type);
   const dimensions = `${grid.cells.length}d`;
   const conserved = known?.conserved[dimensions] ?? [];
-  return { conserved, all: [...conserved, ...(known?.derived[dimensions] ?? [])] };
+  const heights = equation.bottom === undefined ? [] : ["surface", "bottom"];
+  return { conserved, all: [...conserved, ...(known?.derived[dimensions] ?? []), ...heights] };
 }

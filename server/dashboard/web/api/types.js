@@ -15,6 +15,7 @@
  * @property {(string | number)[]} [velocity]
  * @property {number} [gamma]
  * @property {number} [gravity]
+ * @property {string | number} [bottom]
  */
 
 /**
@@ -25,7 +26,7 @@
  * @property {Record<string, number>} [parameters]
  * @property {Equation} equation
  * @property {Record<string, unknown>} initial
- * @property {{x: number[], y?: number[], cells: number[]}} grid
+ * @property {{x: number[], y?: number[], cells: number[], solid?: string | number}} grid
  * @property {{end: number, cfl?: number, lambda?: number}} time
  * @property {{method?: string, weights?: string, indicators?: string}} scheme
  * @property {string | Record<string, string> | null} [exact]

@@ -27,6 +27,8 @@ const STYLES = {
   dashed: { borderWidth: 1.5, pointRadius: 0, borderDash: [6, 4] },
   cells: { borderWidth: 1, pointRadius: 2.25 },
   place: { borderWidth: 2, pointRadius: 0, borderDash: [5, 5] },
+  ground: { borderWidth: 0, pointRadius: 0, fill: "start", order: 2 },
+  solid: { borderWidth: 0, pointRadius: 0, fill: "start", order: 1 },
   marked: { borderWidth: 2, pointRadius: 4 },
 };
 

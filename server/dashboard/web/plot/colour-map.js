@@ -13,6 +13,7 @@ import { tickLabel, ticks } from "./scale.js";
  * @property {Float64Array} values row after row, from the bottom
  * @property {number} columns
  * @property {number} rows
+ * @property {import("./ground.js").Ground} [ground] drawn in place of the cells that it covers
  */
 
 /**
@@ -55,7 +56,8 @@ function placer(range, logarithmic) {
  * @param {HTMLCanvasElement} canvas
  * @param {Field & Colouring} field
  */
-export function paintField(canvas, { values, columns, rows, palette, range, logarithmic }) {
+export function paintField(canvas, field) {
+  const { values, columns, rows, ground, palette, range, logarithmic } = field;
   const [colours, place] = [palette(theme.dark), placer(range, logarithmic)];
   const pixels = new Uint32Array(values.length);
   const top = colours.length - 1;
@@ -63,7 +65,9 @@ export function paintField(canvas, { values, columns, rows, palette, range, loga
     const [from, to] = [row * columns, (rows - 1 - row) * columns];
     for (let column = 0; column < columns; column++) {
       const level = Math.round(place(values[from + column]) * top);
-      pixels[to + column] = Number.isFinite(level) ? colours[clamp(level, top)] : NOT_FINITE;
+      pixels[to + column] =
+        ground?.pixel(from + column) ||
+        (Number.isFinite(level) ? colours[clamp(level, top)] : NOT_FINITE);
     }
   }
   putPixels(canvas, pixels, columns);
@@ -169,11 +173,12 @@ export class ColourMap {
     this.#cell = cell;
     this.#marker.hidden = !cell;
     if (!this.#picture) return undefined;
-    const { values, columns, rows, extremes } = this.#picture;
+    const { values, columns, rows, ground, extremes } = this.#picture;
     if (!cell) return fill(this.#value, extremes?.map((one) => format.number(one, 3)).join(" to "));
     this.#marker.style.left = `${(100 * (cell.column + 0.5)) / columns}%`;
     this.#marker.style.bottom = `${(100 * (cell.row + 0.5)) / rows}%`;
-    const value = format.number(values[cell.row * columns + cell.column], 5);
+    const index = cell.row * columns + cell.column;
+    const value = ground?.cover(index) ?? format.number(values[index], 5);
     return fill(this.#value, h("b", {}, value), ` at ${place}`);
   }
 

@@ -25,7 +25,10 @@ function legendEntry({ label, colour, style = "line", x, y }, cursor) {
   const swatch = h("i", { class: `swatch ${style}` });
   swatch.style.color = `var(--${colour})`;
   const value =
-    cursor !== null && style !== "place" && h("b", {}, format.number(y[nearest(x, cursor)], 5));
+    cursor !== null &&
+    style !== "place" &&
+    style !== "solid" &&
+    h("b", {}, format.number(y[nearest(x, cursor)], 5));
   return h("li", {}, swatch, h("span", {}, label), value);
 }
 

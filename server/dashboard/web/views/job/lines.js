@@ -4,6 +4,7 @@ import { ApiError } from "../../api/client.js";
 import { centres, screenStride } from "../../api/frames.js";
 import { fill, h } from "../../lib/dom.js";
 import * as format from "../../lib/format.js";
+import { groundOf, uncovered } from "../../plot/ground.js";
 import { LineChart } from "../../plot/line-chart.js";
 import {
   drawable,
@@ -49,6 +50,22 @@ function failureMark({ error }, y) {
   if (!error?.position) return [];
   const [[at], label] = [error.position, `failed here at t = ${format.number(error.time)}`];
   return [{ label, x: [at, at], y, colour: "bad", style: "place" }];
+}
+
+/**
+ * Bands as high as the chart. A variable that is conserved is NaN nowhere else.
+ * @param {ArrayLike<number>} centre of each cell
+ * @param {ArrayLike<number>} conserved
+ * @param {import("../../plot/scale.js").Range} y
+ * @returns {Series[]}
+ */
+function solidBands(centre, conserved, [, top]) {
+  const half = (centre[1] - centre[0]) / 2;
+  const cells = Array.from(conserved, (value) => (Number.isNaN(value) ? top : NaN));
+  if (!cells.includes(top)) return [];
+  const x = Array.from(centre).flatMap((at) => [at - half, at + half]);
+  const y = cells.flatMap((height) => [height, height]);
+  return [{ label: "solid", x, y, colour: "solid", style: "solid" }];
 }
 
 export class LinesFigure {
@@ -105,9 +122,11 @@ export class LinesFigure {
     const extremes = logarithmic ? positiveExtent(seen) : extent(seen);
     const range = this.#scale.include(extremes, `${field} ${x.range} ${logarithmic}`, holdScale);
     const y = logarithmic ? logarithmicAxis(range, MARGIN) : { range: drawable(range, MARGIN) };
+    const own = await this.#load(scene.job, scene.frame.index, scene.stride);
+    const solids = solidBands(own.x, own.values.get(scene.firstVariable) ?? [], y.range);
     this.#charts[0].draw({
       title: fieldTitle(scene.job.spec, scene.field),
-      series: [...series, ...failureMark(scene.job, y.range)],
+      series: [...series, ...solids, ...failureMark(scene.job, y.range)],
       x: scene.showWeights ? x : { ...x, title: "x" },
       y,
     });
@@ -144,8 +163,14 @@ export class LinesFigure {
       ? []
       : [weight("left", "series-3", "thin"), weight("right", "series-4", "thin")];
     const central = weight("center", this.#other ? "series-1" : "series-2", "line");
+    const y = values.get(field) ?? new Float64Array();
+    const isSurface = field === "surface" && job.spec.equation.bottom !== undefined;
+    const bottom = isSurface ? values.get("bottom") : undefined;
+    const ground = bottom && groundOf(values.get("h") ?? [], bottom);
+    /** @type {Series[]} */
+    const land = bottom ? [{ label: "bottom", x, y: bottom, colour: "land", style: "ground" }] : [];
     return {
-      values: [{ label, x, y: values.get(field) ?? [], colour: "series-1" }],
+      values: [{ label, x, y: uncovered(y, ground), colour: "series-1" }, ...land],
       weights: [{ ...central, label: "central" }, ...sides],
       notes: [],
     };

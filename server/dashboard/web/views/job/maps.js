@@ -4,6 +4,7 @@ import { centres } from "../../api/frames.js";
 import { h } from "../../lib/dom.js";
 import * as format from "../../lib/format.js";
 import { ColourMap } from "../../plot/colour-map.js";
+import { groundOf, uncovered } from "../../plot/ground.js";
 import { colouring, weightPalette } from "../../plot/palette.js";
 import { extent, HeldRange, positiveExtent, WEIGHT_MARKS } from "../../plot/scale.js";
 
@@ -44,16 +45,18 @@ export class MapsFigure {
   }
 
   /** @param {import("./solution.js").Scene} scene */
-  async draw({ job, frame, field, weightPrefix, stride, holdScale, logarithmic, showWeights }) {
+  async draw(scene) {
+    const { job, frame, field, weightPrefix, stride, holdScale, logarithmic, showWeights } = scene;
     const query = { frame: frame.index, stride };
     const weight = `${weightPrefix}center`;
-    const [result, weights] = await Promise.all([
+    const [ground, result, weights] = await Promise.all([
+      this.#ground(scene),
       this.#cache.load(job, "result", { ...query, fields: field }),
       showWeights ? this.#cache.load(job, "weights", { ...query, fields: weight }) : null,
     ]);
-    const [values] = result.fields.values();
+    const values = uncovered([...result.fields.values()][0], ground);
     const { columns, rows } = result;
-    const common = { columns, rows, failure: job.error?.position };
+    const common = { columns, rows, ground, failure: job.error?.position };
     const extremes = extent([values]);
     const seen = logarithmic ? positiveExtent([values]) : extremes;
     this.#maps[0].draw({
@@ -76,6 +79,20 @@ export class MapsFigure {
     const sameCells = this.#centres[0]?.length === columns;
     this.#centres = [0, 1].map((direction) => centres(job.spec.grid, direction, stride));
     this.#point(sameCells ? this.#cell : null);
+  }
+
+  /** @param {import("./solution.js").Scene} scene */
+  async #ground({ job, frame, field, firstVariable, stride }) {
+    const showsLand = job.spec.equation.bottom !== undefined && field !== "bottom";
+    if (!showsLand && job.spec.grid.solid === undefined) return undefined;
+    const load = async (/** @type {string} */ fields, /** @type {number} */ index) => {
+      const arrays = await this.#cache.load(job, "result", { frame: index, stride, fields });
+      return [...arrays.fields.values()][0];
+    };
+    return groundOf(
+      await load(firstVariable, frame.index),
+      showsLand ? await load("bottom", 0) : undefined,
+    );
   }
 
   /** @param {Cell | null} cell */

@@ -19,6 +19,7 @@ import { Timeline } from "./timeline.js";
  * @property {Job} job
  * @property {Frame} frame
  * @property {string} field
+ * @property {string} firstVariable
  * @property {string} weightPrefix "rho." where each variable has weights of its own, else ""
  * @property {number} stride
  * @property {boolean} holdScale
@@ -68,7 +69,9 @@ export class SolutionCard {
       logarithmic: query.get("scale") === "log",
       showWeights: recall("localStorage", "weights") !== "hidden",
     };
-    this.#field = names.all.find((name) => name === query.get("field")) ?? names.all[0];
+    const isProfile = !job.spec.grid.y && job.spec.equation.bottom !== undefined;
+    const usual = isProfile ? "surface" : names.all[0];
+    this.#field = names.all.find((name) => name === query.get("field")) ?? usual;
     this.#stride = screenStride(job.spec.grid);
     const stage = { cache: new FrameCache(signal), visit, redraw: () => this.#draw(true) };
     this.#figure = job.spec.grid.y ? new MapsFigure(job, stage) : new LinesFigure(job, stage);
@@ -167,7 +170,8 @@ export class SolutionCard {
     this.#stage.classList.toggle("without-weights", !view.showWeights);
     this.#stage.ariaBusy = "true";
     try {
-      await this.#figure.draw({ ...view, job, weightPrefix: this.#weightPrefix() });
+      const [firstVariable] = this.#conserved;
+      await this.#figure.draw({ ...view, job, firstVariable, weightPrefix: this.#weightPrefix() });
       this.#timeline.announce(frame);
       this.#stage.hidden = false;
       fill(this.#message);
