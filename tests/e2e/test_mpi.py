@@ -71,7 +71,7 @@ CASES = {
     "custom-inflow": {**CUSTOM, **sides(CUSTOM_INFLOW, "wall", "outflow", CUSTOM_INFLOW)},
     "euler-semi-discrete": {**EULER, **sides(EULER_INFLOW, "outflow", EULER_INFLOW, "wall"),
                             "scheme": "semi_discrete"},
-    "euler-solid": {**EULER, "grid": {**EULER["grid"], "solid": "hypot(x - 0.4, y - 0.45) < 0.12"},
+    "euler-solid": {**EULER, "grid": {**COMMON["grid"], "solid": "hypot(x - 0.4, y - 0.45) < 0.12"},
                     **sides([{"where": "y < 0.5", **EULER_INFLOW}, {"type": "wall"}], "outflow",
                             "wall", {"type": "prescribed", "state": {"p": 1}})},
     "river": {**EULER, "equation": {"type": "shallow_water", "bottom": "y/3 + x*x/4",
