@@ -72,11 +72,11 @@ def test_every_format_and_the_history_cope_with_solids(daemon, tmp_path):
 
 @pytest.mark.browser
 def test_the_dashboard_draws_the_ground(page, daemon):
-    open_job(page, daemon, BEACH)
+    job = open_job(page, daemon, BEACH)
     series = page.chart("Surface")["series"]
     assert set(series) == {"computed", "bottom", "solid"}
     x, bottom = numpy.array(series["bottom"], float).T
-    assert bottom[x > 0.2] == pytest.approx(x[x > 0.2])
+    assert bottom[x > 0.2] == pytest.approx(daemon.result(job)["bottom"][x > 0.2])
     x, surface = numpy.array(series["computed"], float).T
     assert x[numpy.isfinite(surface)].max() == pytest.approx(0.5, abs=0.003)
 
