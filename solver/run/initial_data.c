@@ -8,6 +8,33 @@ typedef struct {
     const state_reader *averages; /* to convert; NULL to sample them */
 } filling;
 
+/* By how much the bottom alone can make each cell's mean depth differ from that at its centre: by
+ * its bends, and on a shore by its slope. Overwrites `scratch`. */
+static void find_relief(worker *w, sampling *s, int row, int first, int count, double *scratch,
+                        double *relief) {
+    const int reach = w->evaluator.model->dims - 1;
+    double own[TILE], bend[TILE] = {0}, slope[TILE] = {0};
+    bool wet[TILE] = {false}, dry[TILE] = {false};
+    memcpy(own, ground_load(&w->ground, row, first, count) + ROW, (size_t)count * sizeof *own);
+    for (int dy = -reach; dy <= reach; dy++)
+        for (int dx = -1; dx <= 1; dx++) {
+            sample_centres(s, row + dy, first + dx, count, 0, scratch);
+            for (int i = 0; i < count; i++) {
+                wet[i] |= scratch[i] > 0;
+                dry[i] |= scratch[i] <= 0;
+            }
+            memcpy(scratch, ground_load(&w->ground, row + dy, first + dx, count) + ROW,
+                   (size_t)count * sizeof *scratch);
+            const double *opposite = ground_load(&w->ground, row - dy, first - dx, count) + ROW;
+            for (int i = 0; i < count; i++) {
+                slope[i] = fmax(slope[i], fabs(scratch[i] - own[i]));
+                bend[i] = fmax(bend[i], fabs(scratch[i] + opposite[i] - 2 * own[i]));
+            }
+        }
+    for (int i = 0; i < count; i++)
+        relief[i] = wet[i] && dry[i] ? fmax(slope[i], bend[i]) : bend[i];
+}
+
 /* Over a bottom the state starts as values at centres, which is what keeps a lake level. A cell
  * that holds a jump gets its average, unless the bottom around it is enough to explain that. */
 static void sample_over_bottom(worker *w, sampling *s, int row, int first, int count,
@@ -17,14 +44,9 @@ static void sample_over_bottom(worker *w, sampling *s, int row, int first, int c
     sample_averages(s, row, first, count, 0, block);
     if (s->sampler->bottom || s->sampler->has_arrays)
         return;
-    double *centres = w->blocks[1], *own = w->blocks[2], relief[TILE] = {0};
+    double *centres = w->blocks[1], relief[TILE];
+    find_relief(w, s, row, first, count, centres, relief);
     sample_centres(s, row, first, count, 0, centres);
-    memcpy(own, ground_load(&w->ground, row, first, count) + ROW, (size_t)count * sizeof *own);
-    for (int away = 1 - m->dims; away < m->dims; away++) {
-        const double *bottom = ground_load(&w->ground, row + away, first - 1, count + 2) + ROW;
-        for (int k = 0; k < 3 * count; k++)
-            relief[k / 3] = fmax(relief[k / 3], fabs(bottom[k / 3 + k % 3] - own[k / 3]));
-    }
     for (int i = 0; i < count; i++) {
         const bool explained = relief[i] > 0 && fabs(block[i] - centres[i]) <= relief[i];
         for (ptrdiff_t c = 0; c < m->variables && explained; c++)

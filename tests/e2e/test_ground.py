@@ -213,6 +213,15 @@ def test_a_random_lake_stays_at_rest(daemon, seed):
     assert fields["surface"][fields["h"] > 1e-9] == pytest.approx(level, abs=1e-10)
 
 
+@pytest.mark.parametrize("equation, name, base", [
+    (water(bottom="x/20"), "h", 1), (water(bottom="x/20"), "h", 0),
+    ({"type": "advection", "velocity": ["x < 301 ? 1 : 2"], "form": "conservative"}, "u", 0)])
+def test_a_thin_slug_arrives_whole_on_a_slope_or_at_an_interface(daemon, equation, name, base):
+    initial = {"u": 0, name: f"{base} + (abs(x - 303.5) < 0.5)"}
+    _, fields = solve(daemon, line(equation, 1000, 200, initial, 1e-3, boundary="periodic"))
+    assert (fields[name] - base).sum() * 5 == pytest.approx(1, rel=1e-6)
+
+
 RAIN = {"h": "0.05/3600"}
 MANNING = "gravity*h*0.01 - (h > 1e-6 ? gravity*0.03^2*hu*abs(hu)/h^(7/3) : 0)"
 

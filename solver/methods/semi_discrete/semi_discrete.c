@@ -175,8 +175,25 @@ static void read_centres(const state_reader *r, int row, int first, int count, d
     domain_load(r->domain, row, first, count, block);
 }
 
+/* The least and the most of the data at the centres in and around each cell. */
+static void find_centre_range(sampling *data, int row, int first, int count, double *scratch,
+                              double *least, double *most) {
+    const model *m = data->sampler->model;
+    const int neighbours = m->dims == 2 ? 9 : 3;
+    for (int k = 0; k < neighbours; k++) {
+        sample_centres(data, row + (m->dims == 2 ? k / 3 - 1 : 0), first + k % 3 - 1, count, 0,
+                       scratch);
+        for (ptrdiff_t start = 0; start < (ptrdiff_t)m->variables * ROW; start += ROW)
+            for (ptrdiff_t at = start; at < start + count; at++) {
+                least[at] = k ? fmin(least[at], scratch[at]) : scratch[at];
+                most[at] = k ? fmax(most[at], scratch[at]) : scratch[at];
+            }
+    }
+}
+
 /* A cell that a change of material cuts takes its data from the same side as its coefficients, or
- * a state of rest would be disturbed. */
+ * a state of rest would be disturbed. An average beyond all centres nearby holds something thin,
+ * and stays. */
 static void from_averages(const state_reader *r, sampling *data, const double *range, int row,
                           int first, int count, double *block) {
     const model *m = r->domain->model;
@@ -184,12 +201,22 @@ static void from_averages(const state_reader *r, sampling *data, const double *r
     if (m->first_coefficient[m->dims] == 0 || data->sampler->has_arrays)
         return;
     bool cut[TILE];
-    double *centres = ((tile_work *)r->worker->scratch)->result;
     kernels(m)->find_cut_cells(r, row, count, cut);
+    if (!memchr(cut, true, (size_t)count))
+        return;
+    tile_work *own = r->worker->scratch;
+    double *centres = own->result, *least = own->flux[0], *most = own->flux[1];
+    double *averages = own->flux[2];
+    find_centre_range(data, row, first, count, centres, least, most);
     sample_centres(data, row, first, count, 0, centres);
-    for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW)
-        for (int i = 0; i < count; i++)
-            block[at + i] = cut[i] ? centres[at + i] : block[at + i];
+    domain_load(r->domain, row, first, count, averages);
+    for (ptrdiff_t start = 0; start < (ptrdiff_t)m->variables * ROW; start += ROW)
+        for (ptrdiff_t at = start; at < start + count; at++) {
+            const double slack = 1e-9 * fabs(averages[at]);
+            if (cut[at - start] && averages[at] >= least[at] - slack &&
+                averages[at] <= most[at] + slack)
+                block[at] = centres[at];
+        }
 }
 
 static void read_weights(const state_reader *r, int row, int first, int count, double *block) {
