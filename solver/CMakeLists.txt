@@ -11,10 +11,10 @@ set(plain_sources
     law/advection_form.c law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
     law/tables.c
     grid/axis.c grid/balanced_sides.c grid/cell_mean.c grid/contention.c grid/domain.c
-    grid/entering_water.c grid/entering_waves.c grid/events.c grid/ground.c grid/inflow.c
-    grid/jump_speeds.c grid/measure.c grid/partition.c grid/prescribed.c grid/quadrature.c
-    grid/sampler.c grid/sides.c grid/steadiness.c grid/thin_data.c grid/thin_source.c
-    grid/threads.c grid/watch.c
+    grid/entering_shocks.c grid/entering_water.c grid/entering_waves.c grid/events.c grid/ground.c
+    grid/inflow.c grid/jump_speeds.c grid/measure.c grid/partition.c grid/prescribed.c
+    grid/quadrature.c grid/sampler.c grid/sides.c grid/steadiness.c grid/thin_data.c
+    grid/thin_source.c grid/threads.c grid/watch.c
     methods/methods.c methods/weight_names.c
     methods/staggered/pipeline.c methods/staggered/scales.c methods/staggered/staggered.c
     methods/staggered/sweep.c

@@ -1,7 +1,8 @@
 /* An outflow repeats its last cell, which takes away the gradient that held a source in balance: a
  * lake on a slope drains, and an atmosphere falls. So where a line starts in balance, the state
  * outside is held at that state's continuation. Waves still leave. A wall's mirror needs that
- * continuation too. Over a bottom, it is the bottom that goes on as the surface did. */
+ * continuation too. Over a bottom, it is the bottom that goes on as the surface did, and only a
+ * lake on a slope is held. */
 #include "base/error.h"
 #include "grid/axis.h"
 #include "grid/sides.h"
@@ -44,20 +45,19 @@ static void sample_line(const side_rules *rules, side_work *work, sampling *data
     }
 }
 
-/* Some source must act, and each that does must be met by the slope of its flux. */
+/* Some variable's source must act, and be met by the slope of its flux. What the others do, such as
+ * rain on a lake, is a disturbance of that balance. */
 static bool is_balanced(const side_rules *rules, const line_end *end) {
     const model *m = rules->model;
     const double step = side_inward(rules) * m->length[rules->side / 2];
-    bool acts = false;
     for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW) {
         const double *s = end->source + at, *f = end->flux + at;
         const double made = step * (s[0] + 4 * s[1] + s[2]) / 3, carried = f[2] - f[0];
         const double size = fabs(f[0]) + fabs(end->state[at]) * end->speed;
-        if (!(fabs(made - carried) <= 0.02 * fabs(made) + 1e-9 * size))
-            return false;
-        acts |= fabs(made) > 1e-7 * size;
+        if (fabs(made) > 1e-7 * size && fabs(made - carried) <= 0.02 * fabs(made) + 1e-9 * size)
+            return true;
     }
-    return acts;
+    return false;
 }
 
 /* By a cubic; of the logarithm where that is the straighter, as in an atmosphere. */
@@ -80,8 +80,8 @@ static void continue_outward(const double inner[CUBIC], int ghost, double *outer
     }
 }
 
-/* The ground's equilibrium is level outside, so there the last cell is what continues it. A ghost
- * cell that would be inadmissible repeats the one before it. */
+/* An equilibrium and a lake's bottom are level outside, so there the last cell continues them. A
+ * ghost cell that would be inadmissible repeats the one before it. */
 static void hold_line(const side_rules *rules, side_work *work, const line_end *end, double *held) {
     const model *m = rules->model;
     const ptrdiff_t n = m->variables;
@@ -91,7 +91,7 @@ static void hold_line(const side_rules *rules, side_work *work, const line_end *
         continue_outward(end->state + c * ROW, rules->ghost, state + c * ROW + 1, 1);
     }
     for (int k = 0; k < ROW_UNIT; k++)
-        work->evaluator.flags[k] = m->has_equilibrium;
+        work->evaluator.flags[k] = m->has_equilibrium || m->has_bottom;
     evaluate_flags(&work->evaluator, state, &(place){.count = ROW_UNIT, .x = work->coordinates},
                    ANY_SPEED, work->evaluator.flags);
     for (ptrdiff_t k = 1, sound = 0; k <= rules->ghost; k++) {
@@ -104,8 +104,9 @@ static void hold_line(const side_rules *rules, side_work *work, const line_end *
 }
 
 /* Level under a lake, which then stays; with the slope under a river or dry land, which then drain.
- * Dry land does not go on rising, or water would run in from there. */
-static double fall_of(const side_rules *rules, side_work *work, int line, const double *depth) {
+ * Dry land does not go on rising, or water would run in from there. Returns whether the line is
+ * a lake on a slope. */
+static bool find_fall(side_rules *rules, side_work *work, int line, const double *depth) {
     double bottom[2];
     work->count = 1;
     work->lines[0] = line;
@@ -114,11 +115,12 @@ static double fall_of(const side_rules *rules, side_work *work, int line, const 
         bottom[k] = ground_sample(&work->ground, &at)[(ptrdiff_t)GROUND_BOTTOM * ROW];
     }
     const double bed = bottom[1] - bottom[0], surface = bed + (depth[1] - depth[0]);
-    if (!(depth[0] > 0))
-        return fmax(bed, 0);
-    if (!(depth[1] > 0 && bed * surface > 1e-6 * bed * bed))
-        return 0;
-    return fabs(surface) < fabs(bed) ? surface : bed;
+    const bool is_river = depth[1] > 0 && bed * surface > 1e-6 * bed * bed;
+    rules->fall[line] = !(depth[0] > 0)             ? fmax(bed, 0)
+                        : !is_river                 ? 0
+                        : fabs(surface) < fabs(bed) ? surface
+                                                    : bed;
+    return depth[0] > 0 && fabs(bed) > 1e-9 * depth[0] && fabs(surface) < 0.02 * fabs(bed);
 }
 
 static bool hold_lines(side_rules *rules, side_work *work, sampling *data, arena *memory) {
@@ -132,9 +134,7 @@ static bool hold_lines(side_rules *rules, side_work *work, sampling *data, arena
         if (side_type_at(rules, line) != CWENO_OUTFLOW && m->sides[rules->side] != CWENO_WALL)
             continue;
         sample_line(rules, work, data, line, &end);
-        if (m->has_bottom)
-            rules->fall[line] = fall_of(rules, work, line, end.state);
-        if (m->has_bottom || !is_balanced(rules, &end))
+        if (!(m->has_bottom ? find_fall(rules, work, line, end.state) : is_balanced(rules, &end)))
             continue;
         if (!rules->balanced) {
             rules->balanced = arena_doubles(memory, size * lines);

@@ -49,6 +49,39 @@ static double speed_for_discharge(double kept, double gq, double least) {
     return c;
 }
 
+/* The inward velocity behind a bore that raises the depth from h. */
+static double velocity_behind(double h, double u, double depth, double g) {
+    return u + (depth - h) * sqrt(g * (h + depth) / (2 * h * depth));
+}
+
+/* No small wave enters against a supercritical outflow, but a bore does: from a level above the
+ * sequent depth, or where less may leave than arrives. */
+static void admit_bore(water_fields f, bool by_depth, double g, double *h, double *u) {
+    double depth = f.depth;
+    if (!by_depth) {
+        double low = *h;
+        depth = 2 * *h;
+        for (int round = 0, bracketed = 0; round < 200 && depth - low > 1e-15 * depth; round++) {
+            const double tried = bracketed ? (low + depth) / 2 : depth;
+            const double velocity = velocity_behind(*h, *u, tried, g);
+            if (isnan(f.discharge) ? velocity >= f.velocity : tried * velocity >= f.discharge) {
+                depth = tried;
+                bracketed = 1;
+            } else {
+                low = tried;
+                depth *= bracketed ? 1 : 2;
+            }
+        }
+    }
+    const double velocity = fmin(velocity_behind(*h, *u, depth, g), sqrt(g * depth));
+    if (!(depth > *h * (1 + 1e-9) && depth * velocity > *h * *u))
+        return;
+    if (!by_depth && !isnan(f.discharge) && f.discharge > 0)
+        depth = fmax(depth, cbrt(f.discharge * f.discharge / g));
+    *h = depth;
+    *u = by_depth || isnan(f.discharge) ? velocity : f.discharge / depth;
+}
+
 /* Returns how many fields it needs if that is more than it has, or else 0. */
 static int meet_line(water_fields f, double g, bool at_start, double *h, double *u) {
     const double c = sqrt(g * *h), kept = *u - 2 * c, least = fmax(0, -kept / 3);
@@ -62,14 +95,16 @@ static int meet_line(water_fields f, double g, bool at_start, double *h, double 
         *u = given_u;
         return 0;
     }
-    if (*u < -c)
-        return 0;
-    if (isnan(f.depth) && !has_flow)
-        return *u > 0 ? 2 : 1;
-    const int needed = at_start && *u > 1.05 * c && (isnan(f.depth) || !has_flow) ? 2 : 0;
     /* Given both, an inlet takes the flow and an outlet the depth. */
     const bool by_depth =
         !has_flow || (!isnan(f.depth) && (given_u < 0 || (given_u == 0 && f.depth_is_first)));
+    if (*u < -c) {
+        admit_bore(f, by_depth, g, h, u);
+        return 0;
+    }
+    if (isnan(f.depth) && !has_flow)
+        return *u > 0 ? 2 : 1;
+    const int needed = at_start && *u > 1.05 * c && (isnan(f.depth) || !has_flow) ? 2 : 0;
     double speed = by_depth             ? sqrt(g * f.depth)
                    : isnan(f.discharge) ? fmax((f.velocity - kept) / 2, f.velocity)
                                         : speed_for_discharge(kept, g * f.discharge, least);

@@ -157,25 +157,27 @@ static void linearise(iteration *it, double *speeds) {
     m->spectrum->project(it->projectors, m->variables, count, speeds, side_inward(it->rules));
 }
 
-/* The given fields' gradients, by differences. A line takes one row of copies of its state, of
- * which each has another variable nudged. */
+/* The given fields' gradients, by central differences, which a mirror leaves alike. A line takes
+ * one row of copies of its state, of which each has another variable nudged up or down. */
 static int given_conditions(const iteration *it, int i, const double *size, condition *conditions) {
     side_work *work = it->work;
     const int n = it->rules->model->variables;
     const double nudge = 1e-7;
     double *nudged = work->fields[1], *x = work->evaluator.flags;
-    for (ptrdiff_t k = 0; k < padded(n); k++) {
+    for (ptrdiff_t k = 0; k < padded(2 * n); k++) {
         x[k] = it->where->x[i];
         for (ptrdiff_t c = 0; c < n; c++)
-            nudged[c * ROW + k] = work->state[c * ROW + i] + (c == k ? nudge * size[c] : 0);
+            nudged[c * ROW + k] =
+                work->state[c * ROW + i] + ((c == k) - (c + n == k)) * nudge * size[c];
     }
-    evaluate_derived(&work->evaluator, nudged,
-                     &(place){.count = padded(n), .x = x, .y = it->where->y, .t = it->where->t});
+    evaluate_derived(
+        &work->evaluator, nudged,
+        &(place){.count = padded(2 * n), .x = x, .y = it->where->y, .t = it->where->t});
     for (ptrdiff_t j = 0; j < it->given->count; j++) {
         const ptrdiff_t field = (ptrdiff_t)it->given->fields[j] * ROW;
         conditions[j].excess = work->given[j * ROW + i] - work->fields[0][field + i];
         for (int c = 0; c < n; c++)
-            conditions[j].gradient[c] = (nudged[field + c] - work->fields[0][field + i]) / nudge;
+            conditions[j].gradient[c] = (nudged[field + c] - nudged[field + n + c]) / (2 * nudge);
     }
     return it->given->count;
 }
@@ -197,6 +199,8 @@ static void take_round(const iteration *it, int i, double speed, bool admissible
     const int entering = admissible ? find_directions(it, i, size, basis) : 0;
     if (entering == 0) {
         line->is_done = !line->has_sound;
+        if (line->is_done)
+            admit_large_wave(it->rules, it->given, it->where, i, speed, it->work);
         for (ptrdiff_t c = 0; c < n && line->has_sound; c++)
             u[c * ROW] = (u[c * ROW] + line->sound[c]) / 2;
         return;

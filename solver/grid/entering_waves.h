@@ -13,4 +13,9 @@ void meet_any_fields(const side_rules *rules, const sampler *given, const bool *
 void meet_water_fields(const side_rules *rules, const sampler *given, const bool *applies,
                        const double *bottom, side_work *work);
 
+/* For line i of any law, which no small wave enters. work->fields[0] holds the fields of its state,
+ * and `speed` is its fastest wave. */
+void admit_large_wave(const side_rules *rules, const sampler *given, const place *where, int i,
+                      double speed, side_work *work);
+
 #endif

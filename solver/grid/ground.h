@@ -45,4 +45,10 @@ const double *ground_load(ground_reader *r, int row, int first, int count);
 /* The same at any points. */
 const double *ground_sample(ground_reader *r, const points *at);
 
+/* An equilibrium balances the law as it is at t = 0. What changes later is a disturbance. */
+static inline place at_start(place where) {
+    where.t = 0;
+    return where;
+}
+
 #endif

@@ -94,8 +94,9 @@ static void find_flux(const side_rules *rules, const bool *applies, const place 
     const int normal = (int)rules->side / 2;
     double *flux = work->fields[0], *steady = work->fields[1];
     evaluate_flux(&work->evaluator, work->state, where, normal, flux);
+    const place start = at_start(*where);
     if (m->has_equilibrium)
-        evaluate_flux(&work->evaluator, work->reference[SIDE], where, normal, steady);
+        evaluate_flux(&work->evaluator, work->reference[SIDE], &start, normal, steady);
     for (int i = 0; i < work->count; i++) {
         if (applies[i] && m->is_open_water)
             balance_water(rules, work, i, flux + i);

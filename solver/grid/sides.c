@@ -45,6 +45,7 @@ points side_points(const side_rules *rules, side_work *work, int half_cells) {
 /* Gives stretch k the lines that no earlier one has, and where its condition holds. */
 static bool claim_lines(side_rules *rules, int k, const char *where, arena *memory,
                         cweno_error *error) {
+    enum { PARTS = 63 }; /* of a line, so that one is at its centre */
     const model *m = rules->model;
     const expr_node node = model_parse_fixed(m, where ? where : "1", CWENO_PART_BOUNDARY, error);
     if (node == EXPR_NONE)
@@ -52,21 +53,24 @@ static bool claim_lines(side_rules *rules, int k, const char *where, arena *memo
     expr_program *program = expr_compile(m->graph, &node, 1, 0, m->isa);
     double *workspace = program ? arena_doubles(memory, expr_workspace_size(program)) : NULL;
     double *rows = arena_block(memory, 3), *holds = rows + (ptrdiff_t)2 * ROW;
-    const int lines = m->cells[1 - rules->side / 2];
-    for (int first = 0; first < lines && workspace && rows; first += TILE) {
-        const int count = min_int(TILE, lines - first);
-        for (int i = 0; i < count; i++)
-            place_line(rules, first + i, 0, rows + i);
-        /* A condition may name the side itself, as y <= 0 does. */
-        for (int i = 0; i < count; i++)
-            rows[rules->side / 2 * ROW + i] = rules->side % 2
-                                                  ? m->problem->grid.high[rules->side / 2]
-                                                  : m->problem->grid.low[rules->side / 2];
+    const ptrdiff_t normal = rules->side / 2, along = 1 - normal;
+    const cweno_grid *grid = &m->problem->grid;
+    for (int line = 0; line < m->cells[along] && workspace && rows; line++) {
+        for (int i = 0, middle = PARTS / 2; i < PARTS; i++) {
+            /* A condition may name the side itself, as y <= 0 does. */
+            rows[normal * ROW + i] = rules->side % 2 ? grid->high[normal] : grid->low[normal];
+            rows[along * ROW + i] = axis_coordinate(m, (int)along, centre_of(line)) +
+                                    (m->dims > 1 ? m->length[along] * (i - middle) / PARTS : 0);
+        }
         const double *inputs[EXPR_SLOTS] = {[EXPR_X] = rows, [EXPR_Y] = rows + ROW};
-        expr_run(program, inputs, &holds, (size_t)count, workspace);
-        for (int i = 0; i < count; i++)
-            if (rules->stretch_of[first + i] > k && fabs(holds[i]) > 0)
-                rules->stretch_of[first + i] = (unsigned char)k;
+        expr_run(program, inputs, &holds, PARTS, workspace);
+        for (int i = 0; i < PARTS; i++)
+            rules->stretches[k].true_lines += fabs(holds[i]) > 0 ? 1.0 / PARTS : 0;
+        if (!(fabs(holds[PARTS / 2]) > 0))
+            continue;
+        rules->stretches[k].lines++;
+        if (rules->stretch_of[line] > k)
+            rules->stretch_of[line] = (unsigned char)k;
     }
     expr_program_destroy(program);
     return (workspace && rows) || error_no_memory(error);

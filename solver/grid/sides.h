@@ -12,6 +12,8 @@ typedef struct {
     cweno_boundary_type type;
     sampler sampler; /* of an inflow or a prescribed stretch */
     sampling sampling;
+    int lines;         /* at whose centres its condition holds */
+    double true_lines; /* the length on which it does */
 } stretch;
 
 typedef struct side_rules {

@@ -11,6 +11,10 @@ enum { BOXES = 256 };
 typedef struct {
     double residual[CWENO_MAX_VARIABLES], terms[CWENO_MAX_VARIABLES], noise[CWENO_MAX_VARIABLES];
     double worst[CWENO_MAX_VARIABLES], at[CWENO_MAX_VARIABLES][2];
+    /* By direction: each variable's largest size, and that on a wall. */
+    double largest[2][CWENO_MAX_VARIABLES], on_walls[2][CWENO_MAX_VARIABLES];
+    /* The flux out through the two sides together, and its size. */
+    double through_sides[2][CWENO_MAX_VARIABLES], on_sides[2][CWENO_MAX_VARIABLES];
 } balance;
 
 /* The equilibrium at a row of boxes' centres, moved by half boxes. Returns the ground. */
@@ -38,11 +42,54 @@ static double wall_push(const model *m, const double *u, const double *flux, int
     return flux[ROW] - (u[0] > 0 ? u[ROW] * u[ROW] / u[0] : 0);
 }
 
+/* Of the boxes' faces that are `away` along d. The ground `g` and `flux` are theirs. */
+static void add_faces(const model *m, int row, int d, int away, const bool *is_solid,
+                      const double *g, const double *flux, balance *sum) {
+    const double *u = g + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
+    for (int i = 0; i < BOXES; i++) {
+        const bool on_side = (d ? row : i) == (away < 0 ? 0 : BOXES - 1);
+        const bool on_wall =
+            is_solid[i] != (g[i] != 0) ||
+            (on_side && !is_solid[i] && m->sides[2 * d + (away > 0)] == CWENO_WALL);
+        for (ptrdiff_t c = 0; c < m->variables; c++) {
+            const double size = fabs(u[c * ROW + i]);
+            sum->largest[d][c] = fmax(sum->largest[d][c], size);
+            sum->on_walls[d][c] = fmax(sum->on_walls[d][c], on_wall ? size : 0);
+            sum->through_sides[d][c] += on_side ? away * flux[c * ROW + i] : 0;
+            sum->on_sides[d][c] += on_side ? fabs(flux[c * ROW + i]) : 0;
+        }
+    }
+}
+
+static bool check_faces(const model *m, const balance *sum, cweno_error *error) {
+    for (int d = 0; d < m->dims; d++)
+        for (int c = 0; c < m->variables; c++) {
+            const char *name = cweno_field_name(m->problem, c);
+            if (m->odd[d][c] && sum->on_walls[d][c] > 1e-3 * sum->largest[d][c])
+                return error_invalid(error, CWENO_PART_EQUILIBRIUM, -1,
+                                     "this state is not steady: it flows into a wall or a solid, "
+                                     "where %s is %.3g. Give the state at rest, and keep the flow "
+                                     "in the initial data",
+                                     name, sum->on_walls[d][c]);
+            if (m->sides[(ptrdiff_t)2 * d] == CWENO_PERIODIC &&
+                fabs(sum->through_sides[d][c]) >
+                    4e-3 * sum->on_sides[d][c] +
+                        1e-6 * sum->terms[c] *
+                            (m->problem->grid.high[d] - m->problem->grid.low[d]) / BOXES)
+                return error_invalid(error, CWENO_PART_EQUILIBRIUM, -1,
+                                     "this state is not steady: the flux of %s differs between the "
+                                     "periodic sides",
+                                     name);
+        }
+    return true;
+}
+
 static void add_row(worker *w, int row, balance *sum) {
     const model *m = w->evaluator.model;
     const cweno_grid *grid = &m->problem->grid;
     double *residual = w->blocks[0], *terms = w->blocks[1], *rate = w->blocks[2];
     double solid[BOXES] = {0};
+    bool is_solid[BOXES];
     place where;
     for (int k = 0; k <= 2 * m->dims; k++) {
         const int d = k ? (k - 1) / 2 : 0, away = k ? 2 * ((k - 1) % 2) - 1 : 0;
@@ -50,6 +97,10 @@ static void add_row(worker *w, int row, balance *sum) {
         const double *u = g + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
         const double per_box = BOXES / (grid->high[d] - grid->low[d]);
         evaluate_flux(&w->evaluator, u, &where, d, rate);
+        for (int i = 0; i < BOXES && k == 0; i++)
+            is_solid[i] = g[i] != 0;
+        if (k > 0)
+            add_faces(m, row, d, away, is_solid, g, rate, sum);
         if (k == 0 && m->source)
             evaluate_source(&w->evaluator, u, &where, residual);
         for (int c = 0; c < m->variables; c++)
@@ -105,5 +156,5 @@ bool check_steadiness(worker *w, cweno_error *error) {
         error_locate(error, 0, sum.at[c], m->dims);
         return false;
     }
-    return true;
+    return check_faces(m, &sum, error);
 }

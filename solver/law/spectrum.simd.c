@@ -111,8 +111,33 @@ static double radius(const double *matrices, int size, int count) {
     return largest_lane_first(most)[0];
 }
 
+/* Of three variables that drive each other in a ring, which no pair of them shows. */
+static double undamped_rings(const double *matrices, ptrdiff_t size, int count) {
+    const ptrdiff_t row = size * MATRIX_CELLS, column = MATRIX_CELLS;
+    double most = 0;
+    for (ptrdiff_t a = 0; a < size; a++)
+        for (ptrdiff_t b = a + 1; b < size; b++)
+            for (ptrdiff_t c = a + 1; c < size; c++)
+                EACH_VECTOR (i, c == b ? 0 : count) {
+                    const double *at = matrices + i;
+                    const vec ring =
+                        vabs(load(at + a * row + b * column) * load(at + b * row + c * column) *
+                             load(at + c * row + a * column));
+                    const vec decay = vmax(splat(0), -(load(at + a * (row + column)) +
+                                                       load(at + b * (row + column)) +
+                                                       load(at + c * (row + column))) /
+                                                         3);
+                    unsigned lanes = mask_bits(less((1 + 1e-9) * decay * decay * decay, ring) &
+                                               finite_lanes(ring));
+                    for (; lanes; lanes &= lanes - 1)
+                        most = fmax(most,
+                                    cbrt(ring[__builtin_ctz(lanes)]) - decay[__builtin_ctz(lanes)]);
+                }
+    return most;
+}
+
 static double undamped(const double *matrices, int size, int count) {
-    vec most = splat(0);
+    vec most = splat(undamped_rings(matrices, size, count));
     for (ptrdiff_t r = 0; r < size; r++)
         for (ptrdiff_t c = size > 1 ? r + 1 : 0; c < size; c++)
             EACH_VECTOR (i, count) {

@@ -258,6 +258,25 @@ static bool check_transport(resolution_warnings *found, const model *m) {
     return ok;
 }
 
+/* ---- A stretch of a side whose ends are far from cell edges ---- */
+
+static void check_stretches(resolution_warnings *found, const partition *part) {
+    static const char *const names[] = {"left", "right", "bottom", "top"};
+    for (int side = 0; side < 2 * part->model.dims; side++) {
+        const side_rules *rules = &part->sides.rules[side];
+        for (int k = 0; k < rules->count - 1; k++) {
+            const stretch *own = &rules->stretches[k];
+            if (own->lines > 0 && fabs(own->lines - own->true_lines) <= 0.1 * own->true_lines)
+                continue;
+            (void)snprintf(next_warning(found), WARNING_SIZE,
+                           "Stretch %d of the %s side is %.2g cells long, but holds at the centres "
+                           "of %d. Put its ends on cell edges, or use more cells along the side.",
+                           k + 1, names[side], own->true_lines, own->lines);
+            return;
+        }
+    }
+}
+
 bool check_resolution(resolution_warnings *found, const partition *part, cweno_error *error) {
     const model *m = &part->model;
     const thin_source *source = &part->thin_source;
@@ -270,5 +289,6 @@ bool check_resolution(resolution_warnings *found, const partition *part, cweno_e
         ok = check_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,
                          watch_uses(&source->shapes[k].shape.watch, TIME_AXIS));
     ok = ok && check_transport(found, m);
+    check_stretches(found, part);
     return ok ? check_initial_data(found, m, error) : error_no_memory(error);
 }

@@ -98,6 +98,24 @@ static bool has_outgrown(const model *m, const extremes *before, const extremes 
     return false;
 }
 
+/* A rate such as c/(k + c) turns stiff only close to zero, and a step may pass over that unseen. So
+ * a variable that is positive everywhere comes close to zero before it may cross. Returns by what
+ * to shorten the step, or 1. */
+static double share_before_zero(const model *m, const extremes *before, const extremes *after,
+                                const attempt *a) {
+    double least = 1;
+    for (int c = 0; c < m->variables && m->source_jacobian && !a->limits.implicit; c++) {
+        double from[2], to[2];
+        extremes_of_variable(before, c, from);
+        extremes_of_variable(after, c, to);
+        const double share = from[0] / (from[0] - to[0]);
+        if (!m->source_is_given[c] && from[0] > 0 && to[0] < -1e-9 * from[1] &&
+            share * a->dt > 1e-6 * a->limits.step)
+            least = fmin(least, 0.97 * share);
+    }
+    return least;
+}
+
 static verdict judge(cweno_solver *solver, attempt *a) {
     const model *m = &solver->partition.model;
     const extremes *after = &solver->next->extremes;
@@ -107,6 +125,13 @@ static verdict judge(cweno_solver *solver, attempt *a) {
         has_outgrown(m, a->expected, after)) {
         a->outgrown = *after;
         a->expected = &a->outgrown;
+        return RETRY;
+    }
+    const double share = sound && !solver->method->smears
+                             ? share_before_zero(m, &solver->now->extremes, after, a)
+                             : 1;
+    if (share < overshoot) {
+        a->shrink = a->dt * share / a->limits.step;
         return RETRY;
     }
     double held[2];

@@ -21,17 +21,18 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
     /* Speeds say nothing of how fast a source or an inflow changes. Such a run gets a least number
      * of steps, which grows with the grid so that it still converges. At fourth order the
      * limit on a source's rate is enough for one that does not change with time. */
+    const double converging =
+        time->end / fmax(scheme->least_steps, max_int(m->cells[0], m->cells[1]) / 4.0);
     if ((m->source && scheme->smears) || m->uses_time || limits.waves == INFINITY)
-        limits.waves =
-            fmin(limits.waves,
-                 time->end / fmax(scheme->least_steps, max_int(m->cells[0], m->cells[1]) / 4.0));
-    /* Backward Euler is of first order, so it is only for a source that would cost many steps, and
-     * it must still follow whatever is not damped. */
-    const double undamped = step_for_rate(implicit_source_step, s->item[EXTREME_UNDAMPED]);
-    limits.implicit =
-        scheme->has_implicit_source && fmin(limits.waves, undamped) > most_slowdown * limits.source;
+        limits.waves = fmin(limits.waves, converging);
+    /* Backward Euler is of first order, so it is only for a source that would cost many steps. It
+     * must still follow whatever is not damped, and converge for what is damped slowly. */
+    const double implicit_step =
+        fmin(converging, step_for_rate(implicit_source_step, s->item[EXTREME_UNDAMPED]));
+    limits.implicit = scheme->has_implicit_source &&
+                      fmin(limits.waves, implicit_step) > most_slowdown * limits.source;
     if (limits.implicit)
-        limits.source = undamped;
+        limits.source = implicit_step;
     limits.step = fmin(limits.waves, limits.source);
     return limits;
 }

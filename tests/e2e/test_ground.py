@@ -384,3 +384,103 @@ def test_a_custom_flux_spreads_in_its_geometry(daemon):
 def test_what_cannot_work_is_refused_with_the_cause(daemon, more, pointer, cause):
     found, detail = refusal(daemon, {"preset": "bump", **more})
     assert found == pointer and cause in detail
+
+
+def scalar(flux, **settings):
+    return {"type": "custom", "variables": ["c"], "flux_x": [flux], **settings}
+
+
+@pytest.mark.parametrize("flux, inside, side, given, total", [
+    ("c^2/(c^2 + (1 - c)^2)", 0, "left", 1, 0.4), ("max(c, 0)^(5/3)", 0, "left", 1, 0.4),
+    ("c^2/2", -0.2, "left", 1, -0.2 + 0.4*0.48), ("c*(1 - c)", 0.3, "right", 1, 0.3 + 0.4*0.21)])
+def test_a_front_enters_where_no_small_wave_does(daemon, flux, inside, side, given, total):
+    _, fields = solve(daemon, line(scalar(flux), 1, 100, {"c": inside}, 0.4,
+                                   boundary={side: prescribed(c=given)}))
+    assert fields["c"].mean() == pytest.approx(total, rel=2e-3)
+
+
+@pytest.mark.parametrize("state", [{"u": 0}, {"p": 10}])
+def test_a_shock_enters_against_a_supersonic_outflow(daemon, state):
+    _, fields = solve(daemon, line("euler", 1, 200, {"rho": 1.4, "u": 2, "p": 1}, 0.5,
+                                   boundary={"right": prescribed(**state)}))
+    # Stopping that flow takes a shock of Mach number 1.2 + sqrt(2.44).
+    behind = state.get("p", 1 + 7/6 * ((1.2 + 2.44**0.5)**2 - 1))
+    assert fields["p"][160:190].mean() == pytest.approx(behind, rel=5e-3)
+
+
+def test_a_bore_enters_against_a_supercritical_outflow(daemon):
+    def depths(**state):
+        return solve(daemon, line(water(), 10, 200, {"h": 0.1, "u": 2}, 3,
+                                  boundary={"right": prescribed(**state)}))[1]["h"]
+
+    assert depths(hu=0).mean() == pytest.approx(0.1 + 0.2*3/10, rel=1e-6)
+    assert depths(h=0.4)[-20:] == pytest.approx(0.4, rel=1e-2)
+    assert depths(h=0.2) == pytest.approx(0.1), "the sequent depth is 0.24"
+
+
+def test_a_prescribed_side_keeps_a_mirror_image(daemon):
+    _, fields = solve(daemon, {
+        "equation": "euler", "grid": {"x": [-1, 1], "y": [-1, 1], "cells": 32}, "time": {"end": 1},
+        "initial": {"rho": 1, "u": 0, "v": 0, "p": "1 + exp(-9*(x^2 + y^2))"},
+        "boundary": {"top": prescribed(p=1), "bottom": prescribed(p=1)}})
+    assert abs(fields["p"] - fields["p"][::-1, ::-1]).max() < 1e-13
+
+
+@pytest.mark.parametrize("half_width, warns", [(4, True), (6, True), (10, False)])
+def test_a_stretch_that_misses_the_cell_edges_is_warned_of(daemon, half_width, warns):
+    gate = [{"where": f"abs(y - 50) < {half_width}", **prescribed(hu=1)}, {"type": "wall"}]
+    job = daemon.run({
+        "equation": "shallow_water", "grid": {"x": [0, 100], "y": [0, 100], "cells": 10},
+        "initial": {"h": 1, "u": 0, "v": 0}, "time": {"end": 1}, "boundary": {"left": gate}})
+    assert any("Stretch 1 of the left" in warning for warning in job["warnings"]) == warns
+
+
+def test_a_disturbed_lake_on_a_slope_comes_back_to_rest(daemon):
+    _, fields = solve(daemon, line(water(bottom="-0.01*x"), 100, 50,
+                                   {"surface": "1 + 0.1*exp(-((x - 50)/5)^2)", "u": 0}, 2000))
+    assert fields["surface"] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_balance_is_kept_beside_a_source_that_has_none(daemon):
+    drizzle = water(source={"hu": "-gravity*h*0.01", "h": 1e-6})
+    _, fields = solve(daemon, line(drizzle, 100, 100, {"h": "2 - 0.01*x", "u": 0}, 200))
+    assert fields["h"].mean() == pytest.approx(1.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("equation, mean", [
+    (scalar("c", source=["t > 0.5 ? 1 : 0"]), 1.5), (scalar("c + t*x"), 0.5)])
+def test_an_equilibrium_does_not_cancel_later_forcing(daemon, equation, mean):
+    _, fields = solve(daemon, line(equation, 10, 200, {"c": 1}, 1, equilibrium={"c": 1}))
+    assert fields["c"][100:150] == pytest.approx(mean, rel=1e-6)
+
+
+@pytest.mark.parametrize("more, cause", [
+    ({"boundary": "wall"}, "flows into a wall"),
+    ({"grid": {"x": [0, 1], "cells": 50, "solid": "abs(x - 0.5) < 0.1"}}, "flows into a wall"),
+    ({**ATMOSPHERE, "boundary": "periodic", "equilibrium": AIR}, "periodic sides")])
+def test_an_equilibrium_must_suit_the_sides(daemon, more, cause):
+    wind = {"rho": 1, "u": 0.5, "p": 1}
+    assert cause in refusal(daemon, {**line("euler", 1, 50, wind, 1, equilibrium=wind), **more})[1]
+
+
+@pytest.mark.parametrize("source", ["-100*c/(0.001 + c)", "-1e6*c/(0.01 + c)"])
+def test_a_saturating_uptake_empties_and_stops(daemon, source):
+    job = daemon.run(line(scalar("c", source=[source]), 1, 100, {"c": 1}, 0.5, boundary="periodic"))
+    assert daemon.result(job)["c"] == pytest.approx(0, abs=1e-9)
+
+
+def test_a_slow_decay_beside_a_stiff_one_converges_and_is_estimated(daemon):
+    law = {"type": "custom", "variables": ["a", "b"], "flux_x": ["1e-3*a", "1e-3*b"],
+           "source": ["-1e6*(a - b)", "1e6*(a - b) - 4*b"]}
+    job = daemon.run(line(law, 1, 100, {"a": 1, "b": 1}, 1, boundary="periodic"))
+    error = abs(daemon.result(job)["a"] - numpy.exp(-2)).mean()
+    assert error < 0.02 * numpy.exp(-2)
+    assert job["summary"]["estimated_errors"]["a"]["l1"] == pytest.approx(error, rel=0.5)
+
+
+def test_a_ring_of_three_variables_is_not_damped_away(daemon):
+    law = {"type": "custom", "variables": ["a", "b", "c", "d"], "flux_x": ["a", "b", "c", "d"],
+           "source": ["100*b", "100*c", "-100*a", "-1e7*d"]}
+    job = daemon.run(line(law, 1, 8, {"a": 1, "b": 0, "c": 0, "d": 1}, 0.1, boundary="periodic"))
+    right = 2/3 * numpy.exp(5) * numpy.cos(5 * 3**0.5)
+    assert daemon.result(job)["a"] == pytest.approx(right, rel=0.1)

@@ -23,7 +23,12 @@ static mask improve(face_work *work, double dt, const double *wanted, const doub
         const vec value = load(u + c * ROW + i);
         const double span = work->plan->scale[c] > 0 ? 1 / work->plan->scale[c] : 0;
         moving |= less(1e-9 * vabs(value) + 1e-13 * span, vabs(change[c]));
-        store(u + c * ROW + i, choose(done, value, value + change[c]));
+        /* Rates such as c/(k + c) have a pole just past zero, and a false root beyond it. So a
+         * variable comes close to zero before it may cross. */
+        const mask crosses = less(value * (value + change[c]), splat(0)) &
+                             less(1e-16 * vabs(change[c]) + 1e-13 * span, vabs(value));
+        store(u + c * ROW + i,
+              choose(done, value, choose(crosses, 1e-4 * value, value + change[c])));
     }
     return done | (mask)~moving;
 }

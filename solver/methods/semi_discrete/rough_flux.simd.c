@@ -193,7 +193,7 @@ static void add_equilibrium(const rough_batch *b, const face_row *row, double *b
 }
 
 static void subtract_equilibrium(const rough_batch *b, const double *base) {
-    const place first = segments_at(b, 1);
+    const place first = at_start(segments_at(b, 1));
     evaluate_flux(&b->work->worker->evaluator, base, &first, b->direction, b->fluxes);
     for (ptrdiff_t c = 0; c < b->work->model->variables; c++)
         EACH_VECTOR (i, b->width)

@@ -12,10 +12,10 @@ typedef struct {
 
 static double *ring_at(double *const ring[LINE], int row) { return ring[(row + LINE) % LINE]; }
 
-static void find_fluxes(sweep *s, double *block) {
+static void find_fluxes(sweep *s, place where, double *block) {
     const model *m = s->stage->from->model;
     evaluate_mirrored_fluxes(
-        &s->worker->evaluator, block, &s->with_margins,
+        &s->worker->evaluator, block, &where,
         (double *const[]){block + to_flux(m, 0), block + to_flux(m, m->dims - 1)});
 }
 
@@ -24,13 +24,13 @@ static void take_row(sweep *s, int row) {
     double *block = ring_at(s->own->rows, row), *departure = block + to_departure(m);
     load_tile_row(s->worker, s->stage->from, row, s->cells.first_column, s->cells.columns,
                   &s->with_margins, block);
-    find_fluxes(s, block);
+    find_fluxes(s, s->with_margins, block);
     if (!m->has_equilibrium)
         return;
     for (ptrdiff_t at = 0; at < to_flux(m, 0); at += ROW)
         memcpy(departure + at, block + to_ground(m, GROUND_EQUILIBRIUM) + at,
                (size_t)s->with_margins.count * sizeof *block);
-    find_fluxes(s, departure);
+    find_fluxes(s, at_start(s->with_margins), departure);
     for (ptrdiff_t at = 0; at < to_coefficients(m); at += ROW)
         EACH_VECTOR (i, s->with_margins.count)
             store(departure + at + i, load(block + at + i) - load(departure + at + i));
@@ -110,10 +110,9 @@ static void spread_radially(sweep *s, const double *cells, const double *flux, d
         }
 }
 
-static void add_source(sweep *s, const double *state, const place *where, double dt,
-                       double *change) {
+static void add_source(sweep *s, const double *state, place where, double dt, double *change) {
     double *source = s->own->flux[2];
-    evaluate_source(&s->worker->evaluator, state, where, source);
+    evaluate_source(&s->worker->evaluator, state, &where, source);
     for (ptrdiff_t c = 0; c < s->stage->from->model->variables; c++)
         EACH_VECTOR (i, s->cells.columns)
             store(change + c * ROW + i,
@@ -144,9 +143,9 @@ static void change_along_x(sweep *s, int row) {
             store(change + c * ROW + i, ratio * (load_after(upper + i) - load(lower + i)));
     }
     if (m->source && !s->stage->implicit)
-        add_source(s, cells, &where, dt, change);
+        add_source(s, cells, where, dt, change);
     if (m->source && m->has_equilibrium)
-        add_source(s, cells + to_ground(m, GROUND_EQUILIBRIUM), &where, -dt, change);
+        add_source(s, cells + to_ground(m, GROUND_EQUILIBRIUM), at_start(where), -dt, change);
 }
 
 static void flux_below(sweep *s, int row) {
