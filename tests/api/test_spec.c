@@ -86,7 +86,7 @@ static void each_fault_has_its_place_and_remedy(void **state) {
         {SOD("'initial': {'u': 'sqrt(x - 2)'}"), "/initial", "not finite"},
         {EULER("'rho': 1, 'u': 0, 'p': 1, 'E': 1"), "/initial/E", "does not go with"},
         {SOD("'boundary': 'mirror'"), "/boundary", "'wall'"},
-        {SOD("'boundary': 'Dirichlet'"), "/boundary", "{'type': 'inflow', 'state'"},
+        {SOD("'boundary': 'Dirichlet'"), "/boundary", "{'type': 'prescribed', 'state'"},
         {SOD("'boundary': {'left': {'type': 'neumann'}}"), "/boundary/left/type", "use 'outflow'"},
         {SOD("'bc': 'wall'"), "/bc", "Did you mean boundary?"},
         {SOD("'IC': {}"), "/IC", "Did you mean initial?"},
