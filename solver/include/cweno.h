@@ -221,7 +221,7 @@ typedef struct {
     /* For CWENO_SHALLOW_WATER: expressions in position, or NULL. A bottom brings the fields
      * `surface` and `bottom`, and lets a state give `surface` in place of h. */
     const char *bottom, *manning, *chezy;
-    uint64_t reserved[60];
+    uint64_t reserved[61];
 } cweno_equation;
 
 /* ---- Problems ---- */
@@ -333,7 +333,7 @@ typedef struct {
     const char *solid;            /* true inside a solid, where the state is NaN; or NULL */
     cweno_field_list equilibrium; /* a steady state, to be kept to round-off; or empty */
     cweno_stretch_list stretches[2 * CWENO_MAX_DIMENSIONS];
-    uint64_t reserved[45];
+    uint64_t reserved[46];
     const cweno_table *tables;
     int table_count;
 } cweno_problem;
