@@ -42,7 +42,7 @@ def bearer(token):
 def test_only_health_and_the_dashboard_need_no_token(guarded):
     let_in = {path for method, path, _ in ROUTES
               if guarded.request(method, re.sub(r"\{\w+\}", "x", path)).status != 401}
-    assert let_in == {"/healthz", "/readyz", "/", "/assets/{path}"}
+    assert let_in == {"/healthz", "/readyz", "/", "/assets/{path}", "/spec.schema.json"}
     refusal = guarded.get("/nowhere")
     assert "Bearer" in refusal.problem(401)["detail"]
     assert refusal.headers["WWW-Authenticate"].startswith("Bearer ")

@@ -34,7 +34,11 @@ def test_a_row_of_the_paper(daemon, row):
     assert l1 == pytest.approx(row.l1, rel=0.01 if finest else 0.08)
     reported = job["summary"]["point_errors"]["u"]
     assert (reported["l1"], reported["linf"]) == pytest.approx((l1, linf), rel=1e-4)
-    assert job["warnings"] == []
+    # The coarsest rows have errors that a user should be told of.
+    solution = exact.table_solution(row.table, row.cells)
+    spread = abs(solution - solution.mean()).mean() * (1 if row.table >= 5 else 2)
+    assert [warning for warning in job["warnings"]
+            if row.l1 < 0.05 * spread or "does not resolve" not in warning] == []
 
 
 @pytest.mark.parametrize("tube", accuracy.TUBES, ids=lambda tube: tube.spec["preset"])

@@ -197,7 +197,7 @@ static void add_rows(db *writer, void *count) {
            " INSERT INTO jobs (id, status, created_at, finished_at, end_time, work, memory,"
            " bytes) SELECT ?1 || '-' || i, i % 2 * 2, 1, 1, 1, 1, 1, 1 FROM n",
            "i", *(int *)count);
-    db_script(writer, "INSERT OR IGNORE INTO specs SELECT seq, '', '{}', x'', NULL FROM jobs");
+    db_script(writer, "INSERT OR IGNORE INTO specs SELECT seq, '', '{}', x'', NULL, '' FROM jobs");
 }
 
 static void no_query_grows_with_the_store(void **state) {
