@@ -296,3 +296,13 @@ def test_the_weights(daemon):
     assert (own["x.left"][0], own["x.center"][0]) == pytest.approx((1 / 16, 14 / 16))
     assert own["x.left"][199] > 0.999 and own["x.right"][200] > 0.999
     assert list(numpy.flatnonzero(own["x.rough"])) == list(range(196, 204))
+
+
+def test_a_shear_layer_is_not_taken_for_a_shock(daemon):
+    def swirl(method, cells):
+        job = daemon.run({"preset": "kelvin-helmholtz", "scheme": method,
+                          "grid": {"x": [0, 0.5], "cells": [cells, 2 * cells]},
+                          "output": {"frames": 1, "estimate": False}})
+        return (daemon.result(job)["v"]**2).mean()**0.5
+
+    assert swirl("semi_discrete", 40) == pytest.approx(swirl("staggered", 80), rel=0.15)

@@ -90,9 +90,10 @@ INLINE vec shock_strength(int n, const rough_batch *b, int side, ptrdiff_t i) {
     /* Where the cell has no speed the quotient is infinite or NaN, and either counts as 1. */
     vec strength =
         vmin(sum_of_variables(n, bends) / (sum_of_variables(n, jumps) + 1e-20), splat(1));
-    mask converging = less(load(segment(b, work->means, HIGH + side) + i),
-                           load(segment(b, work->means, LOW + side) + i));
-    return choose(converging, strength, splat(0));
+    /* The flux bends across a shear layer too, but there the waves hardly converge. */
+    vec closing = load(segment(b, work->means, LOW + side) + i) -
+                  load(segment(b, work->means, HIGH + side) + i);
+    return choose(less(splat(0), closing), vmin(square(closing * per_speed), strength), splat(0));
 }
 
 INLINE void find_edges(int n, const rough_batch *shared) {
