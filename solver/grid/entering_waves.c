@@ -193,7 +193,7 @@ static void take_round(const iteration *it, int i, double speed, bool admissible
                        line_progress *line) {
     const model *m = it->rules->model;
     const int n = m->variables;
-    double *u = it->work->state + i, size[MOST], basis[MOST][MOST], change[MOST], largest = 0;
+    double *u = it->work->state + i, size[MOST] = {0}, basis[MOST][MOST], change[MOST], largest = 0;
     condition conditions[MOST_CONDITIONS];
     find_sizes(it, i, speed, size);
     const int entering = admissible ? find_directions(it, i, size, basis) : 0;

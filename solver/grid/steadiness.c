@@ -90,7 +90,7 @@ static void add_row(worker *w, int row, balance *sum) {
     double *residual = w->blocks[0], *terms = w->blocks[1], *rate = w->blocks[2];
     double solid[BOXES] = {0};
     bool is_solid[BOXES];
-    place where;
+    place where = {.x = w->columns[0].x};
     for (int k = 0; k <= 2 * m->dims; k++) {
         const int d = k ? (k - 1) / 2 : 0, away = k ? 2 * ((k - 1) % 2) - 1 : 0;
         const double *g = sample_boxes(w, row, (int[]){d ? 0 : away, d ? away : 0}, &where);

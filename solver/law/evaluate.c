@@ -159,17 +159,30 @@ static double nudge_for(const model *m, const double *state, ptrdiff_t c, ptrdif
     return 1e-6 * (others > 0 ? size + 1e-3 * others : 1e-3);
 }
 
-/* Differences stand in for derivatives that are missing or are NaN, as that of u |u| can be. */
+static void nudged_fluxes(evaluator *e, const double *state, const place *where, ptrdiff_t column,
+                          double sign, double *const *flux) {
+    for (ptrdiff_t c = 0; c < e->model->variables; c++)
+        memcpy(e->nudged + c * ROW, state + c * ROW, (size_t)where->count * sizeof *state);
+    for (int i = 0; i < where->count; i++)
+        e->nudged[column * ROW + i] += sign * nudge_for(e->model, state, column, i);
+    evaluate_fluxes(e, e->nudged, where, flux);
+}
+
+/* Differences stand in for derivatives that are missing or are NaN, as that of u |u| can be. They
+ * are one-sided, since a flux may not be defined below zero, but central for a built-in law's
+ * momenta, so that a mirror leaves them alike. */
 static void fill_by_differences(evaluator *e, const double *state, const place *where) {
     const model *m = e->model;
     const ptrdiff_t n = m->variables;
-    evaluate_fluxes(e, state, where, e->nudged_flux[0]);
+    bool was_central = true;
     for (ptrdiff_t column = 0; column < n; column++) {
-        for (ptrdiff_t c = 0; c < n; c++)
-            memcpy(e->nudged + c * ROW, state + c * ROW, (size_t)where->count * sizeof *state);
-        for (int i = 0; i < where->count; i++)
-            e->nudged[column * ROW + i] += nudge_for(m, state, column, i);
-        evaluate_fluxes(e, e->nudged, where, e->nudged_flux[1]);
+        const bool central = m->built_in && (m->odd[0][column] || m->odd[m->dims - 1][column]);
+        if (central)
+            nudged_fluxes(e, state, where, column, -1, e->nudged_flux[0]);
+        else if (was_central)
+            evaluate_fluxes(e, state, where, e->nudged_flux[0]);
+        was_central = central;
+        nudged_fluxes(e, state, where, column, 1, e->nudged_flux[1]);
         for (ptrdiff_t k = 0; k < m->dims * n; k++) {
             const double *before = e->nudged_flux[0][k / n] + k % n * ROW;
             const double *after = e->nudged_flux[1][k / n] + k % n * ROW;
@@ -177,7 +190,8 @@ static void fill_by_differences(evaluator *e, const double *state, const place *
             for (int i = 0; i < where->count; i++)
                 if (!m->jacobian || isnan(entry[i]))
                     entry[i] = (after[i] - before[i]) /
-                               (e->nudged[column * ROW + i] - state[column * ROW + i]);
+                               (central ? 2 * nudge_for(m, state, column, i)
+                                        : e->nudged[column * ROW + i] - state[column * ROW + i]);
         }
     }
 }

@@ -245,7 +245,7 @@ static bool build_coefficients(builder *b) {
     uint32_t immobile = 0;
     for (int c = 0; c < m->variables; c++)
         immobile |= model_is_immobile(m, c) ? 1U << c : 0;
-    expr_node nodes[2 * MOST];
+    expr_node nodes[2 * MOST] = {0};
     int *first = m->first_coefficient;
     for (int d = 0; d < m->dims; d++) {
         int count = expr_coefficients(m->graph, b->flux + (ptrdiff_t)d * m->variables, m->variables,

@@ -38,8 +38,10 @@ static double coarse_memory_bytes(const model *fine, cweno_grid grid) {
     double bytes = 0;
     for (int run = 0; run < 2; run++) {
         double array_bytes = sizeof(double);
-        for (int d = 0; d < grid.dimensions; d++)
-            array_bytes *= grid.cells[d] = (grid.cells[d] + 1) / 2;
+        for (int d = 0; d < grid.dimensions; d++) {
+            grid.cells[d] = (grid.cells[d] + 1) / 2;
+            array_bytes *= grid.cells[d];
+        }
         model_set_grid(&m, &grid);
         bytes += memory_bytes(&m, m.variables * array_bytes);
         for (int k = 0; k < m.problem->initial.count; k++)

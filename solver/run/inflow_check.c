@@ -39,7 +39,8 @@ void check_inflows(partition *part, const time_level *at, cweno_progress *progre
             continue;
         double far = count_far_lines(part, at, side);
         partition_sum(part, &far, 1);
-        if (far <= m->cells[1 - side / 2] / 2.0)
+        const int lines = m->cells[1 - side / 2];
+        if (2 * far <= lines)
             continue;
         run_findings found = findings_of(progress);
         found.inflow_misses = min_int(found.inflow_misses + tenths, MOST_INFLOW_MISSES);

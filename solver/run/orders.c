@@ -45,7 +45,7 @@ static smoothness measure_smoothness(cweno_solver *fine, cweno_solver *half, con
         found.has_jump[c] = found.any_jump = began_with_jump > 0;
     if (found.any_jump)
         return found;
-    double roughness[2][CWENO_MAX_VARIABLES];
+    double roughness[2][CWENO_MAX_VARIABLES] = {{0}};
     arena memory = {0};
     const state_rows rows[2] = {state_rows_of(fine, &memory), state_rows_of(half, &memory)};
     double *block = arena_block(&memory, 2 * variables), failed = memory.failed;

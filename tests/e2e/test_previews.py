@@ -40,7 +40,9 @@ def test_every_preset_has_a_picture(daemon):
         fields = daemon.get(f"/v1/presets/{preset['name']}/preview").expect(200).npy()
         first = next(iter(fields.values()))
         assert first.ndim == preset["dimensions"] and first.size < 17000, preset["name"]
-        assert numpy.isfinite(first).all() and first.min() < first.max(), preset["name"]
+        has_solids = "solid" in daemon.get(f"/v1/presets/{preset['name']}").json()["grid"]
+        assert numpy.isfinite(first).all() != has_solids, preset["name"]
+        assert numpy.nanmin(first) < numpy.nanmax(first), preset["name"]
 
 
 def test_a_study_costs_what_its_jobs_do(daemon):

@@ -12,7 +12,7 @@ from job_helpers import folder_of, wait_for
 COMMANDS = {
     "sbatch": """
         for word; do case $word in --job-name=*) name=${word#*=};; esac; done
-        if [ -e refusal ]; then cat refusal >&2; exit 1; fi
+        if words=$(cat refusal 2>/dev/null); then echo "$words" >&2; exit 1; fi
         echo "$name" >> submitted
         while [ -e slow ]; do sleep 0.02; done
         id=$(wc -l < submitted)

@@ -100,7 +100,7 @@ static inline void load_tile_row(worker *w, const domain *d, int row, int first,
     const double *rows =
         g->program ? ground_load(&w->ground, row, first - REACH, count + 2 * REACH) : NULL;
     const bool has[] = {m->has_solids, m->has_bottom, m->has_friction};
-    for (int k = 0; k < g->rows; k++)
+    for (int k = 0; k < g->rows && rows; k++)
         if (k >= GROUND_EQUILIBRIUM || has[k])
             memcpy(block + MARGIN - REACH +
                        (k == GROUND_BOTTOM ? (ptrdiff_t)m->variables * ROW : to_ground(m, k)),
