@@ -7,7 +7,7 @@ declare -A PACKAGES=(
              libsqlite3-dev libnetcdf-dev libcairo2-dev zlib1g-dev libjs-chart.js"
     [run]="fonts-dejavu-core curl jq"
     [package]="dpkg-dev file"
-    [test]="libcmocka-dev git jq openssl iproute2 man-db python3-pytest
+    [test]="libcmocka-dev git jq openssl iproute2 man-db python3-pytest python3-pytest-xdist
             python3-numpy python3-jsonschema python3-matplotlib python3-netcdf4 python3-pil
             python3-vtk9"
     [python]="python3-requests python3-tqdm python3-xarray python3-netcdf4 python3-matplotlib"

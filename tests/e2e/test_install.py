@@ -39,7 +39,8 @@ def delivered(tmp_path_factory):
     folder = tmp_path_factory.mktemp("install")
     checkout = clone_working_tree(folder)
     build = checkout / "build"
-    run("cmake", "-B", build, "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", "-G", "Ninja", cwd=checkout)
+    run("cmake", "-B", build, "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON", "-G", "Ninja",
+        "-DCMAKE_C_FLAGS_RELEASE=-Og", cwd=checkout)  # quicker to compile
     run("cmake", "--build", build)
     run("cmake", "--install", build, "--prefix", folder / "before the move")
     (folder / "before the move").rename(folder / "cmake")
