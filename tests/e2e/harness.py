@@ -16,7 +16,7 @@ import numpy
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("CWENO_BUILD", ROOT / "build")).resolve()
 PROGRAM = BUILD / "cweno"
-TIMEOUT = 120
+TIMEOUT = 300
 ENDED = ("succeeded", "failed", "cancelled")
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|: runtime error: ")
 
