@@ -77,7 +77,7 @@ def error_against_time(bench: Bench, problem: str, grids: dict[str, Sequence[int
 def vortex(bench: Bench) -> None:
     """error against time for the smooth vortex, on one thread"""
     grids: dict[str, Sequence[int]] = {"staggered": [200, 280, 400, 600],
-                                       "semi_discrete": [72, 88, 112, 136]}
+                                       "semi_discrete": [80, 88, 120, 128]}
     times = error_against_time(bench, "vortex", grids, {1e-5: 40, 1e-6: 100}, rival="")[0]
     if grids.keys() <= times.keys():
         show("staggered time over semi_discrete, to error 1e-05",
@@ -87,7 +87,7 @@ def vortex(bench: Bench) -> None:
 def sod(bench: Bench) -> None:
     """error against time for Sod's tube, on one thread"""
     error_against_time(bench, "sod", {"staggered": [3200, 6400, 12800],
-                                      "semi_discrete": [1600, 3200, 6400]},
+                                      "semi_discrete": [3200, 6400, 9000]},
                        {1e-4: 6}, rival="Clawpack")
 
 

@@ -120,7 +120,7 @@ def estimating(daemon, spec):
 
 
 def test_it_survives_a_crash_and_a_stop_to_the_bit(start_daemon):
-    spec = lasting(1)
+    spec = lasting(3)
     daemon = start_daemon("--checkpoint-interval", 0.01)
     job = estimating(daemon, spec)
     daemon.kill()
@@ -139,7 +139,7 @@ def test_it_survives_a_crash_and_a_stop_to_the_bit(start_daemon):
 
 def test_it_makes_way_can_be_cancelled_and_yields_to_the_time_limit(start_daemon):
     daemon = start_daemon("--workers", 1, "--time-slice", 0.01, "--checkpoint-interval", 0.01)
-    job = estimating(daemon, lasting(1.6))
+    job = estimating(daemon, lasting(3))
     daemon.run(SMALL)
     assert f"job {job['id']} queued: paused" in daemon.log
     daemon.stop()
@@ -148,7 +148,7 @@ def test_it_makes_way_can_be_cancelled_and_yields_to_the_time_limit(start_daemon
     assert ended["status"] == "succeeded" and "--max-run-time" in ended["summary"]["estimate_note"]
 
     daemon = start_daemon("--checkpoint-interval", 0.01)
-    job = estimating(daemon, lasting(0.6))
+    job = estimating(daemon, lasting(3))
     daemon.post(f"/v1/jobs/{job['id']}/cancel").expect(200)
     wait_for(daemon, job, lambda now: now["status"] == "cancelled" and len(now["frames"]) == 2)
     wait_until(lambda: not (folder_of(daemon, job) / "half.frame").exists(), "tidying")

@@ -119,7 +119,9 @@ def test_large_bodies_share_a_budget_that_small_ones_do_not_need(strict):
 
 @pytest.mark.uninstrumented
 def test_a_body_that_memory_cannot_hold_is_refused(start_daemon, memory_cap):
-    daemon = start_daemon("--max-body", "0", "--workers", "1", wrapper=memory_cap)
+    # The cap would go on counting pages that a thread's own arena has given back.
+    daemon = start_daemon("--max-body", "0", "--workers", "1", wrapper=memory_cap,
+                          env={"MALLOC_ARENA_MAX": "1"})
     assert daemon.post("/v1/jobs", iter([b" " * (1 << 20)] * 130)).problem(503)
     assert daemon.post("/v1/jobs", "[" + "0," * 2_000_000 + "0]").problem(503)
     daemon.run(SMALL)

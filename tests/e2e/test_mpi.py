@@ -73,7 +73,7 @@ CASES = {
                             "scheme": "semi_discrete"},
     "euler-solid": {**EULER, "grid": {**COMMON["grid"], "solid": "hypot(x - 0.4, y - 0.45) < 0.12"},
                     **sides([{"where": "y < 0.5", **EULER_INFLOW}, {"type": "wall"}], "outflow",
-                            "wall", {"type": "prescribed", "state": {"p": 1, "rho": 1, "u": 0, "v": 0}})},
+                            "wall", {"type": "prescribed", "state": dict(p=1, rho=1, u=0, v=0)})},
     "river": {**EULER, "equation": {"type": "shallow_water", "bottom": "y/3 + x*x/4",
                                     "manning": 0.05},
               "initial": {"surface": 0.3, "u": 0, "v": 0},

@@ -29,6 +29,7 @@ static void threads_give_way_while_the_machine_is_busy(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(threads_give_way_while_the_machine_is_busy)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(threads_give_way_while_the_machine_is_busy)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
