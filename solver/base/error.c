@@ -16,6 +16,7 @@ const char *cweno_status_name(cweno_status status) {
         [CWENO_NOT_HYPERBOLIC] = "not_hyperbolic",
         [CWENO_STIFF_SOURCE] = "stiff_source",
         [CWENO_STEP_COLLAPSED] = "step_collapsed",
+        [CWENO_NEGATIVE_DIFFUSION] = "negative_diffusion",
     };
     return (size_t)status < sizeof names / sizeof *names ? names[status] : "unknown";
 }
@@ -70,15 +71,15 @@ void error_locate(cweno_error *error, double time, const double *position, int d
         return;
     error->located = true;
     error->time = time;
-    error->position[0] = position[0];
-    error->position[1] = dimensions == 2 ? position[1] : 0;
-
-    size_t used = strlen(error->message);
-    char *end = error->message + used;
-    size_t room = sizeof error->message - used;
-    if (dimensions == 2)
-        (void)snprintf(end, room, " (at t = %.6g, x = %.6g, y = %.6g)", time, position[0],
-                       position[1]);
-    else
-        (void)snprintf(end, room, " (at t = %.6g, x = %.6g)", time, position[0]);
+    char coordinates[96] = "";
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++) {
+        const size_t length = strlen(coordinates);
+        error->position[d] = d < dimensions ? position[d] : 0;
+        if (d < dimensions)
+            (void)snprintf(coordinates + length, sizeof coordinates - length, ", %c = %.6g",
+                           "xyz"[d], position[d]);
+    }
+    const size_t used = strlen(error->message);
+    (void)snprintf(error->message + used, sizeof error->message - used, " (at t = %.6g%s)", time,
+                   coordinates);
 }

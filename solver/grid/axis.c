@@ -7,6 +7,13 @@ double cweno_grid_centre(const cweno_grid *grid, int direction, int cell) {
     return (grid->low[direction] * (cells - passed) + grid->high[direction] * passed) / cells;
 }
 
+int cweno_grid_rows(const cweno_grid *grid) {
+    int rows = 1;
+    for (int d = 1; d < grid->dimensions; d++)
+        rows *= grid->cells[d];
+    return rows;
+}
+
 /* The mean of the radius to a power between two radii. */
 static double mean_power(int power, double inner, double outer) {
     return power == 2 ? (inner * inner + inner * outer + outer * outer) / 3

@@ -10,6 +10,13 @@ void cweno_team_strip(int rows, int rank, int size, int *first_row, int *row_cou
     *row_count = (int)((int64_t)rows * (rank + 1) / size) - *first_row;
 }
 
+void cweno_grid_strip(const cweno_grid *grid, int rank, int size, int *first_row, int *row_count) {
+    const int per_layer = grid->dimensions == 3 ? grid->cells[1] : 1;
+    cweno_team_strip(cweno_grid_rows(grid) / per_layer, rank, size, first_row, row_count);
+    *first_row *= per_layer;
+    *row_count *= per_layer;
+}
+
 static bool is_inflow(const model *m, int side) {
     return side < 2 * m->dims && m->sides[side] == CWENO_INFLOW;
 }

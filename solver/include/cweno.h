@@ -1,15 +1,16 @@
-/* cweno: central WENO schemes for u_t + f(u)_x + g(u)_y = s(u).
+/* cweno: central WENO schemes for u_t + div f(u, grad u) = s(u).
  *
  * Describe a cweno_problem, create a solver, advance it and read its state. Members left at zero
  * take their defaults, so use designated initialisers. A problem, and all that it points to, must
  * outlive the solvers and views made from it. A handle serves one thread at a time; different
  * handles are independent. Every cweno_error argument may be NULL.
  *
- * A state is a dense array, [variable][row][column], with one row in 1D. It holds cell averages, or
- * with the semi-discrete method the values at cell centres.
+ * A state is a dense array, [variable][row][column], with one row in 1D. In 3D, row k*ny + j is
+ * the j-th of plane k. It holds cell averages, or with the semi-discrete method the values at cell
+ * centres.
  *
- * Structs keep their size and layout from release to release. Arrays have room for three
- * dimensions, and a new member takes the place of `reserved` words, which must be left at zero. */
+ * Structs keep their size and layout from release to release. A new member takes the place of
+ * `reserved` words, which must be left at zero. */
 #ifndef CWENO_H
 #define CWENO_H
 
@@ -25,15 +26,16 @@ extern "C" {
 #endif
 
 enum {
-    CWENO_MAX_DIMENSIONS = 3, /* that structs have room for; a grid has 1 or 2 */
+    CWENO_MAX_DIMENSIONS = 3,
     CWENO_MAX_VARIABLES = 16,
     CWENO_MAX_DEFINITIONS = 64,
     CWENO_MAX_TABLES = 64,
     CWENO_MAX_FIELDS = CWENO_MAX_VARIABLES + CWENO_MAX_DEFINITIONS,
+    CWENO_SCALES = 3 * CWENO_MAX_VARIABLES + 2,
     CWENO_MAX_PROBES = 32,
     CWENO_MAX_STRETCHES = 32, /* of one side */
     CWENO_MAX_NAME = 63,      /* bytes in the name of a variable, definition or parameter */
-    CWENO_MIN_STRIP_ROWS = 9, /* rows that each member of a team must hold */
+    CWENO_MIN_STRIP_ROWS = 9, /* rows, or in 3D planes, that each member of a team must hold */
     CWENO_MAX_HISTORY_ROWS = 1001
 };
 
@@ -51,7 +53,8 @@ typedef enum {
     CWENO_COURANT,      /* a Courant number above 1/2 */
     CWENO_NOT_HYPERBOLIC,
     CWENO_STIFF_SOURCE,
-    CWENO_STEP_COLLAPSED /* the step has become too short ever to reach the end */
+    CWENO_STEP_COLLAPSED, /* the step has become too short ever to reach the end */
+    CWENO_NEGATIVE_DIFFUSION
 } cweno_status;
 
 /* The part of a problem that an error is about. */
@@ -78,7 +81,11 @@ typedef enum {
     CWENO_PART_FRICTION,
     CWENO_PART_SOLID,
     CWENO_PART_EQUILIBRIUM,
-    CWENO_PART_TABLE
+    CWENO_PART_TABLE,
+    CWENO_PART_FLUX_Z,
+    CWENO_PART_DIFFUSION,
+    CWENO_PART_VISCOSITY,
+    CWENO_PART_TRACER
 } cweno_part;
 
 typedef struct {
@@ -156,7 +163,9 @@ typedef enum {
     CWENO_EQUATION_TYPES
 } cweno_equation_type;
 
-/* Name lists end with NULL, are indexed by dimensions - 1, and are empty for CWENO_CUSTOM. */
+/* Name lists end with NULL, are indexed by dimensions - 1, and are empty for CWENO_CUSTOM and for
+ * shallow water in 3D. MHD's last conserved variable, psi, cleans div B; a state may leave it out.
+ */
 typedef struct {
     const char *name;
     const char *description;
@@ -172,13 +181,14 @@ typedef struct {
 /* NULL if there is no such type. */
 const cweno_equation_info *cweno_equation_describe(cweno_equation_type type);
 
-/* `count` points on one row of the grid: u[variable][i] at (x[i], y). */
+/* `count` points on one row of the grid: u[variable][i] at (x[i], y, z). */
 typedef struct {
     size_t count;
     const double *const *u;
     const double *x;
     double y, t;
     void *context;
+    double z;
 } cweno_batch;
 
 /* Fills flux[variable][i]. It is called from several threads at once, and also on padding whose
@@ -190,12 +200,19 @@ typedef struct {
     const char *expression;
 } cweno_definition;
 
+/* A concentration that moves with the flow. A state gives it, or its amount, beside either set. */
+typedef struct {
+    const char *name;
+    const char *amount; /* the name of the conserved variable: density or depth times it */
+} cweno_tracer;
+
 /* Advection is u_t + div(a u) = 0, or in the transport form u_t + a.grad(u) = 0. Unstated, it is
  * the first, with a warning if the two differ. */
 typedef enum { CWENO_FORM_UNSTATED, CWENO_FORM_CONSERVATIVE, CWENO_FORM_TRANSPORT } cweno_form;
 
-/* Expressions here may use the parameters, x, y, t and the fields: the conserved variables, the
- * derived ones of a built-in equation, and the definitions. */
+/* Expressions here may use the parameters, position, t and the fields: the conserved variables,
+ * the derived ones of a built-in equation, and the definitions. In a flux or a definition,
+ * diff(e, x) is the derivative of any expression of those; elsewhere e may not use the fields. */
 typedef struct {
     cweno_equation_type type;
     double constant;                            /* gamma or gravity; 0 for the default */
@@ -221,7 +238,16 @@ typedef struct {
     /* For CWENO_SHALLOW_WATER: expressions in position, or NULL. A bottom brings the fields
      * `surface` and `bottom`, and lets a state give `surface` in place of h. */
     const char *bottom, *manning, *chezy;
-    uint64_t reserved[61];
+
+    /* Any type: adds div(nu grad u), or for a tracer c, div(rho nu grad c). NULL is 0. */
+    const char *diffusion[CWENO_MAX_VARIABLES];
+    const char *viscosity; /* dynamic, for CWENO_EULER; or NULL */
+    double prandtl;        /* 0 for 0.72 */
+    /* For Euler, shallow water and MHD. Their amounts follow the other conserved variables, and
+     * their concentrations the other derived ones, before `surface` and `bottom`. */
+    const cweno_tracer *tracers;
+    int tracer_count;
+    uint64_t reserved[41];
 } cweno_equation;
 
 /* ---- Problems ---- */
@@ -232,7 +258,7 @@ typedef struct {
     double low[CWENO_MAX_DIMENSIONS], high[CWENO_MAX_DIMENSIONS];
 } cweno_grid;
 
-/* One field, as an expression in x, y and t or, in initial data only, as cell averages. */
+/* One field, as an expression in position and t or, in initial data only, as cell averages. */
 typedef struct {
     const char *name;
     const char *expression;
@@ -245,20 +271,29 @@ typedef struct {
     int count;
 } cweno_field_list;
 
-typedef enum { CWENO_LEFT, CWENO_RIGHT, CWENO_BOTTOM, CWENO_TOP } cweno_side;
+typedef enum {
+    CWENO_LEFT,
+    CWENO_RIGHT,
+    CWENO_BOTTOM,
+    CWENO_TOP,
+    CWENO_BACK,
+    CWENO_FRONT
+} cweno_side;
 typedef enum {
     CWENO_OUTFLOW,
     CWENO_PERIODIC,
     CWENO_WALL,
     CWENO_INFLOW,
     CWENO_PRESCRIBED,
+    CWENO_NO_SLIP,
     CWENO_STRETCHES /* the problem's `stretches` of that side */
 } cweno_boundary_type;
 
 typedef struct {
     cweno_boundary_type type;
     /* An inflow's is the state outside. A prescribed side's is any fields, which take those values
-     * on it; where fewer waves enter, the first ones do. */
+     * on it; where fewer waves enter, the first ones do. A no-slip wall's is any of u, v and w,
+     * which are otherwise 0, and "temperature", without which it is insulated. */
     cweno_field_list state;
 } cweno_boundary;
 
@@ -333,7 +368,8 @@ typedef struct {
     const char *solid;            /* true inside a solid, where the state is NaN; or NULL */
     cweno_field_list equilibrium; /* a steady state, to be kept to round-off; or empty */
     cweno_stretch_list stretches[2 * CWENO_MAX_DIMENSIONS];
-    uint64_t reserved[46];
+    bool solid_is_no_slip;
+    uint64_t reserved[45];
     const cweno_table *tables;
     int table_count;
 } cweno_problem;
@@ -350,6 +386,8 @@ int cweno_all_weight_count(const cweno_problem *problem);
 /* "center", or "rho.center" with componentwise indicators. CWENO_MAX_NAME + 8 bytes suffice. */
 void cweno_weight_name(const cweno_problem *problem, int weight, char *name, size_t size);
 
+/* 1, ny, or ny*nz. */
+int cweno_grid_rows(const cweno_grid *grid);
 double cweno_grid_centre(const cweno_grid *grid, int direction, int cell);
 /* Of any cell in that column, in the problem's geometry. */
 double cweno_cell_volume(const cweno_problem *problem, int column);
@@ -380,8 +418,9 @@ bool cweno_isa_available(cweno_isa isa);
 /* For CWENO_ISA_BEST, the name of the set that it stands for on this processor. */
 const char *cweno_isa_name(cweno_isa isa);
 
-/* Processes that share one 2D grid, each holding a strip of rows. Every member makes the same
- * solver calls in the same order and gets the same status, error, progress and history. */
+/* Processes that share one grid, each holding a strip of rows: in 3D, of whole planes. Every member
+ * makes the same solver calls in the same order and gets the same status, error, progress and
+ * history. */
 typedef struct {
     int rank, size;
     void *context;
@@ -393,7 +432,9 @@ typedef struct {
     void (*sum)(void *context, double *values, size_t count);
 } cweno_team;
 
-/* The rows that `rank` of `size` holds. */
+/* The rows of a grid that `rank` of `size` holds. */
+void cweno_grid_strip(const cweno_grid *grid, int rank, int size, int *first_row, int *row_count);
+/* The same for a 2D grid with that many. */
 void cweno_team_strip(int rows, int rank, int size, int *first_row, int *row_count);
 /* Whether the grid has enough rows for a team of that size. */
 bool cweno_team_can_share(const cweno_problem *problem, int size);
@@ -451,6 +492,8 @@ const double *cweno_solver_state(const cweno_solver *solver);
 const double *cweno_solver_averages(cweno_solver *solver);
 /* Rows of cweno_history_width() numbers. Rows are only ever appended. */
 const double *cweno_solver_history(const cweno_solver *solver, int *rows);
+/* What a view would read the whole state to find: store it with the state. */
+void cweno_solver_scales(cweno_solver *solver, double scales[CWENO_SCALES]);
 /* NULL past the last one. */
 const char *cweno_solver_warning(cweno_solver *solver, int index);
 
@@ -515,14 +558,21 @@ typedef enum {
 typedef struct cweno_view cweno_view;
 
 /* Borrows `state`, as cweno_solver_state gave it, which may be a mapped file, and needs memory for
- * a few rows only. The first row of anything but the state itself reads the whole state once. */
+ * a few rows only. The first row of anything but the state itself reads the whole state once,
+ * unless the view has been given its scales. */
 cweno_view *cweno_view_create(const cweno_problem *problem, const double *state, double time,
                               cweno_error *error);
 void cweno_view_destroy(cweno_view *view);
+/* For a 3D state. Averages and weights of a cell then read only the cells within 4 of it along each
+ * direction, and those next to prescribed or balanced sides. */
+void cweno_view_use_scales(cweno_view *view, const double scales[CWENO_SCALES]);
 bool cweno_view_has_exact(const cweno_view *view, int field);
 /* Fills `values` with one number per column. */
 cweno_status cweno_view_row(cweno_view *view, cweno_quantity quantity, int index, int row,
                             double *values, cweno_error *error);
+/* The same for `count` columns from the `first`. */
+cweno_status cweno_view_cells(cweno_view *view, cweno_quantity quantity, int index, int row,
+                              int first, int count, double *values, cweno_error *error);
 
 #if defined(__GNUC__)
 #pragma GCC visibility pop

@@ -38,8 +38,12 @@ typedef struct {
     const domain *domain;
     scales scale;
     double top_speed;
+    double concentrations[CWENO_MAX_VARIABLES][2]; /* the range of each tracer's */
     double *bottom; /* if set, a row that gets the bottom's averages along with the state's */
 } state_reader;
+
+/* Where a reader's numbers are among the CWENO_SCALES. Frames store them, so they never move. */
+enum { SCALE_SPEED, SCALE_STATE, SCALE_CONCENTRATIONS = SCALE_STATE + CWENO_MAX_VARIABLES };
 
 /* Fills a block for at most TILE cells of a row. */
 typedef void row_function(const state_reader *r, int row, int first, int count, double *block);

@@ -73,7 +73,7 @@ static cweno_status compare_pair(cweno_solver *leading, cweno_solver *fine, cwen
     if (memory.failed)
         atomic_store(&threads->trouble, CWENO_NO_MEMORY);
     cweno_status status = partition_trouble(&leading->partition, error);
-    const int columns = m->cells[0], rows = grid_row_count(&coarse->problem.grid);
+    const int columns = m->cells[0], rows = cweno_grid_rows(&coarse->problem.grid);
     for (int first = 0; first < columns && status == CWENO_OK; first += TILE) {
         const int count = min_int(TILE, columns - first);
         restriction_choose_columns(&c.restriction, first, count);

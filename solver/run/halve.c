@@ -23,7 +23,7 @@ static void read_array(const void *context, int row, int first, int count, doubl
 
 static bool restrict_array(const cweno_problem *fine, const double *from, const cweno_problem *half,
                            double *to) {
-    const int columns = half->grid.cells[0], rows = grid_row_count(&half->grid);
+    const int columns = half->grid.cells[0], rows = cweno_grid_rows(&half->grid);
     const array source = {from, fine->grid.cells[0]};
     restriction r = {
         .fine = fine, .coarse = half, .variables = 1, .read = read_array, .context = &source};
@@ -75,7 +75,7 @@ cweno_problem *cweno_problem_halve(const cweno_problem *problem, cweno_error *er
     settled.stops = max_int(1, (settled.stops + 1) / 2);
     const cweno_field_value *given = problem->initial.values;
     const size_t count = given ? max_int(0, problem->initial.count) : 0,
-                 cells = (size_t)settled.grid.cells[0] * grid_row_count(&settled.grid);
+                 cells = (size_t)settled.grid.cells[0] * cweno_grid_rows(&settled.grid);
     size_t size = sizeof settled + count * sizeof *given;
     for (size_t k = 0; k < count; k++)
         size += given[k].averages ? cells * sizeof(double) : 0;

@@ -12,13 +12,6 @@ typedef struct fine_cells {
     double interpolated[MOST_CELLS], overlap[MOST_CELLS];
 } fine_cells;
 
-int grid_row_count(const cweno_grid *grid) {
-    int rows = 1;
-    for (int d = 1; d < grid->dimensions; d++)
-        rows *= grid->cells[d];
-    return rows;
-}
-
 /* The cells from which the sum up to an edge is interpolated; none if it cuts no cell. */
 typedef struct {
     double edge;

@@ -29,6 +29,4 @@ void restriction_choose_columns(restriction *r, int first, int count);
 /* Fills a block. A cell is not finite if one that it covers is not. */
 void restriction_row(const restriction *r, int row, double *block);
 
-int grid_row_count(const cweno_grid *grid);
-
 #endif

@@ -206,6 +206,19 @@ const double *cweno_solver_averages(cweno_solver *solver) {
     return solver_averages(solver, &unused)->state;
 }
 
+void cweno_solver_scales(cweno_solver *solver, double scales[CWENO_SCALES]) {
+    state_reader reader = {.method = solver->method,
+                           .worker = solver->partition.threads.workers[0],
+                           .domain = &solver->now->domain};
+    memset(scales, 0, CWENO_SCALES * sizeof *scales);
+    if (!solver->method->needs.holds_centres)
+        return;
+    solver->method->prepare_reader(&solver->partition, &solver->now->extremes, &reader);
+    scales[SCALE_SPEED] = reader.top_speed;
+    memcpy(scales + SCALE_STATE, reader.scale.state, sizeof reader.scale.state);
+    memcpy(scales + SCALE_CONCENTRATIONS, reader.concentrations, sizeof reader.concentrations);
+}
+
 const double *cweno_solver_history(const cweno_solver *solver, int *rows) {
     *rows = solver->history_rows;
     return solver->history;

@@ -55,7 +55,7 @@ void state_rows_roughness(const state_rows *rows, double *block, double *roughne
     memset(roughness, 0, rows->solver->partition.model.variables * sizeof *roughness);
     for (int d = 0, row_step = 0; d < grid->dimensions; d++) {
         const int columns = grid->cells[0] - (d ? 0 : REACH);
-        for (int row = 0; row < grid_row_count(grid); row++) {
+        for (int row = 0; row < cweno_grid_rows(grid); row++) {
             if (d > 0 && row / row_step % grid->cells[d] + REACH >= grid->cells[d])
                 continue;
             for (int first = 0; first < columns; first += TILE)

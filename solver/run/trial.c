@@ -11,7 +11,7 @@
 enum { MOST_CELLS_IN_LINE = 64, MOST_CELLS = 400, MOST_PAIRS = 32, MOST_STEPS = 8 };
 
 static double cell_count(const cweno_grid *grid) {
-    return (double)grid->cells[0] * grid_row_count(grid);
+    return (double)grid->cells[0] * cweno_grid_rows(grid);
 }
 
 /* The fine grid's steps per unit of time, at the trial's present speeds; 0 on failure. */

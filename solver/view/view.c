@@ -50,6 +50,17 @@ void cweno_view_destroy(cweno_view *view) {
     free(view);
 }
 
+void cweno_view_use_scales(cweno_view *view, const double scales[CWENO_SCALES]) {
+    state_reader *reader = &view->reader.state;
+    if (view->partition.model.dims < 3)
+        return;
+    domain_refresh(&view->domain, view->domain.time);
+    reader->top_speed = scales[SCALE_SPEED];
+    memcpy(reader->scale.state, scales + SCALE_STATE, sizeof reader->scale.state);
+    memcpy(reader->concentrations, scales + SCALE_CONCENTRATIONS, sizeof reader->concentrations);
+    view->has_scales = true;
+}
+
 bool cweno_view_has_exact(const cweno_view *view, int field) {
     return field_reader_has_exact(&view->reader, field);
 }
@@ -80,18 +91,20 @@ static cweno_status find_scales(cweno_view *view, cweno_error *error) {
     return status;
 }
 
-cweno_status cweno_view_row(cweno_view *view, cweno_quantity quantity, int index, int row,
-                            double *values, cweno_error *error) {
+cweno_status cweno_view_cells(cweno_view *view, cweno_quantity quantity, int index, int row,
+                              int first, int count, double *values, cweno_error *error) {
     const model *m = &view->partition.model;
     cweno_status status = check_request(view, quantity, index, row, error);
+    if (status == CWENO_OK && (first < 0 || count < 0 || count > m->cells[0] - first))
+        status = error_set(error, CWENO_INVALID, "there are no %d columns from %d", count, first);
     const bool is_held =
         quantity == (view->partition.threads.needs->holds_centres ? CWENO_POINTS : CWENO_AVERAGES);
     if (status == CWENO_OK && !view->has_scales && !is_held && quantity < CWENO_EXACT_AVERAGES)
         status = find_scales(view, error);
     if (status != CWENO_OK)
         return status;
-    for (int first = 0; first < m->cells[0]; first += TILE) {
-        int count = min_int(TILE, m->cells[0] - first);
+    for (const int end = first + count; first < end; first += TILE, values += TILE) {
+        count = min_int(TILE, end - first);
         const double *part;
         if (is_held && index < m->variables)
             part = domain_row(&view->domain, row, index) + first;
@@ -100,7 +113,13 @@ cweno_status cweno_view_row(cweno_view *view, cweno_quantity quantity, int index
         else
             part = field_reader_block(&view->reader, quantity, row, first, count) +
                    (ptrdiff_t)index * ROW;
-        memcpy(values + first, part, (size_t)count * sizeof *values);
+        memcpy(values, part, (size_t)count * sizeof *values);
     }
     return CWENO_OK;
+}
+
+cweno_status cweno_view_row(cweno_view *view, cweno_quantity quantity, int index, int row,
+                            double *values, cweno_error *error) {
+    return cweno_view_cells(view, quantity, index, row, 0, view->partition.model.cells[0], values,
+                            error);
 }
