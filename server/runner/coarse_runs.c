@@ -111,11 +111,13 @@ static void save_run(const coarse_runs *all, struct coarse_run *run, int checkpo
         return;
     frame_header header = frame_describe(run->problem, progress, 0);
     int rows, error = 0;
-    const double *history = cweno_solver_history(run->solver, &rows);
+    cweno_solver_history(run->solver, &rows);
     header.history_rows = rows;
     file_path draft = folder_draft(all->folder, checkpoint);
-    if (team || leads)
-        error = frame_write(draft.text, &header, cweno_solver_state(run->solver), history, team);
+    if (team || leads) {
+        const frame_content content = frame_content_of(run->solver, &header);
+        error = frame_write(draft.text, &header, &content, team);
+    }
     if (leads && !error)
         error = folder_publish(all->folder, checkpoint);
     if (leads && error)

@@ -117,15 +117,15 @@ static bool write_draft(run *r, int index) {
     const cweno_progress *progress = cweno_solver_progress(r->solver);
     frame_header header = frame_describe(r->problem, progress, r->written.frame_count);
     int rows;
-    const double *history = cweno_solver_history(r->solver, &rows);
+    cweno_solver_history(r->solver, &rows);
     header.history_first =
         index == r->plan->job_spec->frame_count - 1 ? 0 : r->written.history_rows;
     header.history_rows = rows - header.history_first;
 
     file_path path =
         is_durable(r) ? folder_draft(r->plan->folder, index) : folder_frame(r->plan->folder, index);
-    int error =
-        frame_write(path.text, &header, cweno_solver_state(r->solver), history, r->plan->team);
+    const frame_content content = frame_content_of(r->solver, &header);
+    int error = frame_write(path.text, &header, &content, r->plan->team);
     if (!stored(r, error, index == FOLDER_CHECKPOINT ? "a checkpoint" : "a frame")) {
         if (team_leads(r->plan->team))
             unlink(path.text);

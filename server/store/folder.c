@@ -102,7 +102,7 @@ int folder_write_history(const char *folder, frame_header header, const double *
     header.history_first = 0;
     header.history_rows = rows;
     file_path draft = folder_draft(folder, FOLDER_HISTORY);
-    int error = frame_write(draft.text, &header, NULL, history, NULL);
+    int error = frame_write(draft.text, &header, &(frame_content){.history = history}, NULL);
     if (!error)
         error = folder_publish(folder, FOLDER_HISTORY);
     if (error)

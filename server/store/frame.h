@@ -6,8 +6,10 @@
 #include "server/support/failure.h"
 #include "server/support/team.h"
 
-/* The versions differ only in what the state holds. */
-enum { FRAME_OF_AVERAGES = 1, FRAME_OF_CENTRES = 2, FRAME_HEADER_SIZE = 256 };
+/* The first two versions differ only in what the state holds. A volume, which holds centres, adds
+ * the solver's scales, and a checksum for each band of so many columns of a row. */
+enum { FRAME_OF_AVERAGES = 1, FRAME_OF_CENTRES = 2, FRAME_OF_VOLUME = 3 };
+enum { FRAME_HEADER_SIZE = 256, FRAME_BAND = 32 };
 
 typedef struct {
     char magic[8];
@@ -20,7 +22,8 @@ typedef struct {
     int64_t steps, limited_cells;
     double carry[8];
     uint32_t state_checksum, history_checksum;
-    char reserved[108];
+    uint32_t planes, scales_checksum; /* 0 but in a volume, whose `rows` are those of all planes */
+    char reserved[100];
     uint32_t header_checksum;
 } frame_header;
 
@@ -31,9 +34,16 @@ cweno_progress frame_progress(const frame_header *header);
 uint64_t frame_size(const frame_header *header);
 bool frame_fits(const frame_header *header, const cweno_problem *problem);
 
-/* Collective. `strip` is this member's part of the state, and `history` starts at row 0. It fills
- * in the checksums. The file is not synced. Returns 0 or an errno value. */
-int frame_write(const char *path, frame_header *header, const double *strip, const double *history,
+typedef struct {
+    const double *strip;   /* this member's part of the state */
+    const double *history; /* from row 0 */
+    double scales[CWENO_SCALES];
+} frame_content;
+
+/* Collective. It lasts until the next step. */
+frame_content frame_content_of(cweno_solver *solver, const frame_header *header);
+/* Collective. It fills in the checksums. The file is not synced. Returns 0 or an errno value. */
+int frame_write(const char *path, frame_header *header, const frame_content *content,
                 const job_team *team);
 
 /* These verify what they read. FAILURE_NOT_FOUND means that there is no such file. */
@@ -47,6 +57,16 @@ bool frame_read_strip(const char *path, const frame_header *header, double *stri
 
 /* A mapping as in support/mapping.h. */
 const frame_header *frame_map(const char *path, failure *why);
+/* The same, but a volume's state is not read: verify what is used of it with frame_check_cells().
+ */
+const frame_header *frame_map_lazily(const char *path, failure *why);
+/* Verifies every variable in the box of `count` cells from the `first`, along x, y and z, as far as
+ * it lies in the grid. Other frames than volumes were verified when they were mapped. `path` is for
+ * the message. */
+bool frame_check_cells(const char *path, const frame_header *mapped, const int first[3],
+                       const int count[3], failure *why);
+/* For cweno_view_use_scales(). NULL unless it is a volume. */
+const double *frame_scales(const frame_header *mapped);
 void frame_unmap(const frame_header *mapped);
 static inline const double *frame_state(const frame_header *mapped) {
     return (const double *)(mapped + 1);

@@ -18,7 +18,7 @@ void report_free(run_report *report) {
 
 double report_work_done(const run_report *report, const cweno_problem *problem) {
     const cweno_grid *grid = &problem->grid;
-    return (double)report->steps * grid->cells[0] * (grid->dimensions == 2 ? grid->cells[1] : 1);
+    return (double)report->steps * grid->cells[0] * cweno_grid_rows(grid);
 }
 
 double report_work_left(const run_report *report, const cweno_problem *problem) {

@@ -14,6 +14,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
+enum { STRETCH = 1 << 21 }; /* bytes that may stay resident */
+
 typedef struct slot {
     atomic_bool taken, faulted;
     _Atomic(char *) start; /* NULL while nothing is mapped */
@@ -147,6 +149,17 @@ void mapping_close(const void *data) {
     free_slot(own);
 }
 
+size_t mapping_size(const void *data) {
+    const slot *own = slot_at(data);
+    return own ? own->size : 0;
+}
+
+void mapping_release(const void *data) {
+    const size_t size = mapping_size(data);
+    if (size > STRETCH)
+        (void)madvise((void *)data, size, MADV_DONTNEED);
+}
+
 /* A cut within a page raises no signal, so the file is asked too, while it has its name. */
 bool mapping_is_intact(const void *data) {
     const slot *own = slot_at(data);
@@ -161,7 +174,6 @@ bool mapping_is_intact(const void *data) {
 }
 
 uint32_t mapping_checksum(const void *part, size_t size) {
-    enum { STRETCH = 1 << 21 };
     uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
     uLong sum = 0;
     for (size_t done = 0; done < size; done += STRETCH) {

@@ -12,6 +12,9 @@
 int mapping_open(const char *path, const void **data, size_t *size);
 /* Accepts NULL. */
 void mapping_close(const void *data);
+size_t mapping_size(const void *data);
+/* Leaves none of a large mapping resident in this process. It can still be read. */
+void mapping_release(const void *data);
 /* Whether the file has been neither cut nor written to since it was mapped. */
 bool mapping_is_intact(const void *data);
 /* The CRC-32 of a part of a mapping. A large part is not left resident in this process. */

@@ -29,7 +29,7 @@ static int write_sample(const char *path, const double *strip, const job_team *t
     *header = frame_describe(&problem, &progress, 2);
     header->history_first = 1;
     header->history_rows = HISTORY_ROWS - 1;
-    return frame_write(path, header, strip, history, team);
+    return frame_write(path, header, &(frame_content){.strip = strip, .history = history}, team);
 }
 
 static file_path sample_file(const char *folder) {
@@ -122,12 +122,77 @@ static void a_later_version_is_named(void **state) {
     file_path path = sample_file(*state);
     frame_header header;
     assert_true(frame_read_header(path.text, &header, NULL));
-    header.version = 3;
+    header.version = 4;
     header.header_checksum = plain_crc((const char *)&header, 252);
     assert_int_equal(file_replace(path.text, &header, sizeof header, false), 0);
     failure why;
     assert_null(frame_map(path.text, &why));
-    assert_contains(why.message, "format version 3");
+    assert_contains(why.message, "format version 4");
+}
+
+/* ---- Volumes ---- */
+
+enum { NX = 70, NY = 3, NZ = 4, CELLS = NX * NY * NZ, BANDS = 3, SCALES_AT = 256 + 2 * 8 * CELLS };
+
+static file_path volume_file(const char *folder) {
+    const cweno_problem volume = {.equation = {.variable_count = 2},
+                                  .grid = {.dimensions = 3, .cells = {NX, NY, NZ}}};
+    double state[2 * CELLS];
+    for (int i = 0; i < 2 * CELLS; i++)
+        state[i] = i + 0.1;
+    frame_header header = frame_describe(&volume, &(cweno_progress){0}, 0);
+    file_path path = path_join(folder, "0.frame");
+    const frame_content content = {.strip = state, .scales = {[CWENO_SCALES - 1] = 7}};
+    assert_int_equal(frame_write(path.text, &header, &content, NULL), 0);
+    return path;
+}
+
+static void the_bytes_of_a_volume_are_as_documented(void **state) {
+    file_path path = volume_file(*state);
+    text_buffer file = {0};
+    assert_int_equal(file_read_text(path.text, &file), 0);
+    const char *bytes = file.data;
+    const size_t sums = SCALES_AT + 400, sums_size = sizeof(uint32_t) * BANDS * NY * NZ;
+    assert_int_equal(file.length, sums + sums_size);
+    assert_int_equal(word_at(bytes, 8), 3);
+    assert_int_equal(word_at(bytes, 20), NY * NZ);
+    assert_int_equal(word_at(bytes, 136), plain_crc(bytes + sums, sums_size));
+    assert_int_equal(word_at(bytes, 144), NZ);
+    assert_int_equal(word_at(bytes, 148), plain_crc(bytes + SCALES_AT, 400));
+    assert_near(double_at(bytes, sums - 8), 7, 0);
+    double last_band[2][NX - 64]; /* of row 1 */
+    for (int v = 0; v < 2; v++)
+        for (int i = 64; i < NX; i++)
+            last_band[v][i - 64] = v * CELLS + NX + i + 0.1;
+    assert_int_equal(word_at(bytes, sums + sizeof(uint32_t) * (BANDS + 2)),
+                     plain_crc((const char *)last_band, sizeof last_band));
+    text_free(&file);
+    for (int64_t offset = 0; offset < (int64_t)(sums + sums_size); offset += 13) {
+        flip_byte(path.text, offset);
+        assert_null(frame_map(path.text, NULL));
+        flip_byte(path.text, offset);
+    }
+}
+
+static void a_volume_is_verified_in_parts(void **state) {
+    file_path path = volume_file(*state);
+    const int cell[3] = {40, 1, 2};
+    flip_byte(path.text, 256 + 8 * (int64_t)(CELLS + (cell[2] * NY + cell[1]) * NX + cell[0]));
+    failure why;
+    const frame_header *mapped = frame_map_lazily(path.text, &why);
+    assert_non_null(mapped);
+    assert_near(frame_scales(mapped)[CWENO_SCALES - 1], 7, 0);
+    const int cells[3] = {NX, NY, NZ};
+    for (int d = 0; d < 3; d++)
+        for (int at = -1; at <= cells[d]; at++) {
+            int first[3] = {-4, -4, -4}, count[3] = {99, 99, 99};
+            first[d] = at;
+            count[d] = 1;
+            const bool is_hit = d == 0 ? at >= 32 && at < 64 : at == cell[d];
+            assert_int_equal(frame_check_cells(path.text, mapped, first, count, &why), !is_hit);
+        }
+    assert_int_equal(why.kind, FAILURE_DAMAGED);
+    frame_unmap(mapped);
 }
 
 /* ---- A team of threads ---- */
@@ -222,6 +287,8 @@ int main(void) {
         scratch_test(a_mapped_state_is_aligned_and_outlives_its_file),
         scratch_test(any_changed_byte_or_length_is_found),
         scratch_test(a_later_version_is_named),
+        scratch_test(the_bytes_of_a_volume_are_as_documented),
+        scratch_test(a_volume_is_verified_in_parts),
         scratch_test(any_team_writes_the_same_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
