@@ -13,6 +13,9 @@ add_library(cweno_server STATIC
   commands/node.c
   commands/queries.c
   commands/run.c
+  commands/run_arguments.c
+  commands/run_delivery.c
+  commands/run_folder.c
   commands/search.c
   commands/serve.c
   commands/settings.c
