@@ -53,6 +53,7 @@ add_library(cweno_api STATIC
   encode/png.c
   encode/sampler.c
   encode/select.c
+  encode/slice.c
   encode/vti.c
   encode/plot/canvas.c
   encode/plot/colours.c

@@ -65,9 +65,14 @@ const encode_format *encode_format_by_accept(const char *accept, bool tables, en
 /* ---- Where frames come from ---- */
 
 typedef struct {
-    const double *state; /* dense, [variable][row][column] */
-    void *handle;        /* the source's own */
+    const double *state;  /* dense, [variable][row][column] */
+    const double *scales; /* cweno_solver_scales() of a 3D state; or NULL */
+    void *handle;         /* the source's own */
 } encode_frame;
+
+typedef struct {
+    int first[CWENO_MAX_DIMENSIONS], count[CWENO_MAX_DIMENSIONS];
+} encode_box;
 
 /* An encoder copies this struct. What it points to must outlive the encoder. */
 typedef struct {
@@ -87,6 +92,10 @@ typedef struct {
      * encoder_open(), and NetCDF is done with all of them by then. */
     bool (*open_frame)(void *context, int index, encode_frame *frame, encode_error *error);
     void (*close_frame)(void *context, encode_frame *frame);
+    /* Asked about the cells of an open frame before they are read, so that open_frame need not
+     * check a whole volume. May be NULL. */
+    bool (*verify)(void *context, const encode_frame *frame, const encode_box *cells,
+                   encode_error *error);
     /* Whether all that was read from frames so far is sound. Asked before any of it is handed on;
      * may be NULL. */
     bool (*intact)(void *context, encode_error *error);
@@ -113,11 +122,21 @@ typedef struct {
     const char *fields; /* a comma list */
     const char *values; /* averages, points, exact or exact_points */
     const char *stride; /* every n-th cell in each direction, from the first */
+    const char *slice;  /* such as "z:0.5" */
     const char *scale;  /* of a picture: linear or log */
     const char *cells;  /* for exact values in 1D, in place of the job's own */
 } encode_request;
 
 enum { ENCODE_MAX_FIELDS = 5 * CWENO_MAX_VARIABLES, ENCODE_NAME_SIZE = CWENO_MAX_NAME + 9 };
+
+/* One plane of cells of a 3D grid. */
+typedef struct {
+    bool cuts; /* false for the whole grid */
+    int direction, cell;
+} encode_slice;
+
+/* The middle plane in z. It does not cut a 1D or 2D grid. */
+encode_slice encode_middle_slice(const cweno_grid *grid);
 
 /* A checked request. With the job, it determines the download. */
 typedef struct {
@@ -125,6 +144,7 @@ typedef struct {
     cweno_quantity quantity;
     int first_frame, frame_count;
     int stride;
+    encode_slice slice;
     bool logarithmic; /* rows are then read as their logarithms to base 10 */
     int exact_cells;  /* 0 for the job's own grid */
     int field_count;  /* 0 until encoder_open() for exact values: all that are known */
@@ -173,10 +193,13 @@ void encoder_close(encoder *stream);
 
 /* In bytes, or -1 if it is known only at the end (JSON and CSV). */
 int64_t encoder_size(const encoder *stream);
-/* Such as "sod-result-4.npy". */
+/* Such as "sod-result-4.npy", or for plane 16 in z "blast-result-4-z16.npy". */
 const encode_file_name *encoder_file_name(const encoder *stream);
 /* The value of X-Cweno-Fields, such as "rho,mx,E"; empty for history. */
 const char *encoder_field_names(const encoder *stream);
+
+/* The value of X-Cweno-Slice, such as "z:0.53125", the centre of the cells; empty if uncut. */
+const char *encoder_slice_name(const encoder *stream);
 
 /* Returns the number of bytes written, which is `size` until the end, then 0; or -1 on failure. */
 ptrdiff_t encoder_read(encoder *stream, void *buffer, size_t size, encode_error *error);

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "api/encode/slice.h"
 #include "api/encode/writer.h"
 
 int encode_pieces(int length) { return (length - 1) / ENCODE_PIECE_VALUES + 1; }
@@ -16,15 +17,18 @@ encode_span encode_span_of(int length, int piece) {
 }
 
 int64_t encode_field_pieces(const sampler *samples) {
-    return (int64_t)samples->selection.field_count * samples->size[1] *
+    return (int64_t)samples->selection.field_count * samples->rows *
            encode_pieces(samples->size[0]);
 }
 
 bool encode_field_piece(sampler *samples, int64_t index, encode_piece *piece, encode_error *error) {
-    int per_row = encode_pieces(samples->size[0]), rows = samples->size[1];
+    int per_row = encode_pieces(samples->size[0]), rows = samples->rows;
     piece->field = (int)(index / per_row / rows);
     piece->row = (int)(index / per_row % rows);
     piece->span = encode_span_of(samples->size[0], (int)(index % per_row));
+    piece->place[0] = piece->span.first;
+    piece->place[1] = piece->row % samples->size[1];
+    piece->place[2] = piece->row / samples->size[1];
     piece->starts_field = piece->row == 0 && piece->span.first == 0;
     piece->ends_field = piece->row == rows - 1 && piece->span.last;
     const double *row = sampler_row(samples, piece->field, piece->row, error);
@@ -49,10 +53,14 @@ void encode_little_endian(void *bytes, const double *values, int count) {
 }
 
 static void name_file(encoder *stream, const char *subject, int frame, const char *ending) {
-    char tail[64], number[16] = "";
+    const encode_slice *slice = &stream->samples.selection.slice;
+    char tail[64], number[16] = "", plane[16] = "";
     if (frame >= 0)
         snprintf(number, sizeof number, "-%d", frame);
-    snprintf(tail, sizeof tail, "-%s%s.%s", subject, number, ending);
+    if (slice->cuts)
+        snprintf(plane, sizeof plane, "-%s%d", encode_direction_name(slice->direction),
+                 slice->cell);
+    snprintf(tail, sizeof tail, "-%s%s%s.%s", subject, number, plane, ending);
     const encode_source *source = &stream->samples.source;
     stream->file_name = encode_name_file(source->name, source->id, tail);
 }
@@ -77,7 +85,7 @@ static bool source_is_intact(const encoder *stream, encode_error *error) {
 /* Takes the stream, which is closed unless it is `ready` and its writer opens. */
 static encoder *start(encoder *stream, bool ready, encode_error *error) {
     ready = ready && stream->writer->open(stream, error) && source_is_intact(stream, error);
-    if (ready && (stream->out.failed || stream->field_names.failed))
+    if (ready && (stream->out.failed || stream->field_names.failed || stream->slice_name.failed))
         ready = encode_no_memory(error);
     if (ready)
         return stream;
@@ -94,6 +102,10 @@ encoder *encoder_open(const encode_source *source, const encode_selection *selec
     bool ready = sampler_open(samples, source, selection, error);
     for (int k = 0; ready && k < samples->selection.field_count; k++)
         text_printf(&stream->field_names, "%s%s", k ? "," : "", samples->names[k]);
+    if (ready && selection->slice.cuts) {
+        text_printf(&stream->slice_name, "%s:", encode_direction_name(selection->slice.direction));
+        text_add_number(&stream->slice_name, sampler_slice_position(samples));
+    }
     cweno_quantity quantity = selection->quantity;
     name_file(stream, quantity == CWENO_AVERAGES ? "result" : encode_quantity_name(quantity),
               selection->frame_count > 1 ? -1 : selection->first_frame, selection->format->ending);
@@ -124,6 +136,7 @@ void encoder_close(encoder *stream) {
         close(stream->scratch);
     text_free(&stream->out);
     text_free(&stream->field_names);
+    text_free(&stream->slice_name);
     free(stream->table);
     free(stream);
 }
@@ -131,6 +144,7 @@ void encoder_close(encoder *stream) {
 int64_t encoder_size(const encoder *stream) { return stream->size; }
 const encode_file_name *encoder_file_name(const encoder *stream) { return &stream->file_name; }
 const char *encoder_field_names(const encoder *stream) { return text_string(&stream->field_names); }
+const char *encoder_slice_name(const encoder *stream) { return text_string(&stream->slice_name); }
 
 static bool next_piece(encoder *stream, encode_error *error) {
     text_truncate(&stream->out, 0);

@@ -5,6 +5,7 @@
  * thread-safe, even across files, so every call is made under one process-wide lock. The lock is
  * held for one piece at a time, and values are computed outside it: a large file delays another
  * by no more than one short write. */
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -16,6 +17,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "api/encode/slice.h"
 #include "api/encode/writer.h"
 
 enum { BLOCK_BYTES = 1 << 18 };
@@ -23,8 +25,8 @@ enum { BLOCK_BYTES = 1 << 18 };
 typedef struct {
     sampler *samples;
     int id;
-    int time, axes[2], fields[ENCODE_MAX_FIELDS]; /* variables */
-    int status;                                   /* of the first call that failed */
+    int time, axes[CWENO_MAX_DIMENSIONS], slice, fields[ENCODE_MAX_FIELDS]; /* variables */
+    int status; /* of the first call that failed */
 } dataset;
 
 /* The lock guards the library's own global state, so it cannot belong to any handle of ours. */
@@ -51,9 +53,9 @@ static double field_bytes(const sampler *samples) {
 
 /* All but the header. */
 static double data_bytes(const sampler *samples) {
-    double coordinates = (double)samples->size[0] +
-                         (samples->dimensions == 2 ? samples->size[1] : 0) +
-                         samples->selection.frame_count;
+    double coordinates = samples->selection.frame_count + samples->selection.slice.cuts;
+    for (int axis = 0; axis < samples->dimensions; axis++)
+        coordinates += samples->size[axis];
     return field_bytes(samples) + coordinates * sizeof(double);
 }
 
@@ -65,7 +67,7 @@ static bool claim_room(const sampler *samples, encode_error *error) {
 }
 
 static int file_format(const sampler *samples) {
-    double record_bytes = (double)sizeof(double) * samples->size[0] * samples->size[1];
+    double record_bytes = (double)sizeof(double) * samples->size[0] * samples->rows;
     return record_bytes > 0x1p32 - 4 ? NC_64BIT_DATA : NC_64BIT_OFFSET;
 }
 
@@ -92,14 +94,35 @@ static void put_text(dataset *file, int variable, const char *name, const char *
         note(file, nc_put_att_text(file->id, variable, name, strlen(value), value));
 }
 
-static int define_axis(dataset *file, const char *name, const char *axis, const char *long_name,
-                       size_t length, int *variable) {
-    int dimension = 0;
-    note(file, nc_def_dim(file->id, name, length, &dimension));
-    note(file, nc_def_var(file->id, name, NC_DOUBLE, 1, &dimension, variable));
-    put_text(file, *variable, "axis", axis);
-    put_text(file, *variable, "long_name", long_name);
-    return dimension;
+/* Without a `dimension` it is a scalar. */
+static int define_coordinate(dataset *file, const char *name, const int *dimension,
+                             const char *long_name) {
+    int variable = 0;
+    note(file, nc_def_var(file->id, name, NC_DOUBLE, dimension != NULL, dimension, &variable));
+    put_text(file, variable, "axis", (char[]){(char)toupper(name[0]), '\0'});
+    put_text(file, variable, "long_name", long_name);
+    return variable;
+}
+
+static int define_centres(dataset *file, const char *name, const int *dimension) {
+    char long_name[32];
+    snprintf(long_name, sizeof long_name, "%s of the cell centre", name);
+    return define_coordinate(file, name, dimension, long_name);
+}
+
+/* Fills in the dimensions of a field, the slowest first. */
+static void define_coordinates(dataset *file, int *dimensions) {
+    const sampler *samples = file->samples;
+    note(file, nc_def_dim(file->id, "time", NC_UNLIMITED, dimensions));
+    file->time = define_coordinate(file, "time", dimensions, "time");
+    for (int axis = samples->dimensions - 1; axis >= 0; axis--) {
+        const char *name = sampler_axis_name(samples, axis);
+        note(file, nc_def_dim(file->id, name, (size_t)samples->size[axis], ++dimensions));
+        file->axes[axis] = define_centres(file, name, dimensions);
+    }
+    if (samples->selection.slice.cuts)
+        file->slice =
+            define_centres(file, encode_direction_name(samples->selection.slice.direction), NULL);
 }
 
 static bool name_is_taken(const sampler *samples, const char *name) {
@@ -120,9 +143,11 @@ static const char *meaning_of(cweno_equation_type equation, const char *field) {
         {CWENO_EULER, "rho", "density"},
         {CWENO_EULER, "mx", "momentum density along x"},
         {CWENO_EULER, "my", "momentum density along y"},
+        {CWENO_EULER, "mz", "momentum density along z"},
         {CWENO_EULER, "E", "total energy density"},
         {CWENO_EULER, "u", "velocity along x"},
         {CWENO_EULER, "v", "velocity along y"},
+        {CWENO_EULER, "w", "velocity along z"},
         {CWENO_EULER, "p", "pressure"},
         {CWENO_SHALLOW_WATER, "h", "water depth"},
         {CWENO_SHALLOW_WATER, "hu", "discharge per unit width along x"},
@@ -149,7 +174,8 @@ static void put_long_name(dataset *file, int field) {
     put_text(file, file->fields[field], "long_name", text);
 }
 
-/* No field is called x or y, but one may be called time. It gains underscores until it is free. */
+/* No field has the name of a direction, but one may be called time. It gains underscores until it
+ * is free. */
 static void define_field(dataset *file, int field, const int *dimensions) {
     const sampler *samples = file->samples;
     char name[ENCODE_NAME_SIZE] = {0};
@@ -161,19 +187,17 @@ static void define_field(dataset *file, int field, const int *dimensions) {
                           &file->fields[field]));
     put_text(file, file->fields[field], "field", samples->names[field]);
     put_long_name(file, field);
+    if (samples->selection.slice.cuts)
+        put_text(file, file->fields[field], "coordinates",
+                 encode_direction_name(samples->selection.slice.direction));
 }
 
 static void define(dataset *file) {
     const sampler *samples = file->samples;
-    int dimensions[3], count = 0, previous;
+    int dimensions[1 + CWENO_MAX_DIMENSIONS] = {0}, previous;
     pthread_mutex_lock(library_lock());
     note(file, nc_set_fill(file->id, NC_NOFILL, &previous));
-    dimensions[count++] = define_axis(file, "time", "T", "time", NC_UNLIMITED, &file->time);
-    if (samples->dimensions == 2)
-        dimensions[count++] = define_axis(file, "y", "Y", "y of the cell centre",
-                                          (size_t)samples->size[1], &file->axes[1]);
-    dimensions[count] = define_axis(file, "x", "X", "x of the cell centre",
-                                    (size_t)samples->size[0], &file->axes[0]);
+    define_coordinates(file, dimensions);
     for (int field = 0; field < samples->selection.field_count; field++)
         define_field(file, field, dimensions);
     put_text(file, NC_GLOBAL, "title", samples->source.name);
@@ -195,15 +219,15 @@ static void put(dataset *file, int variable, const size_t *start, const size_t *
     pthread_mutex_unlock(library_lock());
 }
 
-static void put_axis(dataset *file, int direction) {
-    int size = file->samples->size[direction];
+static void put_axis(dataset *file, int axis) {
+    int size = file->samples->size[axis];
     for (int piece = 0; piece < encode_pieces(size); piece++) {
         encode_span span = encode_span_of(size, piece);
         double centres[ENCODE_PIECE_VALUES];
         for (int i = 0; i < span.count; i++)
-            centres[i] = sampler_centre(file->samples, direction, span.first + i);
-        put(file, file->axes[direction], &(size_t){(size_t)span.first},
-            &(size_t){(size_t)span.count}, centres);
+            centres[i] = sampler_centre(file->samples, axis, span.first + i);
+        put(file, file->axes[axis], &(size_t){(size_t)span.first}, &(size_t){(size_t)span.count},
+            centres);
     }
 }
 
@@ -217,8 +241,9 @@ static bool put_frame(dataset *file, size_t record, encode_error *error) {
         encode_piece piece;
         if (!encode_field_piece(samples, index, &piece, error))
             return false;
-        size_t start[3] = {record, (size_t)piece.row}, count[3] = {1, 1};
-        start[samples->dimensions] = (size_t)piece.span.first;
+        size_t start[1 + CWENO_MAX_DIMENSIONS] = {record}, count[] = {1, 1, 1, 1};
+        for (int axis = 0; axis < samples->dimensions; axis++)
+            start[samples->dimensions - axis] = (size_t)piece.place[axis];
         count[samples->dimensions] = (size_t)piece.span.count;
         put(file, file->fields[piece.field], start, count, piece.values);
     }
@@ -246,8 +271,11 @@ static void finish(dataset *file, int descriptor, bool wanted) {
 static bool fill(dataset *file, int descriptor, encode_error *error) {
     define(file);
     reserve(file, descriptor);
-    for (int direction = 0; direction < file->samples->dimensions; direction++)
-        put_axis(file, direction);
+    for (int axis = 0; axis < file->samples->dimensions; axis++)
+        put_axis(file, axis);
+    if (file->samples->selection.slice.cuts)
+        put(file, file->slice, &(size_t){0}, &(size_t){1},
+            &(double){sampler_slice_position(file->samples)});
     bool sampled = true;
     size_t records = (size_t)file->samples->selection.frame_count;
     for (size_t record = 0; record < records && sampled && file->status == NC_NOERR; record++)

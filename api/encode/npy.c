@@ -11,7 +11,7 @@ static void write_header(const sampler *samples, text_buffer *out) {
         text_printf(out, ", %d", samples->size[direction]);
     text_add(out, "), }");
     text_printf(out, "%*s\n", ALIGNMENT - 1 - (int)(out->length % ALIGNMENT), "");
-    /* The length has two bytes, but three dimensions never need the second. */
+    /* The length has two bytes, but four dimensions never need the second. */
     if (!out->failed)
         out->data[PREAMBLE - 2] = (char)(out->length - PREAMBLE);
 }
@@ -21,7 +21,7 @@ static bool npy_open(encoder *stream, encode_error *error) {
     const sampler *samples = &stream->samples;
     write_header(samples, &stream->out);
     stream->header_size = stream->out.length;
-    int64_t values = (int64_t)samples->selection.field_count * samples->size[0] * samples->size[1];
+    int64_t values = (int64_t)samples->selection.field_count * samples->size[0] * samples->rows;
     stream->size = (int64_t)stream->header_size + values * (int64_t)sizeof(double);
     stream->piece_count = 1 + encode_field_pieces(samples);
     stream->next_piece = 1;

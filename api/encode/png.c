@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "api/encode/plot/canvas.h"
+#include "api/encode/slice.h"
 #include "api/encode/writer.h"
 #include "api/text/utf8.h"
 
@@ -67,12 +68,15 @@ static void draw_title(const plot_canvas *canvas, const layout *page, const samp
                                            [CWENO_WEIGHTS] = "Weights",
                                            [CWENO_EXACT_AVERAGES] = "Exact cell averages",
                                            [CWENO_EXACT_POINTS] = "Exact centre values"};
-    const int *cells = samples->source.problem->grid.cells;
+    const cweno_grid *grid = &samples->source.problem->grid;
+    const encode_slice *slice = &samples->selection.slice;
+    const char *across = encode_direction_name(slice->direction);
     text_buffer line = {0};
-    text_printf(&line, "%s at t = %.6g, %d", captions[samples->selection.quantity], samples->time,
-                cells[0]);
-    if (samples->dimensions == 2)
-        text_printf(&line, " \u00d7 %d", cells[1]);
+    text_printf(&line, "%s at t = %.6g", captions[samples->selection.quantity], samples->time);
+    if (slice->cuts)
+        text_printf(&line, " and %s = %.6g", across, sampler_slice_position(samples));
+    for (int direction = 0; direction < grid->dimensions; direction++)
+        text_printf(&line, "%s%d", direction ? " \u00d7 " : ", ", grid->cells[direction]);
     text_add(&line, " cells");
     if (samples->selection.stride > 1)
         text_printf(&line, ", stride %d", samples->selection.stride);
@@ -82,6 +86,9 @@ static void draw_title(const plot_canvas *canvas, const layout *page, const samp
         text_add(&line, ", log scale");
     if (samples->source.failure_located)
         text_add(&line, "; the run failed at the red mark");
+    if (samples->source.failure_located && slice->cuts)
+        text_printf(&line, ", at %s = %.4g", across,
+                    samples->source.failure_position[slice->direction]);
 
     char name[256];
     const char *given = samples->source.name;

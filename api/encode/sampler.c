@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "api/encode/slice.h"
 #include "api/encode/writer.h"
 
 static bool solver_failed(const cweno_error *cause, encode_error *error) {
@@ -26,6 +27,7 @@ static void close_held(void *context, encode_frame *frame) {
 void encode_source_hold(encode_source *source, const double *state) {
     source->open_frame = open_held;
     source->close_frame = close_held;
+    source->verify = NULL;
     source->intact = NULL;
     source->interrupted = NULL;
     source->claim_scratch = NULL;
@@ -40,6 +42,29 @@ void sampler_release_frame(sampler *samples) {
     samples->source.close_frame(samples->source.context, &samples->frame);
 }
 
+static bool verify_frame(const sampler *samples, encode_error *error) {
+    const encode_source *source = &samples->source;
+    /* Without its scales, a view reads the whole state. */
+    const encode_slice slice = samples->frame.scales ? samples->selection.slice : (encode_slice){0};
+    encode_box boxes[SLICE_MAX_BOXES];
+    const int count = source->verify ? slice_support(source->problem, &slice, boxes) : 0;
+    for (int k = 0; k < count; k++)
+        if (!source->verify(source->context, &samples->frame, &boxes[k], error))
+            return false;
+    return true;
+}
+
+static bool create_view(sampler *samples, encode_error *error) {
+    cweno_error cause;
+    const double *state = samples->blank_state ? samples->blank_state : samples->frame.state;
+    samples->view = cweno_view_create(samples->source.problem, state, samples->time, &cause);
+    if (!samples->view)
+        return encode_fail(error, ENCODE_FAILED, "%s", cause.message);
+    if (samples->frame.scales)
+        cweno_view_use_scales(samples->view, samples->frame.scales);
+    return true;
+}
+
 bool sampler_move(sampler *samples, int frame, encode_error *error) {
     const encode_source *source = &samples->source;
     if (samples->view && samples->frame_index == frame)
@@ -50,13 +75,10 @@ bool sampler_move(sampler *samples, int frame, encode_error *error) {
     samples->frame_index = frame;
     samples->time = source->times[frame];
     samples->held_row = -1;
-    cweno_error cause;
-    const double *state = samples->blank_state ? samples->blank_state : samples->frame.state;
-    samples->view = cweno_view_create(source->problem, state, samples->time, &cause);
-    if (samples->view)
+    if (verify_frame(samples, error) && create_view(samples, error))
         return true;
     source->close_frame(source->context, &samples->frame);
-    return encode_fail(error, ENCODE_FAILED, "%s", cause.message);
+    return false;
 }
 
 static bool refuse_exact(const sampler *samples, int missing, encode_error *error) {
@@ -96,14 +118,15 @@ static bool regrid(sampler *samples, encode_error *error) {
 
 bool sampler_open(sampler *samples, const encode_source *source, const encode_selection *selection,
                   encode_error *error) {
-    *samples = (sampler){.source = *source, .selection = *selection, .size = {1, 1}};
+    *samples = (sampler){.source = *source, .selection = *selection, .size = {1, 1, 1}};
     if (selection->exact_cells && !regrid(samples, error))
         return false;
     const cweno_grid *grid = &samples->source.problem->grid;
-    samples->dimensions = grid->dimensions;
-    for (int direction = 0; direction < grid->dimensions; direction++)
-        samples->size[direction] = (grid->cells[direction] - 1) / selection->stride + 1;
-    samples->values = malloc((size_t)grid->cells[0] * sizeof(double));
+    samples->dimensions = slice_axes(grid, &selection->slice, samples->directions);
+    for (int axis = 0; axis < samples->dimensions; axis++)
+        samples->size[axis] = (grid->cells[samples->directions[axis]] - 1) / selection->stride + 1;
+    samples->rows = samples->size[1] * samples->size[2];
+    samples->values = malloc(sampler_row_room(samples) * sizeof(double));
     if (!samples->values)
         return encode_no_memory(error);
     if (!sampler_move(samples, selection->first_frame, error))
@@ -124,17 +147,44 @@ void sampler_close(sampler *samples) {
     samples->values = samples->blank_state = NULL;
 }
 
+size_t sampler_row_room(const sampler *samples) {
+    return (size_t)samples->source.problem->grid.cells[samples->directions[0]];
+}
+
+/* Reads along x, from the cell of the grid that a sample stands for. */
+static bool read_cells(sampler *samples, cweno_quantity quantity, int problem_field, int row,
+                       int column, int count, double *values, encode_error *error) {
+    const encode_selection *selection = &samples->selection;
+    const int place[] = {column, row % samples->size[1], row / samples->size[1]};
+    int cell[CWENO_MAX_DIMENSIONS] = {0};
+    if (selection->slice.cuts)
+        cell[selection->slice.direction] = selection->slice.cell;
+    for (int axis = 0; axis < CWENO_MAX_DIMENSIONS && axis < samples->dimensions; axis++)
+        cell[samples->directions[axis]] = place[axis] * selection->stride;
+    const int grid_row = cell[2] * samples->source.problem->grid.cells[1] + cell[1];
+    cweno_error cause;
+    return cweno_view_cells(samples->view, quantity, problem_field, grid_row, cell[0], count,
+                            values, &cause) == CWENO_OK ||
+           solver_failed(&cause, error);
+}
+
 bool sampler_read(sampler *samples, cweno_quantity quantity, int problem_field, int row,
                   double *values, encode_error *error) {
     if (samples->source.interrupted && samples->source.interrupted(samples->source.context))
         return encode_fail(error, ENCODE_INTERRUPTED, "the download was interrupted");
-    int stride = samples->selection.stride;
-    cweno_error cause;
-    if (cweno_view_row(samples->view, quantity, problem_field, row * stride, values, &cause) !=
-        CWENO_OK)
-        return solver_failed(&cause, error);
+    /* A slice in x has one cell in each row of the grid. */
+    if (samples->directions[0] != 0) {
+        for (int i = 0; i < samples->size[0]; i++)
+            if (!read_cells(samples, quantity, problem_field, row, i, 1, values + i, error))
+                return false;
+        return true;
+    }
+    if (!read_cells(samples, quantity, problem_field, row, 0, (int)sampler_row_room(samples),
+                    values, error))
+        return false;
+    const size_t stride = (size_t)samples->selection.stride;
     for (size_t i = 1; stride > 1 && i < (size_t)samples->size[0]; i++)
-        values[i] = values[i * (size_t)stride];
+        values[i] = values[i * stride];
     return true;
 }
 
@@ -153,21 +203,31 @@ const double *sampler_row(sampler *samples, int field, int row, encode_error *er
     return values;
 }
 
-double sampler_centre(const sampler *samples, int direction, int index) {
-    return cweno_grid_centre(&samples->source.problem->grid, direction,
+const char *sampler_axis_name(const sampler *samples, int axis) {
+    return encode_direction_name(samples->directions[axis]);
+}
+
+double sampler_centre(const sampler *samples, int axis, int index) {
+    return cweno_grid_centre(&samples->source.problem->grid, samples->directions[axis],
                              index * samples->selection.stride);
 }
 
-static double cell_width(const sampler *samples, int direction) {
+double sampler_slice_position(const sampler *samples) {
+    const encode_slice *slice = &samples->selection.slice;
+    return cweno_grid_centre(&samples->source.problem->grid, slice->direction, slice->cell);
+}
+
+static double cell_width(const sampler *samples, int axis) {
     const cweno_grid *grid = &samples->source.problem->grid;
+    const int direction = samples->directions[axis];
     return (grid->high[direction] - grid->low[direction]) / grid->cells[direction];
 }
 
-double sampler_spacing(const sampler *samples, int direction) {
-    return cell_width(samples, direction) * samples->selection.stride;
+double sampler_spacing(const sampler *samples, int axis) {
+    return cell_width(samples, axis) * samples->selection.stride;
 }
 
-double sampler_origin(const sampler *samples, int direction) {
-    return samples->source.problem->grid.low[direction] -
-           (sampler_spacing(samples, direction) - cell_width(samples, direction)) / 2;
+double sampler_origin(const sampler *samples, int axis) {
+    return samples->source.problem->grid.low[samples->directions[axis]] -
+           (sampler_spacing(samples, axis) - cell_width(samples, axis)) / 2;
 }

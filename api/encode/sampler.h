@@ -1,5 +1,6 @@
-/* The numbers of a selection: one open frame, read row by row with the stride applied.
- * Fields, rows and columns here count within the selection. */
+/* The numbers of a selection: one open frame, read row by row with the slice and the stride
+ * applied. Fields, axes, rows and columns here count within the selection. In a volume, row
+ * k*size[1] + j is the j-th of plane k. */
 #ifndef CWENO_API_SAMPLER_H
 #define CWENO_API_SAMPLER_H
 
@@ -8,8 +9,10 @@
 typedef struct {
     encode_source source;
     encode_selection selection;
-    int dimensions;
-    int size[2]; /* columns and rows */
+    int dimensions;                       /* 2 for a slice */
+    int directions[CWENO_MAX_DIMENSIONS]; /* of the grid, for each axis */
+    int size[CWENO_MAX_DIMENSIONS];       /* along each axis, and 1 past the last */
+    int rows;
     char names[ENCODE_MAX_FIELDS][ENCODE_NAME_SIZE];
 
     /* With `exact_cells`: the problem on that grid, and a state for it that is never looked at. */
@@ -35,14 +38,18 @@ void sampler_release_frame(sampler *samples);
 
 /* Valid until the next row is read; NULL on failure. Reading a row again costs nothing. */
 const double *sampler_row(sampler *samples, int field, int row, encode_error *error);
-/* Any of the problem's fields, selected or not, and never its logarithm. `values` has room for a
- * whole row of the grid. */
+/* Any of the problem's fields, selected or not, and never its logarithm. `values` has room for
+ * sampler_row_room() numbers. */
 bool sampler_read(sampler *samples, cweno_quantity quantity, int problem_field, int row,
                   double *values, encode_error *error);
+size_t sampler_row_room(const sampler *samples);
 
-double sampler_centre(const sampler *samples, int direction, int index);
+const char *sampler_axis_name(const sampler *samples, int axis);
+double sampler_centre(const sampler *samples, int axis, int index);
+/* The centre of a slice's cells, along the direction that it cuts. */
+double sampler_slice_position(const sampler *samples);
 /* The samples as cells of a grid of their own, each centred on the cell that it was taken from. */
-double sampler_spacing(const sampler *samples, int direction);
-double sampler_origin(const sampler *samples, int direction);
+double sampler_spacing(const sampler *samples, int axis);
+double sampler_origin(const sampler *samples, int axis);
 
 #endif

@@ -1,10 +1,11 @@
-/* Checking the options of a download: frame, fields, values and stride. */
+/* Checking the options of a download: frame, fields, values, stride and slice. */
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "api/encode/slice.h"
 #include "api/encode/writer.h"
 
 _Static_assert((int)ENCODE_MAX_FIELDS >= (int)CWENO_MAX_FIELDS, "a selection holds every field");
@@ -113,7 +114,11 @@ static bool select_quantity(const cweno_problem *problem, const encode_request *
 }
 
 static int default_count(const cweno_problem *problem, cweno_quantity quantity) {
-    return quantity == CWENO_WEIGHTS ? cweno_weight_count(problem) : cweno_field_count(problem);
+    if (quantity != CWENO_WEIGHTS)
+        return cweno_field_count(problem);
+    /* The paper has no weights for three dimensions. */
+    return cweno_weight_count(problem) ? cweno_weight_count(problem)
+                                       : cweno_all_weight_count(problem);
 }
 
 static bool add_field(const cweno_problem *problem, const char *text, size_t length,
@@ -196,6 +201,7 @@ bool encode_select(const encode_source *source, const encode_request *request,
     return select_quantity(source->problem, request, selection, error) &&
            select_fields(source->problem, request->fields, selection, error) &&
            select_stride(request->stride, selection, error) &&
+           slice_select(&source->problem->grid, request->slice, selection, error) &&
            select_scale(request->scale, selection, error) &&
            select_cells(source->problem, request->cells, selection, error) &&
            select_frames(source, request->frame, selection, error);
@@ -203,8 +209,10 @@ bool encode_select(const encode_source *source, const encode_request *request,
 
 double encode_value_count(const cweno_problem *problem, const encode_selection *selection) {
     double count = (double)selection->field_count * selection->frame_count;
-    for (int direction = 0; direction < problem->grid.dimensions; direction++) {
-        int samples = (problem->grid.cells[direction] - 1) / selection->stride + 1;
+    int directions[CWENO_MAX_DIMENSIONS];
+    const int axes = slice_axes(&problem->grid, &selection->slice, directions);
+    for (int axis = 0; axis < axes; axis++) {
+        int samples = (problem->grid.cells[directions[axis]] - 1) / selection->stride + 1;
         count *= samples;
     }
     return count;

@@ -1,5 +1,6 @@
 /* VTK image data with one array of cell data for each field. Arrays are in base 64, which keeps the
- * bits and leaves the file well-formed XML. Field names are identifiers and need no escaping. */
+ * bits and leaves the file well-formed XML. Field names are identifiers and need no escaping. A
+ * slice is flat along the direction that it cuts, and lies at its place in the volume. */
 #include <endian.h>
 
 #include "api/encode/writer.h"
@@ -36,31 +37,40 @@ static void end_base64(encoder *stream) {
     stream->base64_count = 0;
 }
 
-static void write_vector(text_buffer *out, const char *name, const sampler *samples,
-                         double (*component)(const sampler *, int), double unused) {
+static void write_vector(text_buffer *out, const char *name, const double components[3]) {
     text_printf(out, " %s=\"", name);
     for (int direction = 0; direction < 3; direction++) {
-        text_add_number(out,
-                        direction < samples->dimensions ? component(samples, direction) : unused);
+        text_add_number(out, components[direction]);
         text_add_char(out, direction < 2 ? ' ' : '"');
     }
 }
 
+static void write_extent(text_buffer *out, const int cells[3]) {
+    text_printf(out, "Extent=\"0 %d 0 %d 0 %d\"", cells[0], cells[1], cells[2]);
+}
+
 static void write_head(text_buffer *out, const sampler *samples) {
-    int columns = samples->size[0], rows = samples->dimensions == 2 ? samples->size[1] : 0;
-    text_printf(out,
-                "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" version=\"1.0\" "
-                "byte_order=\"LittleEndian\" header_type=\"UInt64\">\n"
-                "<ImageData WholeExtent=\"0 %d 0 %d 0 0\"",
-                columns, rows);
-    write_vector(out, "Origin", samples, sampler_origin, 0);
-    write_vector(out, "Spacing", samples, sampler_spacing, 1);
+    int cells[3] = {0};
+    double origin[3] = {0}, spacing[3] = {1, 1, 1};
+    if (samples->selection.slice.cuts)
+        origin[samples->selection.slice.direction] = sampler_slice_position(samples);
+    for (int axis = 0; axis < samples->dimensions; axis++) {
+        const int direction = samples->directions[axis];
+        cells[direction] = samples->size[axis];
+        origin[direction] = sampler_origin(samples, axis);
+        spacing[direction] = sampler_spacing(samples, axis);
+    }
+    text_add(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" version=\"1.0\" "
+                  "byte_order=\"LittleEndian\" header_type=\"UInt64\">\n<ImageData Whole");
+    write_extent(out, cells);
+    write_vector(out, "Origin", origin);
+    write_vector(out, "Spacing", spacing);
     text_add(out, ">\n<FieldData>\n<DataArray type=\"Float64\" Name=\"TimeValue\" "
                   "NumberOfTuples=\"1\" format=\"ascii\">");
     text_add_number(out, samples->time);
-    text_printf(out,
-                "%s</FieldData>\n<Piece Extent=\"0 %d 0 %d 0 0\">\n<CellData Scalars=\"%s\">\n",
-                array_end, columns, rows, samples->names[0]);
+    text_printf(out, "%s</FieldData>\n<Piece ", array_end);
+    write_extent(out, cells);
+    text_printf(out, ">\n<CellData Scalars=\"%s\">\n", samples->names[0]);
 }
 
 static void write_array_start(text_buffer *out, const char *name) {
@@ -68,7 +78,7 @@ static void write_array_start(text_buffer *out, const char *name) {
 }
 
 static uint64_t array_bytes(const sampler *samples) {
-    return (uint64_t)samples->size[0] * (uint64_t)samples->size[1] * sizeof(double);
+    return (uint64_t)samples->size[0] * (uint64_t)samples->rows * sizeof(double);
 }
 
 static bool vti_open(encoder *stream, encode_error *error) {

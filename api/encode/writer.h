@@ -25,7 +25,7 @@ struct encoder {
     text_buffer out;
     size_t taken; /* bytes of `out` that have been read */
     encode_file_name file_name;
-    text_buffer field_names;
+    text_buffer field_names, slice_name;
 
     /* For the writer's use, and released with the encoder. */
     double *table;
@@ -55,6 +55,7 @@ encode_span encode_span_of(int length, int piece);
 /* The pieces of a frame run through fields, then rows, then columns. */
 typedef struct {
     int field, row;
+    int place[CWENO_MAX_DIMENSIONS]; /* of its first value, along each axis */
     encode_span span;
     bool starts_field, ends_field;
     const double *values; /* of the span */

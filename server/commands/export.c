@@ -87,9 +87,10 @@ bool export_prepare(export_plan *plan, const spec *job_spec, text_buffer *compla
     const encode_request *options = &plan->options;
     if (!plan->paths[EXPORT_RESULT] && !plan->paths[EXPORT_WEIGHTS] &&
         (options->frame || options->fields || options->values || options->stride ||
-         options->scale)) {
-        text_add(complaint,
-                 "--frame, --fields, --values, --stride and --scale need -o or --weights.");
+         options->slice || options->scale)) {
+        text_add(
+            complaint,
+            "--frame, --fields, --values, --stride, --slice and --scale need -o or --weights.");
         return false;
     }
     if (plan->piped_format && !export_has_piped(plan)) {
@@ -173,7 +174,7 @@ static bool disks_hold(const room_need *needs, int count, text_buffer *complaint
         size_text wanted = size_format(bytes), left = size_format(disks[i].free);
         text_printf(complaint,
                     "The run needs at least %s on the disk of %s, and %s is free. Make room, or "
-                    "ask for less with --frame, --fields or --stride.",
+                    "ask for less with --frame, --fields, --stride or --slice.",
                     wanted.text, needs[i].folder.text, left.text);
         return false;
     }

@@ -24,6 +24,7 @@ const char run_usage[] =
     "  --fields A,B             the fields to write (default: all)\n"
     "  --values KIND            averages (default), points, exact or exact_points\n"
     "  --stride N               write every N-th cell in each direction\n"
+    "  --slice AXIS:C           write the plane of a 3D grid at that coordinate, such as z:0.5\n"
     "  --scale KIND             linear (default) or log, for .png\n"
     "  --tolerance E            refine the grid until the estimated L1 error is at most E\n"
     "  --field NAME             the field that the tolerance is for (default: the first)\n"
@@ -49,6 +50,7 @@ static bool take_option(run_command *self, int letter, const char *typed) {
                  {'F', &self->outputs.options.fields},
                  {'V', &self->outputs.options.values},
                  {'S', &self->outputs.options.stride},
+                 {'X', &self->outputs.options.slice},
                  {'D', &self->kept_folder},
                  {'E', &self->outputs.piped_format},
                  {'L', &self->outputs.options.scale},
@@ -97,6 +99,7 @@ bool run_read_arguments(run_command *self, int argc, char **argv) {
                                             {"fields", required_argument, NULL, 'F'},
                                             {"values", required_argument, NULL, 'V'},
                                             {"stride", required_argument, NULL, 'S'},
+                                            {"slice", required_argument, NULL, 'X'},
                                             {"scale", required_argument, NULL, 'L'},
                                             {"format", required_argument, NULL, 'E'},
                                             {"tolerance", required_argument, NULL, 'R'},

@@ -112,7 +112,7 @@ static bool check_origin(http_request *request) {
     }
     http_add_header(request, "Access-Control-Expose-Headers",
                     "Accept-Ranges, Allow, Content-Disposition, Content-Range, ETag, "
-                    "Idempotent-Replayed, Location, Retry-After, X-Cweno-Fields");
+                    "Idempotent-Replayed, Location, Retry-After, X-Cweno-Fields, X-Cweno-Slice");
     return true;
 }
 

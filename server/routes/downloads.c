@@ -92,6 +92,8 @@ static void reply_download(http_request *request, download *item, const encode_e
     }
     http_set_file_name(request, encoder_file_name(item->encoder));
     http_add_header(request, "X-Cweno-Fields", "%s", encoder_field_names(item->encoder));
+    if (*encoder_slice_name(item->encoder))
+        http_add_header(request, "X-Cweno-Slice", "%s", encoder_slice_name(item->encoder));
     http_reply_stream(request, &(http_stream){.media_type = item->format->media_type,
                                               .size = encoder_size(item->encoder),
                                               .read = download_read,
@@ -123,6 +125,12 @@ static void close_frame(void *context, encode_frame *frame) {
     source->close_frame(source->context, frame);
 }
 
+static bool verify(void *context, const encode_frame *frame, const encode_box *cells,
+                   encode_error *error) {
+    const encode_source *source = ((download *)context)->source;
+    return !source->verify || source->verify(source->context, frame, cells, error);
+}
+
 static bool is_intact(void *context, encode_error *error) {
     const encode_source *source = ((download *)context)->source;
     return source->intact(source->context, error);
@@ -142,6 +150,7 @@ static bool is_unwanted(void *context) {
 /* Opening can take minutes for NetCDF, so it stops if the client gives up. */
 static encoder *open_encoder(download *item, encode_source watched, const encode_selection *chosen,
                              encode_error *error) {
+    watched.verify = verify;
     watched.intact = is_intact;
     watched.claim_scratch = claim_scratch;
     watched.open_frame = open_frame;
@@ -151,12 +160,13 @@ static encoder *open_encoder(download *item, encode_source watched, const encode
     return encoder_open(&watched, chosen, error);
 }
 
-/* NetCDF holds the spec. In a thinned file, the spec's arrays would outweigh the fields. */
+/* NetCDF holds the spec. In a thinned or cut file, the spec's arrays would outweigh the fields. */
 static bool load_spec_text(service *jobs, const download *item, const encode_selection *chosen,
                            char **text, failure *why) {
     if (item->format->id != ENCODE_NETCDF)
         return true;
-    *text = (chosen->stride > 1 ? service_brief_spec : service_spec)(jobs, item->id, why);
+    *text = (chosen->stride > 1 || chosen->slice.cuts ? service_brief_spec
+                                                      : service_spec)(jobs, item->id, why);
     return *text != NULL;
 }
 
@@ -185,6 +195,7 @@ static void serve_frames(http_request *request, const route_context *shared,
                             .fields = http_option(request, "fields"),
                             .values = http_option(request, "values"),
                             .stride = http_option(request, "stride"),
+                            .slice = http_option(request, "slice"),
                             .scale = http_option(request, "scale"),
                             .cells = http_option(request, "cells")};
     encode_selection chosen;
@@ -199,6 +210,8 @@ static void serve_frames(http_request *request, const route_context *shared,
                     source.failure_located);
         for (int i = 0; i < chosen.field_count; i++)
             text_printf(&identity, "%d,", chosen.fields[i]);
+        if (chosen.slice.cuts)
+            text_printf(&identity, " %d:%d", chosen.slice.direction, chosen.slice.cell);
         if (reply_if_unchanged(request, item, &identity))
             return;
         char *spec_json = NULL;

@@ -42,6 +42,8 @@ static void reply_preview(http_request *request, const preview *made) {
     text_buffer copy = {0};
     text_append(&copy, made->npy.data, made->npy.length);
     http_add_header(request, "X-Cweno-Fields", "%s", made->fields.data);
+    if (made->slice.length)
+        http_add_header(request, "X-Cweno-Slice", "%s", made->slice.data);
     http_reply_text(request, 200, encode_format_get(ENCODE_NPY)->media_type, &copy);
 }
 

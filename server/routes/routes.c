@@ -1,7 +1,7 @@
 #include "server/routes/handlers.h"
 
 #define PAGING "status, limit, cursor"
-#define SELECTION "frame, fields, values, stride, scale, cells"
+#define SELECTION "frame, fields, values, stride, slice, scale, cells"
 
 /* Tests read this table: keep each route on one line. */
 const http_route routes[] = {

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-static const double most_cells_in_line = 800, most_cells = 128 * 128, most_cell_updates = 1e7;
+static const double most_cells[CWENO_MAX_DIMENSIONS] = {800, 128 * 128, 48 * 48 * 48};
+static const double most_cell_updates = 1e7;
 /* About how many staggered cell updates one of the semi-discrete method takes as long as. */
 static const double semi_discrete_cost = 20;
 enum { FEWEST_CELLS_ACROSS = 16 };
@@ -13,7 +14,7 @@ static double excess(const spec *job_spec, bool solved) {
     double cells = 1;
     for (int direction = 0; direction < grid->dimensions; direction++)
         cells *= grid->cells[direction];
-    double limit = grid->dimensions == 1 ? most_cells_in_line : most_cells;
+    double limit = most_cells[grid->dimensions - 1];
     double work = solved ? job_spec->estimate.cell_updates / most_cell_updates : 0;
     if (job_spec->problem.method == CWENO_METHOD_SEMI_DISCRETE)
         work *= semi_discrete_cost;
@@ -49,13 +50,15 @@ static bool encode_state(preview *made, const cweno_problem *problem, const cwen
                        &selection, error))
         return false;
     selection.stride = stride;
+    selection.slice = encode_middle_slice(&problem->grid);
     encoder *stream = encoder_open(&source, &selection, error);
     if (!stream)
         return false;
     text_add(&made->fields, encoder_field_names(stream));
+    text_add(&made->slice, encoder_slice_name(stream));
     bool read = read_whole(stream, &made->npy, error);
     encoder_close(stream);
-    return read && (!made->fields.failed ||
+    return read && (!(made->fields.failed || made->slice.failed) ||
                     encode_fail(error, ENCODE_FAILED, "there is not enough memory"));
 }
 
@@ -84,4 +87,5 @@ bool preview_make(preview *made, const spec *job_spec, bool solved, const cweno_
 void preview_free(preview *made) {
     text_free(&made->npy);
     text_free(&made->fields);
+    text_free(&made->slice);
 }

@@ -1,5 +1,5 @@
 /* A spec's state on a grid so coarse that it needs no job: for pictures of presets, and for a look
- * at initial data. */
+ * at initial data. Of a 3D state it is the middle plane in z. */
 #ifndef CWENO_RUNNER_PREVIEW_H
 #define CWENO_RUNNER_PREVIEW_H
 
@@ -10,6 +10,7 @@
 typedef struct {
     text_buffer npy;
     text_buffer fields; /* their names, with commas between */
+    text_buffer slice;  /* where a 3D state was cut; else empty */
 } preview;
 
 /* Of the initial state, or with `solved` of the final one. `options` can interrupt the solver. */

@@ -135,8 +135,9 @@ void plot_heading(const plot_canvas *canvas, plot_box box, const char *name, con
               remark);
 }
 
-plot_range plot_domain(const sampler *samples, int direction) {
+plot_range plot_domain(const sampler *samples, int axis) {
     const cweno_grid *grid = &samples->source.problem->grid;
+    const int direction = samples->directions[axis];
     return (plot_range){.low = grid->low[direction], .high = grid->high[direction]};
 }
 
@@ -146,7 +147,8 @@ void plot_failure(const plot_canvas *canvas, plot_box box, const sampler *sample
     cairo_t *pen = canvas->pen;
     const double *position = samples->source.failure_position;
     plot_range across = plot_domain(samples, 0);
-    double x = box.left + plot_range_fraction(&across, position[0]) * box.width;
+    double x =
+        box.left + plot_range_fraction(&across, position[samples->directions[0]]) * box.width;
     cairo_save(pen);
     cairo_new_path(pen);
     if (samples->dimensions == 1) {
@@ -155,7 +157,8 @@ void plot_failure(const plot_canvas *canvas, plot_box box, const sampler *sample
         cairo_rel_line_to(pen, 0, box.height);
     } else {
         plot_range up = plot_domain(samples, 1);
-        double y = box.top + (1 - plot_range_fraction(&up, position[1])) * box.height;
+        double y =
+            box.top + (1 - plot_range_fraction(&up, position[samples->directions[1]])) * box.height;
         cairo_arc(pen, x, y, 9, 0, 2 * M_PI);
         plot_set_colour(canvas, PLOT_PAPER);
         cairo_set_line_width(pen, 5);

@@ -51,7 +51,7 @@ bool plot_line(const plot_canvas *canvas, plot_box box, sampler *samples, int fi
 bool plot_map(const plot_canvas *canvas, plot_box box, sampler *samples, int field,
               encode_error *error);
 
-/* The job's domain along one direction. */
-plot_range plot_domain(const sampler *samples, int direction);
+/* The job's domain along one axis. */
+plot_range plot_domain(const sampler *samples, int axis);
 
 #endif

@@ -54,7 +54,7 @@ static bool measure_water(plot_ground *ground, encode_error *error) {
 bool plot_ground_open(plot_ground *ground, sampler *samples, int field, encode_error *error) {
     const cweno_problem *problem = samples->source.problem;
     const cweno_quantity quantity = samples->selection.quantity;
-    const size_t columns = (size_t)problem->grid.cells[0];
+    const size_t columns = sampler_row_room(samples);
     const bool has_bottom =
         problem->equation.bottom && (quantity == CWENO_AVERAGES || quantity == CWENO_POINTS);
     const bool is_surface = has_bottom && strcmp(samples->names[field], "surface") == 0;

@@ -1,4 +1,4 @@
-/* A 2D field as a colour map with y upward, and its colour bar. */
+/* A 2D field or a slice as a colour map with its second axis upward, and its colour bar. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -150,8 +150,8 @@ static bool draw(const plot_canvas *canvas, plot_box box, const sampler *samples
     if (!paint(canvas, box, sampled_extent(samples, box), tiles))
         return false;
     plot_range x = plot_domain(samples, 0), y = plot_domain(samples, 1);
-    plot_axis(canvas, box, PLOT_BELOW, &x, "x", false);
-    plot_axis(canvas, box, PLOT_LEFT, &y, "y", false);
+    plot_axis(canvas, box, PLOT_BELOW, &x, sampler_axis_name(samples, 0), false);
+    plot_axis(canvas, box, PLOT_LEFT, &y, sampler_axis_name(samples, 1), false);
     plot_outline(canvas, box);
     return colour_bar(canvas, box, tiles);
 }
