@@ -22,6 +22,7 @@ add_library(cweno_api STATIC
   spec/data_lists.c
   spec/documents.c
   spec/domain.c
+  spec/entries.c
   spec/equation.c
   spec/hints.c
   spec/node.c

@@ -40,6 +40,10 @@ static void point_into_equation(text_buffer *pointer, const spec_reader *reader,
         {CWENO_PART_VELOCITY, "velocity", spec_axes},
         {CWENO_PART_FLUX_X, "flux_x", reader->conserved},
         {CWENO_PART_FLUX_Y, "flux_y", reader->conserved},
+        {CWENO_PART_FLUX_Z, "flux_z", reader->conserved},
+        {CWENO_PART_DIFFUSION, "diffusion", reader->diffusing},
+        {CWENO_PART_VISCOSITY, "viscosity", NULL},
+        {CWENO_PART_TRACER, "tracers", NULL},
         {CWENO_PART_SOURCE, "source", reader->conserved},
         {CWENO_PART_MAX_SPEED, "max_speed", spec_axes},
         {CWENO_PART_POSITIVE, "positive", NULL},
@@ -57,9 +61,14 @@ static void point_into_boundary(text_buffer *pointer, const spec_reader *reader,
                                 const cweno_error *error) {
     bool by_side = cJSON_IsObject(json_member(reader->root, "boundary")) && error->side >= 0;
     append_keys(pointer, "boundary", by_side ? spec_sides[error->side] : NULL);
-    if (by_side && reader->problem->boundary[error->side].state.count > 0)
-        append_keys(pointer, "state",
-                    field_at(reader->problem->boundary[error->side].state, error->index));
+    if (!by_side)
+        return;
+    const cweno_boundary *side = &reader->problem->boundary[error->side];
+    const char *field = field_at(side->state, error->index);
+    if (side->type == CWENO_NO_SLIP && field)
+        json_pointer_append(pointer, name_listed(field, spec_velocities) ? "velocity" : field);
+    else if (side->type != CWENO_NO_SLIP && side->state.count > 0)
+        append_keys(pointer, "state", field);
 }
 
 static void point_at(text_buffer *pointer, const spec_reader *reader, const cweno_error *error) {
@@ -128,10 +137,12 @@ static void compare_field(spec_reader *reader, cweno_view *view, const cweno_fie
     const cweno_grid *grid = &reader->problem->grid;
     int field = name_find(given->name, reader->fields);
     size_t columns = (size_t)grid->cells[0], cells = grid_cell_count(grid);
-    /* The view is to take the arrays as they are. A result's bottom is a cell's average. */
+    /* The view is to take the arrays as they are. A result's bottom is a cell's average, and its
+     * div_B is not of one cell alone. */
     const cweno_quantity as_held =
         reader->problem->method == CWENO_METHOD_STAGGERED ? CWENO_AVERAGES : CWENO_POINTS;
-    if (reader->by_surface[0][0] && name_listed(given->name, NAMES("surface", "bottom")))
+    if ((reader->by_surface[0][0] && name_listed(given->name, NAMES("surface", "bottom"))) ||
+        (reader->optional && strcmp(given->name, "div_B") == 0))
         return;
     double largest = 0;
     for (size_t cell = 0; cell < cells; cell++)

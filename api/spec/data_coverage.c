@@ -132,7 +132,10 @@ static extent covered_along(const cweno_table *table, int a, double needed_lengt
         return (extent){*first, *last};
     if (table->interpolation == CWENO_STEP)
         return (extent){*first, *last + (*last - last[-1])};
-    const bool is_map = table->axes[CWENO_AXIS_X].count && table->axes[CWENO_AXIS_Y].count;
+    int directions = 0;
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
+        directions += table->axes[d].count > 0;
+    const bool is_map = directions > 1;
     const double most = a == CWENO_AXIS_T ? 0 : is_map ? needed_length / 4 : needed_length / 20;
     return (extent){*first - fmin((first[1] - *first) / 2, most),
                     *last + fmin((*last - last[-1]) / 2, most)};

@@ -108,7 +108,7 @@ static bool fit_array(spec_reader *reader, const spec_node *node, table_data *ta
     if (dimensions != axes)
         return refuse(reader, node,
                       "The array has %d %s, and a .npy file has no coordinates. Give as many of "
-                      "\"t\", \"y\" and \"x\", each as a list or as [first, last].",
+                      "\"t\", \"z\", \"y\" and \"x\", each as a list or as [first, last].",
                       dimensions, dimensions == 1 ? "axis" : "axes");
     const size_t *length = table->shape;
     for (int a = axis_from(table, CWENO_AXES - 1); a >= 0; a = axis_from(table, a - 1), length++) {
@@ -124,8 +124,9 @@ static bool read_listed_values(spec_reader *reader, const spec_node *node, table
     spec_node values = node_member(node, "values");
     const int slowest = axis_from(table, CWENO_AXES - 1);
     if (slowest < 0)
-        return refuse(reader, node,
-                      "Give the points that the values belong to, as \"t\", \"x\" or \"y\".");
+        return refuse(
+            reader, node,
+            "Give the points that the values belong to, as \"t\", \"x\", \"y\" or \"z\".");
     if (!find_list(reader, &values) || !read_values(reader, &values, table, slowest, NULL) ||
         !allocate(reader, &table->values, table_value_count(table)))
         return false;

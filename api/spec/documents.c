@@ -74,20 +74,20 @@ static preset_group group_of(const cJSON *preset) {
     int type = equation_type_named(text_at(preset, "/equation/type"));
     if (json_member(preset, "scheme"))
         return PAPER;
-    if (type == CWENO_EULER)
+    if (json_pointer_get(preset, "/initial/rho") && type != CWENO_CUSTOM)
         return GAS;
     return type == CWENO_SHALLOW_WATER ? WATER : type == CWENO_CUSTOM ? CUSTOM : SCALAR;
 }
 
 static int dimensions_of(const cJSON *preset) {
-    return json_pointer_get(preset, "/grid/y") ? 2 : 1;
+    return grid_dimensions(json_member(preset, "grid"));
 }
 
 /* The place to start, and then each group with its 1D problems first. */
 static int gallery_rank(const cJSON *preset) {
     if (strcmp(text_at(preset, "/name"), "sod") == 0)
         return 0;
-    return 2 * (int)group_of(preset) + dimensions_of(preset);
+    return CWENO_MAX_DIMENSIONS * (int)group_of(preset) + dimensions_of(preset);
 }
 
 /* A preset's description reads "Title. What it shows." */
@@ -124,7 +124,7 @@ void spec_write_presets(text_buffer *out) {
     json_writer json = {.out = out};
     json_begin_object(&json, NULL);
     json_begin_array(&json, "presets");
-    for (int rank = 0; rank <= 2 * GROUPS; rank++)
+    for (int rank = 0; rank <= CWENO_MAX_DIMENSIONS * GROUPS; rank++)
         for (int i = 0; i < count; i++)
             if (ranks[i] == rank)
                 write_preset_entry(&json, presets[i]);
@@ -157,6 +157,7 @@ static void write_name_sets(json_writer *json, const char *key,
     json_begin_object(json, key);
     write_names(json, "1d", sets[0]);
     write_names(json, "2d", sets[1]);
+    write_names(json, "3d", sets[2]);
     json_end_object(json);
 }
 

@@ -1,19 +1,29 @@
 /* The grid and its boundaries. */
+#include "api/spec/data.h"
 #include "api/spec/hints.h"
 #include "api/spec/reader.h"
 
 #include <math.h>
 
-const char *const spec_axes[] = {"x", "y", NULL};
-const char *const spec_sides[] = {"left", "right", "bottom", "top", NULL};
-const char *const spec_boundary_types[] = {"outflow", "periodic",   "wall",
-                                           "inflow",  "prescribed", NULL};
+const char *const spec_axes[] = {"x", "y", "z", NULL};
+const char *const spec_velocities[] = {"u", "v", "w", NULL};
+const char *const spec_sides[] = {"left", "right", "bottom", "top", "back", "front", NULL};
+const char *const spec_boundary_types[] = {"outflow",    "periodic", "wall", "inflow",
+                                           "prescribed", "no_slip",  NULL};
 const char *const spec_geometries[] = {"cartesian", "cylindrical", "spherical", NULL};
 
 enum { MAX_CELLS_ACROSS = 1000000000 };
 
 size_t grid_cell_count(const cweno_grid *grid) {
-    return (size_t)grid->cells[0] * (size_t)(grid->dimensions == 2 ? grid->cells[1] : 1);
+    return (size_t)grid->cells[0] * (size_t)cweno_grid_rows(grid);
+}
+
+int grid_dimensions(const cJSON *grid) {
+    int dimensions = CWENO_MAX_DIMENSIONS;
+    while (dimensions > 1 &&
+           !node_member(&(spec_node){.json = grid}, spec_axes[dimensions - 1]).json)
+        dimensions--;
+    return dimensions;
 }
 
 static bool read_extent(spec_reader *reader, const spec_node *node, double *low, double *high) {
@@ -32,47 +42,67 @@ static bool read_extent(spec_reader *reader, const spec_node *node, double *low,
 }
 
 static bool read_cells(spec_reader *reader, const spec_node *node) {
+    static const char *const wanted[] = {
+        "[nx] for a 1D grid, such as [400] (a 2D grid needs \"y\" too)",
+        "[nx, ny] for a 2D grid, or one number for both (a 3D grid needs \"z\" too)",
+        "[nx, ny, nz] for a 3D grid, or one number for all"};
     cweno_grid *grid = &reader->problem->grid;
     bool listed = cJSON_IsArray(node->json), read = true;
     if (!node->json || (listed && list_length(node) != grid->dimensions))
-        return refuse_value(reader, node,
-                            grid->dimensions == 2
-                                ? "[nx, ny] for a 2D grid, or one number for both"
-                                : "[nx] for a 1D grid, such as [400] (a 2D grid needs \"y\" too)");
+        return refuse_value(reader, node, wanted[grid->dimensions - 1]);
     int *cells = grid->cells;
     for (spec_cursor at = cursor_list(node); at.item; cursor_next(&at))
         read &= read_integer(reader, &at.node, 1, INT32_MAX, cells++);
     if (!read)
         return false;
-    if (!listed || grid->dimensions == 1)
-        grid->cells[1] = grid->dimensions == 2 ? grid->cells[0] : 1;
-    double total = (double)grid->cells[0] * grid->cells[1];
+    double total = 1, widest = 1;
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++) {
+        grid->cells[d] = d >= grid->dimensions ? 1 : grid->cells[listed ? d : 0];
+        total *= grid->cells[d];
+        widest = fmax(widest, grid->cells[d]);
+    }
     double limit = (double)reader->options->limits.cells;
     if (limit > 0 && total > limit)
         return refuse_limit(reader, node, "--max-cells", "cells", total, limit);
-    if (grid->cells[0] > MAX_CELLS_ACROSS || grid->cells[1] > MAX_CELLS_ACROSS)
+    if (widest > MAX_CELLS_ACROSS)
         return refuse_value(reader, node, "at most 1e9 cells in each direction");
+    if (total / grid->cells[0] > MAX_CELLS_ACROSS)
+        return refuse_value(reader, node, "at most 1e9 rows, ny times nz");
     return true;
 }
 
 /* Without a grid, the rest of the spec hints at the dimensions, which spares it false faults. */
 static int guess_dimensions(const spec_reader *reader) {
-    const char *const *hints = NAMES("/equation/flux_y", "/equation/velocity/1", "/initial/my",
-                                     "/initial/v", "/initial/hv", "/boundary/top");
-    for (; *hints; hints++)
-        if (json_pointer_get(reader->root, *hints))
-            return 2;
+    const char *const *const hints[] = {NAMES("/equation/flux_y", "/equation/velocity/1",
+                                              "/initial/my", "/initial/v", "/initial/hv",
+                                              "/boundary/top"),
+                                        NAMES("/equation/flux_z", "/equation/velocity/2",
+                                              "/initial/mz", "/initial/w", "/boundary/front")};
+    for (int dimensions = CWENO_MAX_DIMENSIONS; dimensions > 1; dimensions--)
+        for (const char *const *hint = hints[dimensions - 2]; *hint; hint++)
+            if (json_pointer_get(reader->root, *hint))
+                return dimensions;
     return 1;
+}
+
+/* Parameters and tables are read before it is known whether z is free. */
+static void reserve_z(spec_reader *reader) {
+    const spec_node section = {.key = find_parameter(reader, "z") ? "/parameters" : "/data"};
+    const spec_node owner = node_member(&section, "z");
+    if (find_parameter(reader, "z") || find_table(reader, "z"))
+        check_new_name(reader, &owner, "z");
 }
 
 void read_grid(spec_reader *reader, const spec_node *node) {
     cweno_grid *grid = &reader->problem->grid;
-    if (!read_object(reader, node, NAMES("x", "y", "cells", "geometry", "solid"),
+    if (!read_object(reader, node, NAMES("x", "y", "z", "cells", "geometry", "solid"),
                      "{\"x\": [0, 1], \"cells\": [400]}")) {
         grid->dimensions = guess_dimensions(reader);
         return;
     }
-    const int dimensions = grid->dimensions = node_member(node, "y").json ? 2 : 1;
+    const int dimensions = grid->dimensions = grid_dimensions(node->json);
+    if (dimensions == 3)
+        reserve_z(reader);
     for (int direction = 0; direction < dimensions; direction++) {
         spec_node extent = node_member(node, spec_axes[direction]);
         reader->extent_known[direction] =
@@ -102,18 +132,49 @@ static int read_boundary_type(spec_reader *reader, const spec_node *node) {
     return -1;
 }
 
-static bool read_kind(spec_reader *reader, const spec_node *node, const char *const *keys,
+static void read_no_slip(spec_reader *reader, const spec_node *node, cweno_field_list *state) {
+    const spec_node velocity = node_member(node, "velocity"),
+                    temperature = node_member(node, "temperature");
+    const char *given[CWENO_MAX_DIMENSIONS + 1] = {0};
+    read_by_direction(reader, &velocity, (entry_rules){.optional = true}, given);
+    if (temperature.json)
+        given[CWENO_MAX_DIMENSIONS] = read_expression(reader, &temperature, NULL);
+    cweno_field_value *values = keep(reader, CWENO_MAX_DIMENSIONS + 1, sizeof *values);
+    state->values = values;
+    for (int k = 0; values && k <= CWENO_MAX_DIMENSIONS; k++)
+        if (given[k])
+            values[state->count++] = (cweno_field_value){
+                .name = k < CWENO_MAX_DIMENSIONS ? spec_velocities[k] : "temperature",
+                .expression = given[k]};
+}
+
+static void refuse_no_slip_settings(spec_reader *reader, const spec_node *node,
+                                    const spec_node *type) {
+    for (const char *const *key = NAMES("velocity", "temperature"); *key; key++) {
+        const spec_node setting = node_member(node, *key);
+        if (setting.json)
+            refuse(reader, &setting, "Only a \"no_slip\" side takes a %s, not %s. Remove it.", *key,
+                   json_quote(type->json).text);
+    }
+}
+
+static bool read_kind(spec_reader *reader, const spec_node *node, bool is_stretch,
                       cweno_boundary *side) {
+    const char *const *keys = NAMES("where", "type", "state", "velocity", "temperature");
     bool whole = cJSON_IsObject(node->json);
     if (whole)
-        read_object(reader, node, keys, "");
+        read_object(reader, node, keys + !is_stretch, "");
     spec_node type_node = whole ? node_member(node, "type") : *node;
     spec_node state = node_member(node, "state");
     int type = read_boundary_type(reader, &type_node);
     if (type < 0)
         return false;
     side->type = (cweno_boundary_type)type;
-    if (type >= CWENO_INFLOW && !whole)
+    if (type == CWENO_NO_SLIP)
+        read_no_slip(reader, node, &side->state);
+    else
+        refuse_no_slip_settings(reader, node, &type_node);
+    if ((type == CWENO_INFLOW || type == CWENO_PRESCRIBED) && !whole)
         refuse(reader, node,
                "\"%s\" needs a state, on each side that has it: "
                "{\"type\": \"%s\", \"state\": {\"u\": \"sin(t)\"}}.",
@@ -144,7 +205,7 @@ static bool read_stretches(spec_reader *reader, const spec_node *node, cweno_str
         else if (at.item->next)
             refuse(reader, &at.node,
                    "Only the last stretch may leave out \"where\": it would hide the others.");
-        if (read_kind(reader, &at.node, NAMES("where", "type", "state"), &stretch->boundary) &&
+        if (read_kind(reader, &at.node, true, &stretch->boundary) &&
             stretch->boundary.type == CWENO_PERIODIC)
             refuse(reader, &at.node, "Only a whole side can be periodic.");
     }
@@ -156,7 +217,7 @@ static bool read_side(spec_reader *reader, const spec_node *node, int side) {
     if (!node->json)
         return true;
     if (!cJSON_IsArray(node->json))
-        return read_kind(reader, node, NAMES("type", "state"), boundary);
+        return read_kind(reader, node, false, boundary);
     boundary->type = CWENO_STRETCHES;
     return read_stretches(reader, node, &reader->problem->stretches[side]);
 }
@@ -175,23 +236,36 @@ static void read_opposite_sides(spec_reader *reader, const spec_node *node, int 
                nodes[other].key, nodes[periodic].key);
 }
 
+static void read_solid_wall(spec_reader *reader, const spec_node *node) {
+    cweno_problem *problem = reader->problem;
+    const spec_node solid = node_member(node, "solid");
+    if (solid.json)
+        problem->solid_is_no_slip =
+            read_choice(reader, &solid, "a kind of solid wall", NAMES("wall", "no_slip")) == 1;
+    else if (problem->solid && problem->equation.viscosity)
+        add_warning(reader, "The flow is viscous, but slips along the solid. Set boundary.solid to "
+                            "\"no_slip\", or to \"wall\" if that is meant.");
+    if (problem->solid_is_no_slip && !problem->solid) {
+        problem->solid_is_no_slip = false;
+        add_warning(reader, "boundary.solid has no effect without grid.solid. Give that too, or "
+                            "remove it.");
+    }
+}
+
 void read_boundary(spec_reader *reader, const spec_node *node) {
     cweno_problem *problem = reader->problem;
-    int sides = problem->grid.dimensions == 2 ? 4 : 2;
+    const int sides = 2 * problem->grid.dimensions;
     if (cJSON_IsObject(node->json)) {
-        read_object(reader, node,
-                    sides == 2 ? NAMES("left", "right", "solid")
-                               : NAMES("left", "right", "bottom", "top", "solid"),
-                    "");
-        spec_node solid = node_member(node, "solid");
-        if (solid.json)
-            read_choice(reader, &solid, "a kind of solid wall", NAMES("wall"));
+        const char *keys[2 * CWENO_MAX_DIMENSIONS + 2] = {0};
+        add_name(first_names(keys, spec_sides, sides), "solid");
+        read_object(reader, node, keys, "");
         for (int first = 0; first < sides; first += 2)
             read_opposite_sides(reader, node, first);
-        return;
+    } else {
+        if (node->json)
+            read_kind(reader, node, false, &problem->boundary[0]);
+        for (int side = 1; side < sides; side++)
+            problem->boundary[side] = problem->boundary[0];
     }
-    if (node->json)
-        read_kind(reader, node, NAMES("type", "state"), &problem->boundary[0]);
-    for (int side = 1; side < sides; side++)
-        problem->boundary[side] = problem->boundary[0];
+    read_solid_wall(reader, node);
 }

@@ -1,8 +1,18 @@
+#include "api/spec/hints.h"
 #include "api/spec/reader.h"
 
+#include <stdio.h>
 #include <string.h>
 
 const char *const spec_forms[] = {"conservative", "transport", NULL};
+const char *const spec_fluxes[] = {"flux_x", "flux_y", "flux_z", NULL};
+
+static const double default_prandtl = 0.72;
+
+/* Those with a density or a depth, which is their first variable. */
+static bool carries_tracers(cweno_equation_type type) {
+    return cweno_equation_describe(type)->conserved[0][1] != NULL;
+}
 
 static void list_types(const char **names) {
     for (int type = 0; type < CWENO_EQUATION_TYPES; type++)
@@ -19,7 +29,7 @@ int equation_type_named(const char *name) {
 void equation_keys(cweno_equation_type type, const char **keys) {
     const char *constant = cweno_equation_describe(type)->constant_name;
     const char *const *custom =
-        NAMES("variables", "flux_x", "flux_y", "define", "max_speed", "positive", "odd");
+        NAMES("variables", "flux_x", "flux_y", "flux_z", "define", "max_speed", "positive", "odd");
     *keys++ = "type";
     if (constant)
         *keys++ = constant;
@@ -32,61 +42,15 @@ void equation_keys(cweno_equation_type type, const char **keys) {
         *keys++ = *own;
     while (type == CWENO_CUSTOM && *custom)
         *keys++ = *custom++;
+    if (type == CWENO_EULER) {
+        *keys++ = "viscosity";
+        *keys++ = "prandtl";
+    }
+    if (carries_tracers(type))
+        *keys++ = "tracers";
+    *keys++ = "diffusion";
     *keys++ = "source";
     *keys = NULL;
-}
-
-static int count_names(const char *const *names) {
-    int count = 0;
-    while (names[count])
-        count++;
-    return count;
-}
-
-static void add_name(const char **names, const char *name) { names[count_names(names)] = name; }
-
-typedef struct {
-    const char *const *names; /* one entry each */
-    const char *each;         /* "variable" or "direction" */
-    const char *const *scope;
-    bool optional; /* an entry may be absent */
-    bool spreads;  /* a lone value serves every name */
-} entry_rules;
-
-static void read_entry(spec_reader *reader, const spec_node *node, const entry_rules *rules,
-                       const char **entry) {
-    if (node->json || !rules->optional)
-        *entry = read_expression(reader, node, rules->scope);
-}
-
-/* A list in order, an object by name, or a lone value. */
-static void read_entries(spec_reader *reader, const spec_node *node, const entry_rules *rules,
-                         const char **entries) {
-    int count = count_names(rules->names);
-    if (!node->json && rules->optional)
-        return;
-    if (cJSON_IsObject(node->json)) {
-        read_object(reader, node, rules->names, "");
-        for (int i = 0; i < count; i++) {
-            spec_node entry = node_member(node, rules->names[i]);
-            read_entry(reader, &entry, rules, &entries[i]);
-        }
-    } else if (rules->spreads && !cJSON_IsArray(node->json)) {
-        read_entry(reader, node, rules, &entries[0]);
-        for (int i = 1; i < count; i++)
-            entries[i] = entries[0];
-    } else if (list_length(node) == count) {
-        for (spec_cursor at = cursor_list(node); at.item; cursor_next(&at))
-            read_entry(reader, &at.node, rules, entries++);
-    } else {
-        text_buffer wanted = {0};
-        text_printf(&wanted, "a list of %d, with a number or expression for each %s (", count,
-                    rules->each);
-        name_list(&wanted, rules->names, "and");
-        text_add_char(&wanted, ')');
-        refuse_value(reader, node, text_string(&wanted));
-        text_free(&wanted);
-    }
 }
 
 static void read_by_variable(spec_reader *reader, const spec_node *equation, const char *key,
@@ -94,14 +58,6 @@ static void read_by_variable(spec_reader *reader, const spec_node *equation, con
     spec_node node = node_member(equation, key);
     entry_rules rules = {reader->conserved, "variable", reader->fields, optional, false};
     read_entries(reader, &node, &rules, entries);
-}
-
-static void read_by_direction(spec_reader *reader, const spec_node *node, entry_rules rules,
-                              const char **entries) {
-    const char *axes[] = {"x", reader->problem->grid.dimensions == 2 ? "y" : NULL, NULL};
-    rules.names = axes;
-    rules.each = "direction";
-    read_entries(reader, node, &rules, entries);
 }
 
 /* ---- Custom equations ---- */
@@ -119,6 +75,8 @@ static bool read_variables(spec_reader *reader, const spec_node *node) {
             name = keep_string(reader, name);
             equation->variables[equation->variable_count++] = name;
             add_name(reader->conserved, name);
+            add_name(reader->sets[0], name);
+            add_name(reader->diffusing, name);
             add_name(reader->fields, name);
         }
     }
@@ -167,7 +125,8 @@ static void read_positive(spec_reader *reader, const spec_node *node) {
 
 static void read_odd(spec_reader *reader, const spec_node *node) {
     int dimensions = reader->problem->grid.dimensions;
-    const char *axes[] = {"x", dimensions == 2 ? "y" : NULL, NULL};
+    const char *axes[CWENO_MAX_DIMENSIONS + 1];
+    first_names(axes, spec_axes, dimensions);
     if (!node->json || !read_object(reader, node, axes, "{\"x\": [\"u\"]}"))
         return;
     for (int direction = 0; direction < dimensions; direction++) {
@@ -183,17 +142,19 @@ static void read_odd(spec_reader *reader, const spec_node *node) {
 static bool read_custom(spec_reader *reader, const spec_node *node) {
     cweno_equation *equation = &reader->problem->equation;
     spec_node variables = node_member(node, "variables"), define = node_member(node, "define"),
-              flux_y = node_member(node, "flux_y"), max_speed = node_member(node, "max_speed"),
-              positive = node_member(node, "positive"), odd = node_member(node, "odd");
+              max_speed = node_member(node, "max_speed"), positive = node_member(node, "positive"),
+              odd = node_member(node, "odd");
     if (!read_variables(reader, &variables))
         return false;
     read_definitions(reader, &define);
-    read_by_variable(reader, node, "flux_x", false, equation->flux[0]);
-    if (reader->problem->grid.dimensions == 2)
-        read_by_variable(reader, node, "flux_y", false, equation->flux[1]);
-    else if (flux_y.json)
-        refuse(reader, &flux_y, "The flux %s needs a 2D grid. Give grid.y, or remove \"flux_y\".",
-               json_quote(flux_y.json).text);
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++) {
+        spec_node flux = node_member(node, spec_fluxes[d]);
+        if (d < reader->problem->grid.dimensions)
+            read_by_variable(reader, node, spec_fluxes[d], false, equation->flux[d]);
+        else if (flux.json)
+            refuse(reader, &flux, "The flux %s needs a %dD grid. Give grid.%s, or remove \"%s\".",
+                   json_quote(flux.json).text, d + 1, spec_axes[d], spec_fluxes[d]);
+    }
     if (max_speed.json)
         read_by_direction(reader, &max_speed,
                           (entry_rules){.scope = reader->fields, .spreads = true},
@@ -230,8 +191,10 @@ static void add_built_in_names(spec_reader *reader, const char *const *names, bo
         if (find_parameter(reader, *names))
             refuse(reader, &parameter, "\"%s\" is a field of the equation. Choose another name.",
                    *names);
-        if (conserved)
+        if (conserved) {
             add_name(reader->conserved, *names);
+            add_name(reader->diffusing, *names);
+        }
         add_name(reader->fields, *names);
     }
 }
@@ -248,18 +211,92 @@ static void read_bed(spec_reader *reader, const spec_node *node) {
     if (!node_member(node, "bottom").json)
         return;
     add_built_in_names(reader, NAMES("surface", "bottom"), false);
-    for (int c = 0; reader->conserved[c]; c++) {
-        reader->by_surface[0][c] = c ? reader->conserved[c] : "surface";
-        reader->by_surface[1][c] = c ? primitive_names(reader)[c] : "surface";
-    }
+    memcpy(reader->by_surface, reader->sets, sizeof reader->sets);
+    reader->by_surface[0][0] = reader->by_surface[1][0] = "surface";
 }
 
-static void read_built_in(spec_reader *reader, const spec_node *node) {
+static bool check_tracer_name(spec_reader *reader, const spec_node *node, const char *name,
+                              const char *const *reserved) {
+    return check_new_name(reader, node, name) &&
+           (!name_listed(name, reserved) ||
+            refuse(reader, node, "\"%s\" is a field of the equation. Choose another name.", name));
+}
+
+/* Adds the amounts to the fields. `later` has the fields that follow them, and gets the tracers'.
+ */
+static bool read_tracers(spec_reader *reader, const spec_node *node, const char **later) {
+    const int count = list_length(node), faults = reader->value_faults;
+    const int most = CWENO_MAX_VARIABLES - count_names(reader->conserved);
+    if (count > most)
+        return refuse(reader, node, "This equation has room for %d tracers, not %d.", most, count);
+    cweno_equation *equation = &reader->problem->equation;
+    cweno_tracer *tracers = count > 0 ? keep(reader, (size_t)count, sizeof *tracers) : NULL;
+    equation->tracers = tracers;
+    for (spec_cursor at = cursor_list(node); tracers && at.item; cursor_next(&at)) {
+        const char *name = cJSON_GetStringValue(at.item);
+        char amount[2 * CWENO_MAX_NAME + 2];
+        if (!name) {
+            refuse_value(reader, &at.node, "a name in quotes, as in \"tracers\": [\"dye\"]");
+            continue;
+        }
+        snprintf(amount, sizeof amount, "%s_%s", reader->conserved[0], name);
+        if (!check_tracer_name(reader, &at.node, name, later) ||
+            !check_tracer_name(reader, &at.node, amount, later))
+            continue;
+        const cweno_tracer tracer = {keep_string(reader, name), keep_string(reader, amount)};
+        tracers[equation->tracer_count++] = tracer;
+        add_name(reader->conserved, tracer.amount);
+        add_name(reader->fields, tracer.amount);
+        add_name(reader->diffusing, tracer.name);
+        add_name(later, tracer.name);
+    }
+    return reader->value_faults == faults;
+}
+
+static bool name_fields(spec_reader *reader, const spec_node *node,
+                        const cweno_equation_info *info) {
+    const int last = reader->problem->grid.dimensions - 1;
+    const char *const *sets[] = {info->conserved[last], info->primitive[last]};
+    if (!sets[0][0])
+        return refuse(reader, node,
+                      "\"%s\" has no form in %dD. Remove grid.%s, or choose another equation.",
+                      info->name, last + 1, spec_axes[last]);
+    reader->optional = name_listed("psi", sets[0]) ? "psi" : NULL;
+    for (int set = 0; set < 2; set++)
+        for (const char *const *name = sets[set]; *name; name++)
+            if (!name_listed(*name, NAMES(reader->optional)))
+                add_name(reader->sets[set], *name);
+    add_built_in_names(reader, sets[0], true);
+    const char *derived[CWENO_MAX_FIELDS + 1] = {0};
+    first_names(derived, info->derived[last], count_names(info->derived[last]));
+    spec_node tracers = node_member(node, "tracers");
+    if (carries_tracers(reader->problem->equation.type) && !read_tracers(reader, &tracers, derived))
+        return false;
+    add_built_in_names(reader, derived, false);
+    return true;
+}
+
+static void read_viscosity(spec_reader *reader, const spec_node *node) {
+    cweno_equation *equation = &reader->problem->equation;
+    spec_node viscosity = node_member(node, "viscosity"), prandtl = node_member(node, "prandtl");
+    if (viscosity.json) {
+        equation->viscosity = read_expression(reader, &viscosity, reader->fields);
+        equation->prandtl = default_prandtl;
+    }
+    if (prandtl.json && viscosity.json)
+        read_above(reader, &prandtl, 0, &equation->prandtl);
+    else if (prandtl.json)
+        refuse(reader, &prandtl,
+               "The Prandtl number %s has no effect without \"viscosity\". Give that too, or "
+               "remove it.",
+               json_quote(prandtl.json).text);
+}
+
+static bool read_built_in(spec_reader *reader, const spec_node *node) {
     cweno_equation *equation = &reader->problem->equation;
     const cweno_equation_info *info = cweno_equation_describe(equation->type);
-    int last_direction = reader->problem->grid.dimensions - 1;
-    add_built_in_names(reader, info->conserved[last_direction], true);
-    add_built_in_names(reader, info->derived[last_direction], false);
+    if (!name_fields(reader, node, info))
+        return false;
     if (info->constant_name)
         read_constant(reader, node, info);
     if (equation->type == CWENO_SHALLOW_WATER)
@@ -270,6 +307,19 @@ static void read_built_in(spec_reader *reader, const spec_node *node) {
     spec_node form = node_member(node, "form");
     if (equation->type == CWENO_ADVECTION && form.json)
         equation->form = (cweno_form)(1 + read_choice(reader, &form, "a form", spec_forms));
+    if (equation->type == CWENO_EULER)
+        read_viscosity(reader, node);
+    return true;
+}
+
+static void read_diffusion(spec_reader *reader, const spec_node *equation) {
+    const char **diffusion = reader->problem->equation.diffusion;
+    spec_node node = node_member(equation, "diffusion");
+    const entry_rules rules = {reader->diffusing, "variable", reader->fields, true, true};
+    read_entries(reader, &node, &rules, diffusion);
+    /* The variable that cleans div B is no physical quantity. */
+    if (reader->optional && !cJSON_IsArray(node.json) && !cJSON_IsObject(node.json))
+        diffusion[name_find(reader->optional, reader->conserved)] = NULL;
 }
 
 void read_equation(spec_reader *reader, const spec_node *node) {
@@ -278,7 +328,11 @@ void read_equation(spec_reader *reader, const spec_node *node) {
     const char *types[CWENO_EQUATION_TYPES + 1], *keys[EQUATION_MAX_KEYS];
     list_types(types);
     spec_node type_node = node_member(node, "type");
-    int type = read_choice(reader, &type_node, "an equation type", types);
+    const char *hint = hint_for_equation(cJSON_GetStringValue(type_node.json));
+    if (hint)
+        refuse(reader, &type_node, "%s is not an equation type. %s",
+               json_quote(type_node.json).text, hint);
+    int type = hint ? -1 : read_choice(reader, &type_node, "an equation type", types);
     if (type < 0)
         return;
     cweno_equation *equation = &reader->problem->equation;
@@ -286,14 +340,9 @@ void read_equation(spec_reader *reader, const spec_node *node) {
     equation_keys(equation->type, keys);
     read_object(reader, node, keys, "");
 
-    if (type != CWENO_CUSTOM)
-        read_built_in(reader, node);
-    else if (!read_custom(reader, node))
+    if (!(type == CWENO_CUSTOM ? read_custom(reader, node) : read_built_in(reader, node)))
         return;
     reader->equation_known = true;
     read_by_variable(reader, node, "source", true, equation->source);
-    /* A resolved spec spells out the zeros, and must take the same path through the solver. */
-    for (int i = 0; i < CWENO_MAX_VARIABLES; i++)
-        if (equation->source[i] && strcmp(equation->source[i], "0") == 0)
-            equation->source[i] = NULL;
+    read_diffusion(reader, node);
 }

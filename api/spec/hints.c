@@ -14,11 +14,14 @@ typedef struct {
 } hint;
 
 static const hint key_hints[] = {
-    {WORDS("cells", "n", "nx", "ny", "n_cells", "resolution"), .key = "grid.cells"},
-    {WORDS("dx", "dy", "spacing"), .key = "grid.cells",
+    {WORDS("cells", "n", "nx", "ny", "nz", "n_cells", "resolution"), .key = "grid.cells"},
+    {WORDS("dx", "dy", "dz", "spacing"), .key = "grid.cells",
      "It is the domain's length over the spacing."},
     {WORDS("domain", "x_min", "x_max"), .key = "grid.x", "It is [low, high]."},
     {WORDS("y_min", "y_max"), .key = "grid.y", "It is [low, high]."},
+    {WORDS("z", "z_min", "z_max"), .key = "grid.z", "It is [low, high], and makes the grid 3D."},
+    {WORDS("back", "front"), .key = NULL,
+     "The sides back (low z) and front go in boundary, and need grid.z."},
     {WORDS("ic", "ics", "init", "initial_condition", "initial_conditions"), .key = "initial"},
     {WORDS("bc", "bcs", "boundaries", "boundary_condition", "boundary_conditions"),
      .key = "boundary"},
@@ -31,9 +34,15 @@ static const hint key_hints[] = {
     {WORDS("gamma"), .key = "equation.gamma"},
     {WORDS("gravity"), .key = "equation.gravity"},
     {WORDS("source"), .key = "equation.source"},
-    {WORDS("viscosity", "nu", "diffusion", "diffusivity"), .key = NULL,
-     "Laws are of first order, and have no diffusion. Friction or damping that needs no "
-     "derivative goes in equation.source."},
+    {WORDS("diffusion", "nu", "diffusivity", "kappa"), .key = "equation.diffusion",
+     "It is one coefficient, or one for each variable by name."},
+    {WORDS("viscosity", "mu", "reynolds", "re"), .key = NULL,
+     "Euler takes equation.viscosity, the dynamic one, and any equation takes equation.diffusion."},
+    {WORDS("prandtl", "pr", "conductivity"), .key = "equation.prandtl",
+     "With Euler's viscosity, it sets the conduction of heat."},
+    {WORDS("resistivity"), .key = "equation.diffusion", "Give it for Bx, By and Bz."},
+    {WORDS("tracers", "scalars", "passive_scalars", "species"), .key = NULL,
+     "Euler, shallow water and MHD take equation.tracers, a list of names."},
     {WORDS("frames"), .key = "output.frames"},
     {WORDS("probes"), .key = "output.probes"},
     {WORDS("weights"), .key = "scheme.weights"},
@@ -68,6 +77,21 @@ const char *hint_for_boundary(const char *word) {
                "an \"inflow\" is the whole state outside.";
     if (name_find(word, WORDS("neumann", "zero_gradient", "extrapolate", "open", "outlet")) >= 0)
         return "For a zero gradient, through which waves leave, use \"outflow\".";
+    if (name_find(word, WORDS("slip", "free_slip", "symmetry")) >= 0)
+        return "For a wall that the flow slips along, use \"wall\".";
+    if (name_find(word, WORDS("lid", "moving_wall", "isothermal", "adiabatic", "insulated")) >= 0)
+        return "For viscous flow use {\"type\": \"no_slip\"}, with a \"velocity\" or a "
+               "\"temperature\" if it has one. Nothing diffuses through a \"wall\".";
+    return NULL;
+}
+
+const char *hint_for_equation(const char *word) {
+    if (word && name_find(word, WORDS("navier_stokes", "ns", "viscous")) >= 0)
+        return "Use {\"type\": \"euler\", \"viscosity\": 0.01}.";
+    if (word && name_find(word, WORDS("heat", "diffusion", "advection_diffusion",
+                                      "convection_diffusion")) >= 0)
+        return "Use {\"type\": \"advection\", \"velocity\": [0], \"diffusion\": 0.01}, with a "
+               "velocity for each direction.";
     return NULL;
 }
 

@@ -10,6 +10,8 @@
 bool hint_for_key(text_buffer *out, const char *section, const char *key);
 /* A sentence on a word that is no boundary type, or NULL. */
 const char *hint_for_boundary(const char *word);
+/* `word` may be NULL. */
+const char *hint_for_equation(const char *word);
 /* The rest of a sentence that opens with a faulty expression, or NULL. */
 const char *hint_for_expression(const char *text);
 /* A sentence on a list that is longer than [low, high]. */

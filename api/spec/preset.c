@@ -50,9 +50,9 @@ void preset_choose(spec_reader *reader, const spec_node *node) {
     reader->preset = preset_load(reader->preset_index);
     if (!reader->preset)
         fault_no_memory(reader->faults);
-    reader->preset_dimensions = gives(json_member(reader->preset, "grid"), "y") ? 2 : 1;
+    reader->preset_dimensions = grid_dimensions(json_member(reader->preset, "grid"));
     for (const char *const *part = NAMES("/equation", "/initial", "/boundary", "/grid/x", "/grid/y",
-                                         "/parameters", "/data");
+                                         "/grid/z", "/parameters", "/data");
          *part; part++)
         reader->alters_preset |= json_pointer_get(reader->root, *part) != NULL;
 }
@@ -98,9 +98,12 @@ static void drop_all_but_deleted(cJSON *base, const cJSON *patch) {
 }
 
 void inherit_grid(spec_reader *reader, cJSON *base, const cJSON *patch) {
-    bool plane = reader->preset_dimensions == 2;
+    bool changed = false;
+    for (int d = 1; d < CWENO_MAX_DIMENSIONS; d++)
+        changed |= json_member(patch, spec_axes[d]) &&
+                   gives(patch, spec_axes[d]) != (d < reader->preset_dimensions);
     const cJSON *across = json_pointer_get(base, "/cells/0");
-    if (json_member(patch, "y") && gives(patch, "y") != plane && across)
+    if (changed && across)
         put(reader, base, "cells", cJSON_Duplicate(across, false));
 }
 
@@ -110,27 +113,42 @@ void inherit_equation(spec_reader *reader, cJSON *base, const cJSON *patch) {
     (void)reader;
     if (type && equation_type_named(type) != equation_type_named(old_type)) {
         drop_all_but_deleted(base, patch);
-    } else if (gives(patch, "flux_x") || gives(patch, "flux_y")) {
-        drop(base, "max_speed");
+        return;
     }
+    for (const char *const *flux = spec_fluxes; *flux; flux++)
+        if (gives(patch, *flux))
+            drop(base, "max_speed");
+    if (cJSON_IsNull(json_member(patch, "viscosity")))
+        drop(base, "prandtl");
 }
 
 void inherit_initial(spec_reader *reader, cJSON *base, const cJSON *patch) {
     if (!reader->equation_known)
         return;
     const char *const *names =
-        state_names(reader, patch, state_names(reader, base, reader->conserved));
+        state_names(reader, patch, state_names(reader, base, reader->sets[0]));
     for (cJSON *item = base->child, *next; item; item = next) {
         next = item->next;
-        if (!name_listed(item->string, names) && !json_member(patch, item->string))
+        const char *partner = tracer_partner(reader, item->string);
+        const bool fits = partner ? !gives(patch, partner) : name_listed(item->string, names);
+        if (!fits && !json_member(patch, item->string))
             cJSON_Delete(cJSON_DetachItemViaPointer(base, item));
     }
-    /* A 1D problem laid across a plane has no motion in y. */
-    if (reader->problem->grid.dimensions > reader->preset_dimensions &&
-        reader->problem->equation.type != CWENO_CUSTOM)
-        for (const char *const *name = NAMES("v", "my", "hv"); *name; name++)
-            if (name_listed(*name, names))
+    /* A problem has no motion in the directions that are added to it. */
+    const char *const *const motions[] = {NAMES("v", "my", "hv"), NAMES("w", "mz")};
+    for (int d = 1; d < CWENO_MAX_DIMENSIONS; d++) {
+        if (d < reader->preset_dimensions || d >= reader->problem->grid.dimensions ||
+            reader->problem->equation.type == CWENO_CUSTOM)
+            continue;
+        for (const char *const *name = motions[d - 1]; *name; name++)
+            if (name_listed(*name, names) && !gives(base, *name))
                 put(reader, base, *name, cJSON_CreateNumber(0));
+    }
+}
+
+static bool is_no_slip(const cJSON *side) {
+    const char *type = cJSON_GetStringValue(json_member(side, "type"));
+    return type && name_matches(type, spec_boundary_types[CWENO_NO_SLIP]);
 }
 
 /* Sides that the override leaves out keep the preset's type. */
@@ -139,6 +157,12 @@ void inherit_boundary(spec_reader *reader, cJSON *base, const cJSON *patch) {
     for (int side = sides; spec_sides[side]; side++)
         if (!json_member(patch, spec_sides[side]))
             drop(base, spec_sides[side]);
+    for (int side = 0; side < sides; side++) {
+        const cJSON *given = json_member(patch, spec_sides[side]);
+        if (gives(given, "type") &&
+            is_no_slip(given) != is_no_slip(json_member(base, spec_sides[side])))
+            drop(base, spec_sides[side]);
+    }
     if (!cJSON_IsString(base) || !cJSON_IsObject(patch))
         return;
     cJSON *by_side = cJSON_CreateObject();

@@ -38,12 +38,15 @@ typedef struct {
     cweno_parameter *parameters; /* one that could not be read is NaN */
     cweno_table *tables;
     size_t table_values; /* in all of them */
-    bool extent_known[2], cells_known, equation_known;
+    bool extent_known[CWENO_MAX_DIMENSIONS], cells_known, equation_known;
     /* Each ends with NULL. The fields are the conserved variables and then the rest. */
     const char *conserved[CWENO_MAX_VARIABLES + 1];
     const char *fields[CWENO_MAX_FIELDS + 1];
-    /* Over a bottom, the conserved and the primitive set with the surface for the depth. */
-    const char *by_surface[2][CWENO_MAX_VARIABLES + 1];
+    /* The conserved and the primitive set, which leave out tracers and `optional`; and over a
+     * bottom, the same with the surface for the depth. */
+    const char *sets[2][CWENO_MAX_VARIABLES + 1], *by_surface[2][CWENO_MAX_VARIABLES + 1];
+    const char *optional; /* the variable that a state may leave out, or NULL */
+    const char *diffusing[CWENO_MAX_VARIABLES + 1]; /* the conserved, but tracers by their names */
     /* Derived fields given beside the conserved ones, as in a result. They must agree. */
     cweno_field_list redundant;
 
@@ -54,6 +57,7 @@ typedef struct {
 /* The words of the spec, by the solver's enumerations. Each list ends with NULL. */
 extern const char *const spec_methods[], *const spec_geometries[];
 extern const char *const spec_forms[]; /* from CWENO_FORM_CONSERVATIVE on */
+extern const char *const spec_fluxes[], *const spec_velocities[]; /* by direction */
 extern const char *const spec_axes[], *const spec_sides[], *const spec_boundary_types[],
                                                                *const spec_weights[],
                                                                    *const spec_indicators[];
@@ -105,12 +109,33 @@ bool check_repeated_keys(spec_reader *reader, const spec_node *root);
 bool read_number(spec_reader *reader, const spec_node *node, double *value);
 bool read_above(spec_reader *reader, const spec_node *node, double bound, double *value);
 bool read_integer(spec_reader *reader, const spec_node *node, int low, int high, int *value);
-/* A number or an expression in x, y, t and `fields`, which may be NULL. NULL on a fault. */
+/* A number or an expression in position, t and `fields`, which may be NULL. NULL on a fault. */
 const char *read_expression(spec_reader *reader, const spec_node *node, const char *const *fields);
 const cweno_parameter *find_parameter(const spec_reader *reader, const char *name);
 bool expression_mentions(const char *text, const char *name);
 /* Whether `name` may be given to a new variable, definition or parameter. */
 bool check_new_name(spec_reader *reader, const spec_node *node, const char *name);
+
+/* ---- entries.c: an expression for each variable or direction ---- */
+
+typedef struct {
+    const char *const *names; /* one entry each */
+    const char *each;         /* "variable" or "direction" */
+    const char *const *scope;
+    bool optional; /* an entry may be absent, and one that is 0 is left NULL */
+    bool spreads;  /* a lone value serves every name */
+} entry_rules;
+
+/* A list in order, an object by name, or a lone value. */
+void read_entries(spec_reader *reader, const spec_node *node, const entry_rules *rules,
+                  const char **entries);
+void read_by_direction(spec_reader *reader, const spec_node *node, entry_rules rules,
+                       const char **entries);
+int count_names(const char *const *names);
+/* Appends to a list that is zeroed beyond its end. */
+void add_name(const char **names, const char *name);
+/* The first `count` of `names`, and then NULL. Returns `list`. */
+const char **first_names(const char **list, const char *const *names, int count);
 
 /* ---- The sections, in the order in which they are read ---- */
 
@@ -129,12 +154,13 @@ void read_exact(spec_reader *reader, const spec_node *node);
 /* -1 if there is none of that name. */
 int equation_type_named(const char *name);
 /* The keys that an equation of this type takes, and then NULL. */
-enum { EQUATION_MAX_KEYS = 12 };
+enum { EQUATION_MAX_KEYS = 16 };
 void equation_keys(cweno_equation_type type, const char **keys);
 /* The conserved or the primitive variables, whichever `state` names more of. */
 const char *const *state_names(const spec_reader *reader, const cJSON *state,
                                const char *const *in_doubt);
-const char *const *primitive_names(const spec_reader *reader);
+/* For a tracer's concentration its amount, and the other way round; else NULL. */
+const char *tracer_partner(const spec_reader *reader, const char *name);
 /* Any of the fields, in the order given. */
 void read_prescribed(spec_reader *reader, const spec_node *node, cweno_field_list *state);
 void read_state(spec_reader *reader, const spec_node *node, cweno_field_list *state);
@@ -142,6 +168,8 @@ void read_state(spec_reader *reader, const spec_node *node, cweno_field_list *st
 const double *read_averages(spec_reader *reader, const spec_node *node);
 bool name_listed(const char *name, const char *const *names);
 size_t grid_cell_count(const cweno_grid *grid);
+/* By the axes that the section `grid` gives. */
+int grid_dimensions(const cJSON *grid);
 
 /* ---- unused.c ---- */
 

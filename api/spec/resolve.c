@@ -46,12 +46,40 @@ static void write_custom(json_writer *json, const cweno_equation *equation, int 
         write_expression(json, equation->definitions[i].name, equation->definitions[i].expression);
     json_end_object(json);
     for (int direction = 0; direction < dimensions; direction++)
-        write_expressions(json, direction == 0 ? "flux_x" : "flux_y", equation->flux[direction],
+        write_expressions(json, spec_fluxes[direction], equation->flux[direction],
                           equation->variable_count, NULL);
     if (equation->max_speed[0])
         write_expressions(json, "max_speed", equation->max_speed, dimensions, NULL);
     write_expressions(json, "positive", equation->positive, equation->positive_count, NULL);
     write_odd(json, equation, dimensions);
+}
+
+static void write_tracers(json_writer *json, const cweno_equation *equation) {
+    if (equation->tracer_count == 0)
+        return;
+    json_begin_array(json, "tracers");
+    for (int k = 0; k < equation->tracer_count; k++)
+        json_string(json, NULL, equation->tracers[k].name);
+    json_end_array(json);
+}
+
+static void write_diffusion(json_writer *json, const cweno_problem *problem) {
+    const cweno_equation *equation = &problem->equation;
+    const int count = cweno_variable_count(problem), first_tracer = count - equation->tracer_count;
+    bool begun = false;
+    for (int i = 0; i < count; i++) {
+        if (!equation->diffusion[i])
+            continue;
+        if (!begun)
+            json_begin_object(json, "diffusion");
+        begun = true;
+        write_expression(json,
+                         i < first_tracer ? cweno_field_name(problem, i)
+                                          : equation->tracers[i - first_tracer].name,
+                         equation->diffusion[i]);
+    }
+    if (begun)
+        json_end_object(json);
 }
 
 static void write_equation(json_writer *json, const cweno_problem *problem) {
@@ -72,6 +100,12 @@ static void write_equation(json_writer *json, const cweno_problem *problem) {
             write_expression(json, keys[k], bed[k]);
     if (equation->type == CWENO_CUSTOM)
         write_custom(json, equation, problem->grid.dimensions);
+    if (equation->viscosity) {
+        write_expression(json, "viscosity", equation->viscosity);
+        json_number(json, "prandtl", equation->prandtl);
+    }
+    write_tracers(json, equation);
+    write_diffusion(json, problem);
     write_expressions(json, "source", equation->source, cweno_variable_count(problem), "0");
     json_end_object(json);
 }
@@ -81,7 +115,7 @@ static void write_grid(json_writer *json, const cweno_problem *problem) {
     json_begin_object(json, "grid");
     for (int d = 0; d < grid->dimensions; d++)
         json_numbers(json, spec_axes[d], (double[]){grid->low[d], grid->high[d]}, 2);
-    json_numbers(json, "cells", (double[]){grid->cells[0], grid->cells[1]},
+    json_numbers(json, "cells", (double[]){grid->cells[0], grid->cells[1], grid->cells[2]},
                  (size_t)grid->dimensions);
     if (problem->geometry != CWENO_CARTESIAN)
         json_string(json, "geometry", spec_geometries[problem->geometry]);
@@ -92,17 +126,30 @@ static void write_grid(json_writer *json, const cweno_problem *problem) {
 
 static void write_fields(json_writer *json, const char *key, cweno_field_list fields,
                          const cweno_grid *grid, const bulk_form *bulk) {
+    const bulk_shape shape = {grid->dimensions > 2 ? (size_t)grid->cells[2] : 0,
+                              grid->dimensions > 1 ? (size_t)grid->cells[1] : 0,
+                              (size_t)grid->cells[0]};
     json_begin_object(json, key);
     for (int i = 0; i < fields.count; i++) {
         const cweno_field_value *value = &fields.values[i];
         if (!value->averages)
             write_expression(json, value->name, value->expression);
         else
-            bulk_write(json, value->name, value->averages,
-                       grid->dimensions == 1 ? 0 : (size_t)grid->cells[1], (size_t)grid->cells[0],
-                       bulk);
+            bulk_write_shaped(json, value->name, value->averages, shape, bulk);
     }
     json_end_object(json);
+}
+
+static void write_no_slip(json_writer *json, cweno_field_list state, int dimensions) {
+    const char *velocity[CWENO_MAX_DIMENSIONS] = {0};
+    for (int i = 0; i < state.count; i++) {
+        const int direction = name_find(state.values[i].name, spec_velocities);
+        if (direction >= 0)
+            velocity[direction] = state.values[i].expression;
+        else
+            write_expression(json, state.values[i].name, state.values[i].expression);
+    }
+    write_expressions(json, "velocity", velocity, dimensions, "0");
 }
 
 static void write_stretch(json_writer *json, const char *key, const cweno_stretch *stretch,
@@ -111,7 +158,9 @@ static void write_stretch(json_writer *json, const char *key, const cweno_stretc
     if (stretch->where)
         write_expression(json, "where", stretch->where);
     json_string(json, "type", spec_boundary_types[stretch->boundary.type]);
-    if (stretch->boundary.type >= CWENO_INFLOW)
+    if (stretch->boundary.type == CWENO_NO_SLIP)
+        write_no_slip(json, stretch->boundary.state, grid->dimensions);
+    else if (stretch->boundary.type >= CWENO_INFLOW)
         write_fields(json, "state", stretch->boundary.state, grid, NULL);
     json_end_object(json);
 }
@@ -120,7 +169,7 @@ static void write_boundary(json_writer *json, const cweno_problem *problem) {
     json_begin_object(json, "boundary");
     for (int side = 0; side < 2 * problem->grid.dimensions; side++) {
         const cweno_boundary *boundary = &problem->boundary[side];
-        if (boundary->type < CWENO_INFLOW) {
+        if (boundary->type != CWENO_STRETCHES && boundary->state.count == 0) {
             json_string(json, spec_sides[side], spec_boundary_types[boundary->type]);
         } else if (boundary->type != CWENO_STRETCHES) {
             write_stretch(json, spec_sides[side], &(cweno_stretch){NULL, *boundary},
@@ -132,6 +181,8 @@ static void write_boundary(json_writer *json, const cweno_problem *problem) {
             json_end_array(json);
         }
     }
+    if (problem->solid_is_no_slip || (problem->solid && problem->equation.viscosity))
+        json_string(json, "solid", problem->solid_is_no_slip ? "no_slip" : "wall");
     json_end_object(json);
 }
 

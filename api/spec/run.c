@@ -192,10 +192,11 @@ static void read_times(spec_reader *reader, const spec_node *node) {
 }
 
 static bool read_probe(spec_reader *reader, const spec_node *node, double *point) {
+    static const char *const wanted[] = {"a point [x], such as [0.5]", "a point [x, y]",
+                                         "a point [x, y, z]"};
     const cweno_grid *grid = &reader->problem->grid;
     if (list_length(node) != grid->dimensions)
-        return refuse_value(
-            reader, node, grid->dimensions == 2 ? "a point [x, y]" : "a point [x], such as [0.5]");
+        return refuse_value(reader, node, wanted[grid->dimensions - 1]);
     bool read = true;
     int direction = 0;
     for (spec_cursor at = cursor_list(node); at.item; cursor_next(&at), direction++) {
@@ -250,11 +251,12 @@ void read_resources(spec_reader *reader, const spec_node *node) {
     if (!given.json || !read_integer(reader, &given, 1, INT32_MAX, ranks) || *ranks == 1)
         return;
     const cweno_grid *grid = &reader->problem->grid;
+    const int layers = grid->cells[grid->dimensions - 1];
     if (limit > 0 && *ranks > limit)
         refuse_limit(reader, &given, "--max-ranks", "ranks", *ranks, limit);
     else if (reader->cells_known && grid->dimensions == 1)
         refuse(reader, &given, "%d ranks cannot share a 1D grid. Give 1.", *ranks);
-    else if (reader->cells_known && grid->cells[1] / *ranks < CWENO_MIN_STRIP_ROWS)
-        refuse(reader, &given, "%d ranks are too many for %d rows: each needs at least %d.", *ranks,
-               grid->cells[1], CWENO_MIN_STRIP_ROWS);
+    else if (reader->cells_known && layers / *ranks < CWENO_MIN_STRIP_ROWS)
+        refuse(reader, &given, "%d ranks are too many for %d %s: each needs at least %d.", *ranks,
+               layers, grid->dimensions == 3 ? "planes along z" : "rows", CWENO_MIN_STRIP_ROWS);
 }

@@ -3,11 +3,18 @@
 
 #include <string.h>
 
-const char *const *primitive_names(const spec_reader *reader) {
-    const cweno_problem *problem = reader->problem;
-    const char *const *names =
-        cweno_equation_describe(problem->equation.type)->primitive[problem->grid.dimensions - 1];
-    return names[0] ? names : reader->conserved;
+static const char *const *primitive_names(const spec_reader *reader) {
+    return reader->sets[reader->sets[1][0] != NULL];
+}
+
+const char *tracer_partner(const spec_reader *reader, const char *name) {
+    const cweno_equation *equation = &reader->problem->equation;
+    for (int k = 0; k < equation->tracer_count; k++) {
+        const cweno_tracer tracer = equation->tracers[k];
+        if (name_listed(name, NAMES(tracer.name, tracer.amount)))
+            return strcmp(name, tracer.name) == 0 ? tracer.amount : tracer.name;
+    }
+    return NULL;
 }
 
 /* How many of `names` the state gives that `others` lacks. */
@@ -22,7 +29,7 @@ static int own_names(const cJSON *state, const char *const *names, const char *c
 
 const char *const *state_names(const spec_reader *reader, const cJSON *state,
                                const char *const *in_doubt) {
-    const char *const *conserved = reader->conserved, *const *primitive = primitive_names(reader);
+    const char *const *conserved = reader->sets[0], *const *primitive = primitive_names(reader);
     int lead = own_names(state, primitive, conserved) - own_names(state, conserved, primitive);
     const bool doubt_by_surface =
         in_doubt == reader->by_surface[0] || in_doubt == reader->by_surface[1];
@@ -36,13 +43,32 @@ const char *const *state_names(const spec_reader *reader, const cJSON *state,
 
 static void describe_sets(text_buffer *out, const spec_reader *reader) {
     const char *const *primitive = primitive_names(reader);
-    name_list(out, reader->conserved, "and");
-    if (reader->conserved[1] && primitive != reader->conserved) {
+    name_list(out, reader->sets[0], "and");
+    if (reader->sets[0][1] && primitive != reader->sets[0]) {
         text_add(out, ", or else ");
         name_list(out, primitive, "and");
     }
     if (reader->by_surface[0][0])
         text_add(out, "; \"surface\" may stand for \"h\"");
+    const cweno_equation *equation = &reader->problem->equation;
+    for (int k = 0; k < equation->tracer_count; k++)
+        text_printf(out, "; and \"%s\" or \"%s\"", equation->tracers[k].name,
+                    equation->tracers[k].amount);
+}
+
+/* The set that the state is given in, and what goes beside either set. */
+static void list_members(const spec_reader *reader, const spec_node *node, const char **names) {
+    const char *const *set = state_names(reader, node->json, reader->sets[0]);
+    first_names(names, set, count_names(set));
+    if (reader->optional && node_member(node, reader->optional).json)
+        add_name(names, reader->optional);
+    const cweno_equation *equation = &reader->problem->equation;
+    for (int k = 0; k < equation->tracer_count; k++) {
+        const cweno_tracer tracer = equation->tracers[k];
+        const bool by_amount =
+            node_member(node, tracer.amount).json && !node_member(node, tracer.name).json;
+        add_name(names, by_amount ? tracer.amount : tracer.name);
+    }
 }
 
 /* With the equation in doubt, the expressions can still be checked. */
@@ -114,8 +140,9 @@ static void read_any_state(spec_reader *reader, const spec_node *node, cweno_fie
         return;
     }
     bool from_result = initial && all_arrays(node, reader->conserved);
-    const char *const *names =
-        from_result ? reader->conserved : state_names(reader, node->json, reader->conserved);
+    const char *members[CWENO_MAX_VARIABLES + 1] = {0};
+    list_members(reader, node, members);
+    const char *const *names = from_result ? reader->conserved : members;
     check_names(reader, node, names, from_result);
     *state = read_given(reader, node, names, initial);
     if (from_result)

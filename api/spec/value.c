@@ -118,12 +118,13 @@ bool read_integer(spec_reader *reader, const spec_node *node, int low, int high,
 
 static bool check_expression(spec_reader *reader, const spec_node *node,
                              const char *const *fields) {
-    const char *names[CWENO_MAX_FIELDS + CWENO_MAX_TABLES + 3] = {"x", "t"};
+    const char *names[CWENO_MAX_FIELDS + CWENO_MAX_TABLES + CWENO_AXES] = {"x", "t"};
     cweno_scope scope = scope_of_parameters(reader);
     scope.names = names;
     scope.name_count = 2;
-    if (reader->problem->grid.dimensions != 1)
-        names[scope.name_count++] = "y";
+    for (int d = 1; d < reader->problem->grid.dimensions; d++)
+        if (!find_parameter(reader, spec_axes[d]) && !find_table(reader, spec_axes[d]))
+            names[scope.name_count++] = spec_axes[d];
     for (int k = 0; k < reader->problem->table_count; k++)
         names[scope.name_count++] = reader->tables[k].name;
     for (; fields && *fields; fields++)
@@ -160,6 +161,8 @@ bool check_new_name(spec_reader *reader, const spec_node *node, const char *name
     cweno_error error = {0};
     if (cweno_name_check(name, &error) != CWENO_OK)
         return refuse_error(reader, node, &error);
+    if (reader->problem->grid.dimensions == 3 && strcmp(name, "z") == 0)
+        return refuse(reader, node, "\"z\" is a coordinate of a 3D grid. Choose another name.");
     const char *owner = find_parameter(reader, name)        ? "parameter"
                         : find_table(reader, name)          ? "table"
                         : name_listed(name, reader->fields) ? "variable or definition"

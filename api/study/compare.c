@@ -91,32 +91,61 @@ static double transfer_value(const transfer *map, int cell, const double *fine) 
     return sum;
 }
 
-/* Blends the fine rows under one coarse row. */
-static bool blend_rows(sampler *fine, const transfer *map, int row, double *blend,
-                       encode_error *error) {
-    memset(blend, 0, (size_t)fine->size[0] * sizeof *blend);
+/* A grid is taken as layers of rows. A layer is a plane in 3D, and else has one row. */
+enum { COLUMNS, ROWS, LAYERS, LEVELS };
+
+static int count_at(const sampler *samples, int level) {
+    const cweno_grid *grid = &samples->source.problem->grid;
+    const int rows = grid->dimensions == 3 ? grid->cells[1] : 1;
+    return level == COLUMNS ? grid->cells[0] : level == ROWS ? rows : cweno_grid_rows(grid) / rows;
+}
+
+static void add_scaled(double *sum, double weight, const double *values, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        sum[i] += weight * values[i];
+}
+
+/* Blends the fine layers under one coarse layer. */
+static bool blend_layers(sampler *fine, const transfer maps[LEVELS], int layer, double *blend,
+                         encode_error *error) {
+    const transfer *map = &maps[LAYERS];
+    const size_t columns = (size_t)maps[COLUMNS].fine;
+    const int rows = maps[ROWS].fine;
+    memset(blend, 0, (size_t)rows * columns * sizeof *blend);
     for (int k = 0; k < map->width; k++) {
-        double weight = map->weights[(size_t)row * (size_t)map->width + (size_t)k];
-        if (weight == 0)
-            continue;
-        const double *values = sampler_row(fine, 0, map->first[row] + k, error);
-        if (!values)
-            return false;
-        for (int i = 0; i < fine->size[0]; i++)
-            blend[i] += weight * values[i];
+        double weight = map->weights[(size_t)layer * (size_t)map->width + (size_t)k];
+        for (int j = 0; j < rows && weight != 0; j++) {
+            const double *values = sampler_row(fine, 0, (map->first[layer] + k) * rows + j, error);
+            if (!values)
+                return false;
+            add_scaled(blend + (size_t)j * columns, weight, values, columns);
+        }
     }
     return true;
 }
 
-static bool measure(sampler *coarse, sampler *fine, const transfer maps[2], double *blend,
+static void blend_rows(const transfer *map, int row, const double *layer, size_t columns,
+                       double *blend) {
+    memset(blend, 0, columns * sizeof *blend);
+    for (int k = 0; k < map->width; k++)
+        add_scaled(blend, map->weights[(size_t)row * (size_t)map->width + (size_t)k],
+                   layer + (size_t)(map->first[row] + k) * columns, columns);
+}
+
+/* `blend` has room for a fine row, and then a fine layer. */
+static bool measure(sampler *coarse, sampler *fine, const transfer maps[LEVELS], double *blend,
                     study_norms *norms, encode_error *error) {
     *norms = (study_norms){0};
-    for (int row = 0; row < maps[1].coarse; row++) {
+    const size_t columns = (size_t)maps[COLUMNS].fine;
+    const int rows = maps[ROWS].coarse;
+    for (int row = 0; row < rows * maps[LAYERS].coarse; row++) {
         const double *values = sampler_row(coarse, 0, row, error);
-        if (!values || !blend_rows(fine, &maps[1], row, blend, error))
+        if (!values ||
+            (row % rows == 0 && !blend_layers(fine, maps, row / rows, blend + columns, error)))
             return false;
-        for (int i = 0; i < maps[0].coarse; i++) {
-            double gap = fabs(values[i] - transfer_value(&maps[0], i, blend));
+        blend_rows(&maps[ROWS], row % rows, blend + columns, columns, blend);
+        for (int i = 0; i < maps[COLUMNS].coarse; i++) {
+            double gap = fabs(values[i] - transfer_value(&maps[COLUMNS], i, blend));
             norms->l1 += gap;
             norms->linf = fmax(norms->linf, gap);
         }
@@ -141,21 +170,23 @@ static bool open_last_frame(sampler *samples, const encode_source *source, const
 bool study_compare(const encode_source *coarse, const encode_source *fine, const char *field,
                    const char *values, study_norms *difference, encode_error *error) {
     sampler from = {0}, to = {0};
-    transfer maps[2] = {{0}};
+    transfer maps[LEVELS] = {{0}};
     double *blend = NULL;
     bool done = open_last_frame(&to, coarse, field, values, error) &&
                 open_last_frame(&from, fine, field, values, error);
     if (done) {
         bool averages = to.selection.quantity == CWENO_AVERAGES;
-        blend = malloc((size_t)from.size[0] * sizeof *blend);
-        done = blend && transfer_create(&maps[0], to.size[0], from.size[0], averages) &&
-                       transfer_create(&maps[1], to.size[1], from.size[1], averages)
-                   ? measure(&to, &from, maps, blend, difference, error)
-                   : encode_no_memory(error);
+        blend = calloc((size_t)count_at(&from, COLUMNS) * ((size_t)count_at(&from, ROWS) + 1),
+                       sizeof *blend);
+        done = blend != NULL;
+        for (int level = 0; level < LEVELS && done; level++)
+            done = transfer_create(&maps[level], count_at(&to, level), count_at(&from, level),
+                                   averages);
+        done = done ? measure(&to, &from, maps, blend, difference, error) : encode_no_memory(error);
     }
     free(blend);
-    transfer_free(&maps[0]);
-    transfer_free(&maps[1]);
+    for (int level = 0; level < LEVELS; level++)
+        transfer_free(&maps[level]);
     sampler_close(&from);
     sampler_close(&to);
     return done;

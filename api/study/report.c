@@ -133,9 +133,10 @@ static void write_note(json_writer *json, const series *grids) {
 }
 
 static void write_cells(json_writer *json, const cJSON *cells) {
-    json_tree(json, "cells", cJSON_GetArrayItem(cells, 0));
-    if (cJSON_GetArraySize(cells) == 2)
-        json_tree(json, "cells_y", cJSON_GetArrayItem(cells, 1));
+    static const char *const keys[CWENO_MAX_DIMENSIONS] = {"cells", "cells_y", "cells_z"};
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
+        if (d == 0 || d < cJSON_GetArraySize(cells))
+            json_tree(json, keys[d], cJSON_GetArrayItem(cells, d));
 }
 
 static void write_row_end(json_writer *json, const study_row *row, bool estimated) {

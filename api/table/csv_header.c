@@ -89,7 +89,7 @@ static bool refuse_columns(const table_input *input, const csv_row *header, cons
     for (int k = 0; k < kept_count(shown) && list.length < 200; k++)
         text_printf(&list, "%s\"%s\"", k ? ", " : "", field_text(shown->fields[k]).text);
     table_fail(input,
-               "Line %zu %s %s. Its columns are %s. Choose with \"t\", \"x\", \"y\" or "
+               "Line %zu %s %s. Its columns are %s. Choose with \"t\", \"x\", \"y\", \"z\" or "
                "\"variable\", by heading or by number, as in \"t\": 1.",
                shown->line, cause, what, text_string(&list));
     text_free(&list);

@@ -232,8 +232,8 @@ int64_t jobs_disk_needed(const spec *job_spec) {
     double frames = job_spec->frame_count;
     double history =
         2.0 * CWENO_MAX_HISTORY_ROWS * sizeof(double) * cweno_history_width(&job_spec->problem);
-    double with_checkpoint =
-        (job_spec->estimate.disk_bytes / frames + FRAME_HEADER_SIZE) * (frames + 1);
+    const frame_header header = frame_describe(&job_spec->problem, &(cweno_progress){0}, 0);
+    double with_checkpoint = (double)frame_size(&header) * (frames + 1);
     return whole_bytes(with_checkpoint + history);
 }
 

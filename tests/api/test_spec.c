@@ -98,7 +98,7 @@ static void each_fault_has_its_place_and_remedy(void **state) {
         {SOD("'grid': {'x': [0,1,100]}"), "/grid/x", "cells goes in grid.cells"},
         {SOD("'grid': {'x': [0, 0.5, 1]}"), "/grid/x", "equal size"},
         {SOD("'grid': {'cells': '1,000'}"), "/grid/cells", "write 1000"},
-        {SOD("'equation': {'viscosity': 1}"), "/equation/viscosity", "equation.source"},
+        {SOD("'equation': {'nu': 1}"), "/equation/nu", "equation.diffusion"},
         {SOD("'equation': {'source': {'mx': 'u_xx'}}"), "/equation/source/mx", "diffusion"},
         {SOD("'initial': {'rho': 'init.csv'}"), "/initial/rho", "an array under 'initial'"},
         {SOD("'boundary': 'inflow'"), "/boundary", "needs a state"},
