@@ -96,6 +96,8 @@ typedef struct {
      * check a whole volume. May be NULL. */
     bool (*verify)(void *context, const encode_frame *frame, const encode_box *cells,
                    encode_error *error);
+    /* Says that what has been read of an open frame need not stay in memory. May be NULL. */
+    void (*page_out)(const encode_frame *frame);
     /* Whether all that was read from frames so far is sound. Asked before any of it is handed on;
      * may be NULL. */
     bool (*intact)(void *context, encode_error *error);

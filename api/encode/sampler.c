@@ -28,6 +28,7 @@ void encode_source_hold(encode_source *source, const double *state) {
     source->open_frame = open_held;
     source->close_frame = close_held;
     source->verify = NULL;
+    source->page_out = NULL;
     source->intact = NULL;
     source->interrupted = NULL;
     source->claim_scratch = NULL;
@@ -42,14 +43,32 @@ void sampler_release_frame(sampler *samples) {
     samples->source.close_frame(samples->source.context, &samples->frame);
 }
 
-static bool verify_frame(const sampler *samples, encode_error *error) {
+/* A mapped volume would otherwise end up resident as a whole. */
+static void visit_plane(sampler *samples, int plane) {
+    enum { RESIDENT_PLANES = 8 };
+    if (samples->source.page_out && samples->plane_group != plane / RESIDENT_PLANES)
+        samples->source.page_out(&samples->frame);
+    samples->plane_group = plane / RESIDENT_PLANES;
+}
+
+static bool verify_box(sampler *samples, encode_box box, encode_error *error) {
+    const int end = box.first[2] + box.count[2];
+    for (box.count[2] = 1; box.first[2] < end; box.first[2]++) {
+        visit_plane(samples, box.first[2]);
+        if (!samples->source.verify(samples->source.context, &samples->frame, &box, error))
+            return false;
+    }
+    return true;
+}
+
+static bool verify_frame(sampler *samples, encode_error *error) {
     const encode_source *source = &samples->source;
     /* Without its scales, a view reads the whole state. */
     const encode_slice slice = samples->frame.scales ? samples->selection.slice : (encode_slice){0};
     encode_box boxes[SLICE_MAX_BOXES];
     const int count = source->verify ? slice_support(source->problem, &slice, boxes) : 0;
     for (int k = 0; k < count; k++)
-        if (!source->verify(source->context, &samples->frame, &boxes[k], error))
+        if (!verify_box(samples, boxes[k], error))
             return false;
     return true;
 }
@@ -161,6 +180,7 @@ static bool read_cells(sampler *samples, cweno_quantity quantity, int problem_fi
         cell[selection->slice.direction] = selection->slice.cell;
     for (int axis = 0; axis < CWENO_MAX_DIMENSIONS && axis < samples->dimensions; axis++)
         cell[samples->directions[axis]] = place[axis] * selection->stride;
+    visit_plane(samples, cell[2]);
     const int grid_row = cell[2] * samples->source.problem->grid.cells[1] + cell[1];
     cweno_error cause;
     return cweno_view_cells(samples->view, quantity, problem_field, grid_row, cell[0], count,

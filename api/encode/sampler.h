@@ -22,6 +22,7 @@ typedef struct {
     encode_frame frame;
     int frame_index;
     double time;
+    int plane_group;  /* of the last cells read */
     cweno_view *view; /* not NULL while a frame is open */
 
     double *values; /* the last row read */
