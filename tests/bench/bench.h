@@ -11,11 +11,10 @@ static inline double seconds_now(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* "quadrants", "vortex" or "sod". False if there is no such problem. */
-bool bench_problem(const char *name, int cells, cweno_problem *problem);
-
-/* Turns the quadrants problem's built-in equation into expressions. */
-void bench_make_custom(cweno_problem *problem, bool with_max_speed);
+/* Solves to the end and prints the measurement as JSON. Unless `path` is NULL, that file gets the
+ * first variable's cell averages, as doubles. */
+bool bench_run(const cweno_problem *problem, const cweno_options *options, const char *path,
+               cweno_error *error);
 
 /* One core's rate of multiply-adds on doubles, counted as two operations each. */
 double bench_peak_flops(cweno_isa isa);
