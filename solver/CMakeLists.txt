@@ -12,6 +12,7 @@ set(plain_sources
     law/tables.c
     grid/axis.c grid/balanced_sides.c grid/cell_mean.c grid/contention.c grid/domain.c
     grid/entering_shocks.c grid/entering_water.c grid/entering_waves.c grid/events.c grid/ground.c
+    grid/ghost_cells.c
     grid/inflow.c grid/jump_speeds.c grid/measure.c grid/partition.c grid/prescribed.c
     grid/quadrature.c grid/sampler.c grid/sides.c grid/steadiness.c grid/thin_data.c
     grid/thin_source.c grid/threads.c grid/watch.c

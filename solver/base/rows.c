@@ -26,17 +26,25 @@ double *arena_doubles(arena *memory, size_t count) {
     return (double *)(start + (alignment - (uintptr_t)start % alignment) % alignment);
 }
 
-double *arena_large(arena *memory, size_t count) {
-    double *start = arena_doubles(memory, count);
 #if defined(MADV_HUGEPAGE)
+/* On the huge pages that lie wholly inside. A refusal changes nothing but speed or memory. */
+static void advise(double *start, size_t count, int advice) {
     const size_t page = (size_t)2 << 20, bytes = count * sizeof *start;
     const size_t skipped = (page - (uintptr_t)start % page) % page;
-    /* This is only advice, and a refusal changes nothing but speed. */
     if (start && bytes >= skipped + page)
-        (void)madvise((char *)start + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+        (void)madvise((char *)start + skipped, (bytes - skipped) / page * page, advice);
+}
+#else
+#define advise(start, count, advice) ((void)(start), (void)(count))
 #endif
+
+double *arena_large(arena *memory, size_t count) {
+    double *start = arena_doubles(memory, count);
+    advise(start, count, MADV_HUGEPAGE);
     return start;
 }
+
+void arena_discard(double *start, size_t count) { advise(start, count, MADV_DONTNEED); }
 
 double *arena_block(arena *memory, int rows) {
     double *start = arena_doubles(memory, (size_t)rows * ROW + ROW_UNIT);

@@ -33,10 +33,12 @@ double *arena_doubles(arena *memory, size_t count);
 static inline void *arena_object(arena *memory, size_t size) {
     return arena_doubles(memory, (size + sizeof(double) - 1) / sizeof(double));
 }
-/* The same for a whole state, in huge pages where the system has them. */
-double *arena_large(arena *memory, size_t count);
 /* ROW_UNIT doubles before each row's start may be read and written too. */
 double *arena_block(arena *memory, int rows);
+/* Doubles for a whole state, in huge pages where the system has them. */
+double *arena_large(arena *memory, size_t count);
+/* Gives the system back the pages of such a state, whose values then mean nothing. */
+void arena_discard(double *start, size_t count);
 void arena_release(arena *memory);
 
 /* Repeats the last of `count` values up to the next multiple of ROW_UNIT. */

@@ -20,7 +20,7 @@
 
 /* Unrolled, the first two keep a small system's state in registers. */
 #define EACH_VARIABLE(c, count) _Pragma("GCC unroll 4") for (ptrdiff_t c = 0; (c) < (count); (c)++)
-#define EACH_DIRECTION(d, dims) _Pragma("GCC unroll 2") for (int d = 0; (d) < (dims); (d)++)
+#define EACH_DIRECTION(d, dims) _Pragma("GCC unroll 3") for (int d = 0; (d) < (dims); (d)++)
 #define EACH_VECTOR(i, count) for (ptrdiff_t i = 0, end_ = (count); (i) < end_; (i) += LANES)
 
 #if defined(CWENO_BUILD_AVX512)
@@ -118,5 +118,20 @@ INLINE vec vmin(vec a, vec b) { return choose(less(a, b), a, b); }
 INLINE vec vmax(vec a, vec b) { return choose(less(b, a), a, b); }
 INLINE vec vsqrt(vec a) { return (vec){sqrt(a[0]), sqrt(a[1])}; }
 #endif
+
+/* A NaN stays where it is. */
+INLINE void put_in_order(vec *low, vec *high) {
+    const vec least = vmin(*high, *low);
+    *high = vmax(*low, *high);
+    *low = least;
+}
+
+/* The same bits for any order of the three, and their negative for their negatives. */
+INLINE vec sum_of_three(vec a, vec b, vec c) {
+    put_in_order(&a, &b);
+    put_in_order(&b, &c);
+    put_in_order(&a, &b);
+    return (a + c) + b;
+}
 
 #endif

@@ -33,8 +33,9 @@ static void sample_feet(sampling *s, const double *feet, int count, double *valu
                                  ? x - width * floor((x - low) / width)
                                  : fmax(low + 1e-14 * width, fmin(x, low + (1 - 1e-14) * width));
     }
-    sample_expressions(s, &(points){count, s->spare + FOOT, s->spare + ZERO, s->spare + ZERO},
-                       values);
+    sample_expressions(
+        s, &(points){count, s->spare + FOOT, s->spare + ZERO, s->spare + ZERO, s->spare + ZERO},
+        values);
 }
 
 /* Whether any bracket is still wider than round-off. */

@@ -85,7 +85,7 @@ static const double *sample_evenly(sampling *s, double low, double high) {
     for (int i = 0; i < TILE; i++)
         x[i] = low + (high - low) * i / (TILE - 1);
     x[TILE - 1] = high;
-    sample_expressions(s, &(points){TILE, x, zero, zero}, values);
+    sample_expressions(s, &(points){TILE, x, zero, zero, zero}, values);
     return values;
 }
 

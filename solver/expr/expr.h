@@ -11,6 +11,7 @@ enum { EXPR_MEANS = 8 };
 enum {
     EXPR_X = CWENO_MAX_VARIABLES,
     EXPR_Y,
+    EXPR_Z,
     EXPR_T,
     EXPR_MEAN,
     EXPR_SLOTS = EXPR_MEAN + EXPR_MEANS

@@ -7,13 +7,6 @@ double cweno_grid_centre(const cweno_grid *grid, int direction, int cell) {
     return (grid->low[direction] * (cells - passed) + grid->high[direction] * passed) / cells;
 }
 
-int cweno_grid_rows(const cweno_grid *grid) {
-    int rows = 1;
-    for (int d = 1; d < grid->dimensions; d++)
-        rows *= grid->cells[d];
-    return rows;
-}
-
 /* The mean of the radius to a power between two radii. */
 static double mean_power(int power, double inner, double outer) {
     return power == 2 ? (inner * inner + inner * outer + outer * outer) / 3
@@ -59,6 +52,7 @@ int axis_fold(const model *m, int direction, int half_cells, double *flip) {
         case CWENO_INFLOW:
             return half_cells;
         case CWENO_WALL:
+        case CWENO_NO_SLIP:
             if (half_cells == 0 || half_cells == end) {
                 *flip = 0;
                 return half_cells;
@@ -100,7 +94,7 @@ column_storage columns_create(arena *memory) {
 
 place place_columns(const model *m, column_storage storage, int first_half_cells, int count,
                     double time) {
-    place where = {.count = padded(count), .x = storage.x, .flip_y = 1, .t = time};
+    place where = {.count = padded(count), .x = storage.x, .flip_y = 1, .flip_z = 1, .t = time};
     if (!m->uses_position && !m->mirrors)
         return where;
     for (int i = 0; i < count; i++) {
@@ -113,7 +107,26 @@ place place_columns(const model *m, column_storage storage, int first_half_cells
     return where;
 }
 
-void place_row(const model *m, place *where, int half_cells) {
-    if (m->uses_position || m->mirrors)
+void place_across(const model *m, place *where, int direction, int half_cells) {
+    if (!m->uses_position && !m->mirrors)
+        return;
+    if (direction == 1)
         where->y = folded_coordinate(m, 1, half_cells, &where->flip_y);
+    else
+        where->z = folded_coordinate(m, 2, half_cells, &where->flip_z);
+}
+
+void place_row(const model *m, place *where, grid_cell cell) {
+    for (int d = 1; d < m->dims; d++)
+        place_across(m, where, d, centre_of(cell.at[d]));
+}
+
+void place_row_unfolded(const model *m, place *where, grid_cell cell) {
+    where->y = axis_coordinate(m, 1, centre_of(cell.at[1]));
+    where->z = axis_coordinate(m, 2, centre_of(cell.at[2]));
+}
+
+void cell_position(const model *m, grid_cell cell, double position[CWENO_MAX_DIMENSIONS]) {
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
+        position[d] = d < m->dims ? cweno_grid_centre(&m->problem->grid, d, cell.at[d]) : 0;
 }

@@ -22,16 +22,15 @@ static void sample_line(const side_rules *rules, side_work *work, sampling *data
     const model *m = rules->model;
     const int normal = (int)rules->side / 2;
     for (int k = 0; k < rules->ghost; k++) {
-        const int across = rules->side % 2 ? m->cells[normal] - 1 - k : k;
-        const int column = normal ? line : across, row = normal ? across : line;
+        const grid_cell cell = side_cell(m, rules->side, line, k);
         if (m->has_equilibrium || (m->has_bottom && !data->sampler->has_arrays))
-            sample_centres(data, row, column, 1, 0, work->given);
+            sample_centres(data, cell, 1, 0, work->given);
         else
-            sample_averages(data, row, column, 1, 0, work->given);
+            sample_averages(data, cell, 1, 0, work->given);
         for (int i = 0; i < ROW_UNIT; i++)
-            work->coordinates[i] = axis_coordinate(m, 0, centre_of(column));
-        const place where = {
-            .count = ROW_UNIT, .x = work->coordinates, .y = axis_coordinate(m, 1, centre_of(row))};
+            work->coordinates[i] = axis_coordinate(m, 0, centre_of(cell.at[0]));
+        place where = {.count = ROW_UNIT, .x = work->coordinates};
+        place_row_unfolded(m, &where, cell);
         evaluate_flux(&work->evaluator, work->given, &where, normal, work->fields[0]);
         evaluate_speeds(&work->evaluator, work->given, &where, work->evaluator.speeds);
         end->speed = work->evaluator.speeds[(ptrdiff_t)normal * ROW];
@@ -125,7 +124,7 @@ static bool find_fall(side_rules *rules, side_work *work, int line, const double
 
 static bool hold_lines(side_rules *rules, side_work *work, sampling *data, arena *memory) {
     const model *m = rules->model;
-    const int lines = m->cells[1 - rules->side / 2];
+    const int lines = side_lines(m, rules->side);
     const size_t size = (size_t)2 * rules->ghost * m->variables;
     line_end end = {work->state, work->flux, work->edge, 0};
     if (m->has_bottom && !(rules->fall = arena_doubles(memory, (size_t)lines)))

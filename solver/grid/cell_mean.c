@@ -86,6 +86,12 @@ static double volume_of(const search *s, const cell_part *part) {
     return volume;
 }
 
+/* The same bits for any order of the factors. */
+static double product_of_three(double a, double b, double c) {
+    const double low = a < b ? a : b, high = a < b ? b : a;
+    return c < low ? c * low * high : c < high ? low * c * high : low * high * c;
+}
+
 static void add_points(search *s, const cell_part *part, const rule *gauss, double volume) {
     cell_mean *c = s->c;
     const int dims = s->dims;
@@ -104,13 +110,13 @@ static void add_points(search *s, const cell_part *part, const rule *gauss, doub
     if (s->points + count > TILE)
         take_samples(s);
     for (int k = 0; k < count; k++, s->points++) {
-        double weight = volume;
+        double weights[TIME_AXIS] = {1, 1, 1};
         for (int d = 0, rest = k; d < dims; rest /= rules[d++]->count) {
             c->coordinates[(ptrdiff_t)d * ROW + s->points] = nodes[d][rest % rules[d]->count];
-            weight *= rules[d]->weight[rest % rules[d]->count];
+            weights[d] = rules[d]->weight[rest % rules[d]->count];
         }
         c->coordinates[(ptrdiff_t)TIME_AXIS * ROW + s->points] = s->centre[TIME_AXIS];
-        c->weights[s->points] = weight;
+        c->weights[s->points] = volume * product_of_three(weights[0], weights[1], weights[2]);
     }
 }
 
@@ -315,14 +321,18 @@ bool effort_plan(effort *plan, const watch *w, bool repeated) {
         whole.axis[d].change = scan.window * m->length[d];
     *plan = (effort){0};
     if (!memory.failed && watch_roughness(w, &whole, scan.workspace) > 0) {
+        /* The edge of one body has many cells in 3D, though few of them need cutting. */
+        const double surface = m->dims == 3 ? 16 * pow((double)m->cells[0] * m->rows, 2.0 / 3) : 0;
+        const int allowed =
+            (int)fmax(budget / (double)FEWEST_PARTS, repeated ? 0 : fmin(surface, 1e9));
         int most = 1;
         for (int k = 0; !isnan(watch_moment(w, k)); k++) {
-            tally cells = {.most = budget / FEWEST_PARTS};
+            tally cells = {.most = allowed};
             cell_scan_grid(&scan, watch_moment(w, k), 2, count_cell, &cells);
             most = max_int(most, cells.count);
         }
-        plan->overrun = budget / most < FEWEST_PARTS;
-        plan->most = plan->overrun ? 0 : min_int(budget / most, MOST_PARTS);
+        plan->overrun = most > allowed;
+        plan->most = plan->overrun ? 0 : max_int(FEWEST_PARTS, min_int(budget / most, MOST_PARTS));
         /* The error along a curved edge falls slowly with the work, but averages out over cells. */
         plan->enough = w->oblique ? max_int(FEWEST_PARTS, min_int(budget / 512 / most, 128))
                        : repeated ? 96

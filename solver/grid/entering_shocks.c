@@ -15,16 +15,15 @@ static double given_field(const sampler *given, const side_work *work, int i, in
 /* Godunov's state between the given one and the edge. */
 static void enter_scalar(const side_rules *rules, double outside, const place *where, int i,
                          side_work *work) {
-    double *states = work->fields[1], *flux = work->evaluator.rate[1], x[SIDE_BATCH];
+    double *states = work->fields[1], *flux = work->evaluator.source, x[SIDE_BATCH];
     const double inside = work->edge[i];
     for (int k = 0; k < SIDE_BATCH; k++) {
         x[k] = where->x[i];
         states[k] =
             k < SIDE_BATCH - 1 ? inside + (outside - inside) * k / (SIDE_BATCH - 1) : outside;
     }
-    evaluate_flux(&work->evaluator, states,
-                  &(place){.count = SIDE_BATCH, .x = x, .y = where->y, .t = where->t},
-                  (int)rules->side / 2, flux);
+    const place copies = place_in_row(where, x, SIDE_BATCH);
+    evaluate_flux(&work->evaluator, states, &copies, (int)rules->side / 2, flux);
     const double sign = side_inward(rules) * (outside > inside ? 1 : -1);
     int best = 0;
     for (int k = 1; k < SIDE_BATCH; k++)

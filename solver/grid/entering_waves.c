@@ -25,7 +25,7 @@ static void find_sizes(const iteration *it, int i, double speed, double *size) {
     const int n = it->rules->model->variables;
     double largest = 0;
     for (ptrdiff_t c = 0; c < n; c++) {
-        const double flux = it->work->evaluator.rate[0][c * ROW + i];
+        const double flux = it->work->evaluator.flux[0][c * ROW + i];
         size[c] = fmax(fabs(it->work->state[c * ROW + i]), speed > 0 ? fabs(flux) / speed : 0);
         largest = fmax(largest, size[c]);
     }
@@ -150,7 +150,7 @@ static void linearise(iteration *it, double *speeds) {
     for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW)
         memcpy(work->fields[0] + at, work->state + at, (size_t)count * sizeof(double));
     evaluate_derived(e, work->fields[0], it->where);
-    evaluate_flux(e, work->state, it->where, normal, e->rate[0]);
+    evaluate_flux(e, work->state, it->where, normal, e->flux[0]);
     it->projectors = evaluate_jacobian_waves(e, work->state, it->where, normal, e->speeds);
     for (int i = 0; i < count; i++)
         speeds[i] = fabs(e->speeds[i]) + e->speeds[ROW + i];
@@ -170,9 +170,8 @@ static int given_conditions(const iteration *it, int i, const double *size, cond
             nudged[c * ROW + k] =
                 work->state[c * ROW + i] + ((c == k) - (c + n == k)) * nudge * size[c];
     }
-    evaluate_derived(
-        &work->evaluator, nudged,
-        &(place){.count = padded(2 * n), .x = x, .y = it->where->y, .t = it->where->t});
+    const place copies = place_in_row(it->where, x, padded(2 * n));
+    evaluate_derived(&work->evaluator, nudged, &copies);
     for (ptrdiff_t j = 0; j < it->given->count; j++) {
         const ptrdiff_t field = (ptrdiff_t)it->given->fields[j] * ROW;
         conditions[j].excess = work->given[j * ROW + i] - work->fields[0][field + i];

@@ -20,7 +20,7 @@ typedef struct {
     /* By row of a block; NULL for one that the problem lacks, or if nothing is stored. */
     double *stored[GROUND_EQUILIBRIUM + CWENO_MAX_VARIABLES];
     bool is_stored;
-    int first_row;
+    box cells; /* those that are stored */
 } ground;
 
 /* One thread's scratch. */
@@ -35,13 +35,12 @@ bool ground_create(ground *g, const model *m, const struct side_rules *sides, cw
 void ground_release(ground *g);
 void ground_reader_init(ground_reader *r, const ground *g, arena *memory);
 
-/* Stores `rows` rows from `first_row`, and their ghost cells. Fails on a value that makes no sense.
- */
-bool ground_store(ground *g, ground_reader *r, int first_row, int rows, arena *memory,
+/* Stores a strip and its ghost cells. Fails on a value that makes no sense. */
+bool ground_store(ground *g, ground_reader *r, box strip, int ghost, arena *memory,
                   cweno_error *error);
 
-/* A block that lasts until the reader's next call. The cells may reach MAX_GHOST past any side. */
-const double *ground_load(ground_reader *r, int row, int first, int count);
+/* A block that lasts until the reader's next call. The cells may reach `ghost` past any side. */
+const double *ground_load(ground_reader *r, grid_cell first, int count);
 /* The same at any points. */
 const double *ground_sample(ground_reader *r, const points *at);
 

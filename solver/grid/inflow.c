@@ -9,7 +9,14 @@
 #include <math.h>
 #include <string.h>
 
-enum { ALONG = 0, WHEN = ROW, TRAVEL = 2 * ROW, CHANGE = 3 * ROW, SPEEDS = 4 * ROW, NOW = 6 * ROW };
+/* The spare rows start with the axes of the points at which values arrive. */
+enum {
+    WHEN = TIME_AXIS * ROW,
+    TRAVEL = AXES * ROW,
+    CHANGE = TRAVEL + ROW,
+    NOW = CHANGE + ROW,
+    SPEEDS = NOW + ROW
+};
 
 /* Whether the inflow switches or pulses while a wave crosses the cells outside. Steps follow that
  * at its own time, so a state of centre values must not meet it earlier. */
@@ -29,10 +36,10 @@ static void sample_arrivals(sampling *s, const points *at, double *values) {
     const cweno_side side = ((const inflow *)s->sampler->context)->side;
     const ptrdiff_t normal = side / 2;
     const double edge = side % 2 ? m->problem->grid.high[normal] : m->problem->grid.low[normal];
-    const double *across = normal ? at->y : at->x, *along = normal ? at->x : at->y;
+    const double *const from[] = {at->x, at->y, at->z}, *across = from[normal];
     const size_t bytes = (size_t)at->count * sizeof *values;
     double *rows = s->spare;
-    const points arrival = {at->count, rows + ALONG, rows + ALONG, rows + WHEN};
+    const points arrival = points_in(rows, at->count);
 
     sample_expressions(s, at, values);
     memcpy(rows + NOW, values, bytes);
@@ -49,7 +56,8 @@ static void sample_arrivals(sampling *s, const points *at, double *values) {
             rows[CHANGE + i] = travel - rows[TRAVEL + i];
             rows[TRAVEL + i] = travel;
             rows[WHEN + i] = at->t[i] + travel;
-            rows[ALONG + i] = along[i] + travel * rows[SPEEDS + (1 - normal) * ROW + i];
+            for (ptrdiff_t d = 0; d < m->dims; d++)
+                rows[d * ROW + i] = from[d][i] + travel * rows[SPEEDS + d * ROW + i];
         }
         sample_expressions(s, &arrival, values);
     }
@@ -59,11 +67,11 @@ static void sample_arrivals(sampling *s, const points *at, double *values) {
             values[i] = rows[NOW + i];
 }
 
-void inflow_hold_back(inflow *in, int row, int first, int count, double time, double spacing,
+void inflow_hold_back(inflow *in, grid_cell first, int count, double time, double spacing,
                       double lag) {
     const ptrdiff_t size = (ptrdiff_t)in->sampler.count * ROW;
     for (int k = 0; k < 5; k++)
-        sample_centres(&in->sampling, row, first, count, time + (k - 2) * spacing,
+        sample_centres(&in->sampling, first, count, time + (k - 2) * spacing,
                        in->around + k * size);
     for (ptrdiff_t start = 0; start < size; start += ROW)
         for (ptrdiff_t at = start; at < start + count; at++) {

@@ -15,7 +15,7 @@ typedef struct {
 bool inflow_create(inflow *in, const model *m, cweno_side side, arena *memory, cweno_error *error);
 
 /* Takes `lag` second differences in time off the block. A switch has none. */
-void inflow_hold_back(inflow *in, int row, int first, int count, double time, double spacing,
+void inflow_hold_back(inflow *in, grid_cell first, int count, double time, double spacing,
                       double lag);
 
 static inline bool inflow_changes(const inflow *in) { return in->sampler.slots & 1U << EXPR_T; }

@@ -10,7 +10,7 @@ typedef struct {
     double steps_per_unit[CWENO_MAX_VARIABLES];
 } search;
 
-/* States that wait to be measured, all at one height. */
+/* States that wait to be measured, all in one row. */
 typedef struct {
     worker *worker;
     place where;
@@ -40,16 +40,18 @@ static void add_states(batch *b, const double *from, const double *to, int steps
     }
 }
 
-/* Looks between from[i] and to[i], which meet at the given positions. */
+/* Looks between from[i] and to[i], which meet on the lower faces of the cells from `above` on. */
 static void search_row(worker *w, const search *s, const double *from, const double *to, int count,
-                       const double *x, int height) {
+                       const double *x, grid_cell above, int direction) {
     const model *m = s->domain->model;
     double *steps = w->evaluator.flags;
     if (!w->threads->differences->find_jumps(from, to, m->variables, s->steps_per_unit, count,
                                              steps))
         return;
     batch b = {w, {.x = w->columns[1].x, .t = s->domain->time}, 0};
-    place_row(m, &b.where, height);
+    place_row(m, &b.where, above);
+    if (direction > 0)
+        place_across(m, &b.where, direction, 2 * above.at[direction]);
     for (int i = 0; i < count; i++)
         if (steps[i] >= 2)
             add_states(&b, from + i, to + i, (int)fmin(steps[i], 2 * STEPS_PER_SPAN), x[i]);
@@ -59,16 +61,24 @@ static void search_row(worker *w, const search *s, const double *from, const dou
 static void search_tile(worker *w, tile cells, const void *context) {
     const search *s = context;
     const model *m = s->domain->model;
-    const int left = cells.first_column, end = cells.first_row + cells.rows, reach = m->dims - 1;
-    const double *edges = place_columns(m, w->columns[0], 2 * left, cells.columns + 1, 0).x;
-    const double *centres = place_columns(m, w->columns[2], centre_of(left), cells.columns, 0).x;
-    for (int row = cells.first_row - reach; row < end + reach; row++) {
-        double *here = w->blocks[row & 1], *below = w->blocks[~row & 1];
-        domain_load(s->domain, row, left - 1, cells.columns + 2, here - 1);
-        if (row >= cells.first_row && row < end)
-            search_row(w, s, here - 1, here, cells.columns + 1, edges, centre_of(row));
-        if (row >= cells.first_row && m->dims == 2)
-            search_row(w, s, below, here, cells.columns, centres, 2 * row);
+    const int left = cells.first_column, count = cells.columns;
+    const double *edges = place_columns(m, w->columns[0], 2 * left, count + 1, 0).x;
+    const double *centres = place_columns(m, w->columns[2], centre_of(left), count, 0).x;
+    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++) {
+        const grid_cell cell = cell_of(m, left, row);
+        double *here = w->blocks[row & 1], *before = w->blocks[~row & 1], *other = w->blocks[3];
+        domain_load_from(s->domain, moved(cell, 0, -1), count + 2, here - 1);
+        search_row(w, s, here - 1, here, count + 1, edges, cell, 0);
+        for (int d = 1; d < m->dims; d++) {
+            const bool follows = d == 1 && row > cells.first_row && cell.at[1] > 0;
+            if (!follows)
+                domain_load_from(s->domain, moved(cell, d, -1), count, other);
+            search_row(w, s, follows ? before : other, here, count, centres, cell, d);
+            if (cell.at[d] + 1 < m->cells[d])
+                continue;
+            domain_load_from(s->domain, moved(cell, d, 1), count, other);
+            search_row(w, s, here, other, count, centres, moved(cell, d, 1), d);
+        }
         if (!worker_continues(w, cells.columns))
             return;
     }

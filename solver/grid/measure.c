@@ -2,14 +2,30 @@
 
 #include "grid/jump_speeds.h"
 
+static void measure_row(worker *w, const domain *d, grid_cell first, int count) {
+    const place where = worker_load(w, d, first, count);
+    worker_measure_fluid(w, w->blocks[0], &where, first, count);
+}
+
+typedef struct {
+    const domain *domain;
+    box cells;
+} region;
+
+/* The tile counts its rows and columns within the region. */
 static void measure_tile(worker *w, tile cells, const void *context) {
-    const domain *d = context;
+    const region *r = context;
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++) {
-        place where = worker_load(w, d, row, cells.first_column, cells.columns);
-        worker_measure_fluid(w, w->blocks[0], &where, row, cells.first_column, cells.columns);
+        measure_row(w, r->domain, moved(box_row(&r->cells, row), 0, cells.first_column),
+                    cells.columns);
         if (!worker_continues(w, cells.columns))
             return;
     }
+}
+
+static void measure_box(partition *part, const domain *d, box cells) {
+    threads_run(&part->threads, (tile){0, cells.count[0], 0, box_rows(&cells)},
+                (tile_task){measure_tile, &(region){d, cells}, TILE, false});
 }
 
 void measure_begin(partition *part) {
@@ -17,9 +33,7 @@ void measure_begin(partition *part) {
         extreme_lanes_clear(part->threads.workers[k]->lanes, part->model.variables);
 }
 
-void measure_cells(partition *part, const domain *d) {
-    threads_run(&part->threads, d->own, (tile_task){measure_tile, d, TILE, false});
-}
+void measure_cells(partition *part, const domain *d) { measure_box(part, d, d->held); }
 
 /* The threads' trouble travels with the extremes, which saves a team one exchange per step. */
 cweno_status measure_gather(partition *part, extremes *result, cweno_error *error) {
@@ -33,9 +47,8 @@ cweno_status measure_gather(partition *part, extremes *result, cweno_error *erro
 
 cweno_status measure_finish(partition *part, const domain *d, extremes *result,
                             cweno_error *error) {
-    for (int side = 0; side < 4; side++)
-        threads_run(&part->threads, domain_outside_cells(d, side),
-                    (tile_task){measure_tile, d, TILE, false});
+    for (int side = 0; side < 2 * part->model.dims; side++)
+        measure_box(part, d, domain_outside_cells(d, side));
     part->threads.workers[0]->lanes->item[EXTREME_SHORTFALL][0] = d->shortfall;
     cweno_status status = measure_gather(part, result, error);
     if (status != CWENO_OK || !part->model.speed_varies ||
@@ -53,11 +66,10 @@ cweno_status measure_state(partition *part, domain *d, double time, extremes *re
     return measure_finish(part, d, result, error);
 }
 
-void measure_part(partition *part, const domain *d, int row, int first, int count,
-                  extremes *result) {
+void measure_part(partition *part, const domain *d, grid_cell first, int count, extremes *result) {
     worker *w = part->threads.workers[0];
     extreme_lanes_clear(w->lanes, part->model.variables);
-    measure_tile(w, (tile){first, count, row, 1}, d);
+    measure_row(w, d, first, count);
     extremes_clear(result);
     extremes_absorb(result, w->lanes, &part->model);
 }

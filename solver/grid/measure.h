@@ -24,7 +24,6 @@ cweno_status measure_state(partition *part, domain *d, double time, extremes *re
 
 /* The extremes of at most TILE cells of a row, by the first worker. They stay in its first block.
  */
-void measure_part(partition *part, const domain *d, int row, int first, int count,
-                  extremes *result);
+void measure_part(partition *part, const domain *d, grid_cell first, int count, extremes *result);
 
 #endif

@@ -10,13 +10,14 @@ _Static_assert((int)EXPR_ROW_UNIT == (int)ROW_UNIT, "programs run on blocks");
 static bool check_team(const model *m, const cweno_team *team, cweno_error *error) {
     if (team->rank < 0 || team->rank >= team->size || !team->exchange || !team->max || !team->sum)
         return error_invalid(error, CWENO_PART_NONE, -1, "the team is incomplete");
-    if (m->dims != 2)
-        return error_invalid(error, CWENO_PART_GRID, -1, "only a 2D grid can be shared by %d ranks",
-                             team->size);
-    if (m->cells[1] / team->size < CWENO_MIN_STRIP_ROWS)
-        return error_invalid(error, CWENO_PART_GRID, 1,
-                             "%d rows are too few for %d ranks: each needs at least %d",
-                             m->cells[1], team->size, CWENO_MIN_STRIP_ROWS);
+    if (m->dims == 1)
+        return error_invalid(error, CWENO_PART_GRID, -1,
+                             "only a 2D or 3D grid can be shared by %d ranks", team->size);
+    const int last = strip_direction(m);
+    if (m->cells[last] / team->size < CWENO_MIN_STRIP_ROWS)
+        return error_invalid(
+            error, CWENO_PART_GRID, last, "%d %s are too few for %d ranks: each needs at least %d",
+            m->cells[last], last == 2 ? "planes" : "rows", team->size, CWENO_MIN_STRIP_ROWS);
     return true;
 }
 
@@ -47,9 +48,10 @@ bool partition_balance_outflows(partition *part, cweno_error *error) {
     return true;
 }
 
-void partition_domain(partition *part, domain *d, const double *state) {
+void partition_domain(partition *part, domain *d, int spare_planes) {
     const grid_needs *needs = part->threads.needs;
-    domain_init(d, &part->model, needs->ghost, part->team, &part->sides, state, &part->memory);
+    domain_init(d, &part->model, needs->ghost, part->team, &part->sides, spare_planes,
+                &part->memory);
     d->holds_centres = needs->holds_centres && !part->model.radial_power;
 }
 
@@ -77,7 +79,7 @@ bool partition_create(partition *part, const cweno_problem *problem, const grid_
     m->uses_time |= part->has_changing_inflow;
     if (!create_sides(part, needs, error))
         return false;
-    part->row_sums = arena_doubles(&part->memory, (size_t)ROW_SUMS * m->variables * m->cells[1]);
+    part->row_sums = arena_doubles(&part->memory, (size_t)ROW_SUMS * m->variables * m->rows);
     return (threads_create(&part->threads, &part->ground, needs, options) && !part->memory.failed &&
             !part->events.failed) ||
            error_no_memory(error);
@@ -85,7 +87,7 @@ bool partition_create(partition *part, const cweno_problem *problem, const grid_
 
 void partition_release(partition *part) {
     threads_release(&part->threads);
-    for (int side = 0; side < 4; side++) {
+    for (int side = 0; side < GRID_SIDES; side++) {
         sampler_release(&part->sides.inflows[side].sampler);
         side_rules_release(&part->sides.rules[side]);
     }
@@ -107,10 +109,10 @@ void partition_sum(const partition *part, double *values, size_t count) {
 }
 
 void partition_sum_rows(const partition *part, double *rows, int width, double *totals) {
-    partition_sum(part, rows, (size_t)width * part->model.cells[1]);
+    partition_sum(part, rows, (size_t)width * part->model.rows);
     for (int k = 0; k < width; k++)
         totals[k] = 0;
-    for (int row = 0; row < part->model.cells[1]; row++, rows += width)
+    for (int row = 0; row < part->model.rows; row++, rows += width)
         for (int k = 0; k < width; k++)
             totals[k] += rows[k];
 }

@@ -30,8 +30,8 @@ void partition_release(partition *part);
 /* Before any domain is made, and once the source can be evaluated. */
 bool partition_balance_outflows(partition *part, cweno_error *error);
 
-/* A domain for a state of this partition. */
-void partition_domain(partition *part, domain *d, const double *state);
+/* A domain of this partition, as domain_init makes it. */
+void partition_domain(partition *part, domain *d, int spare_planes);
 
 void partition_max(const partition *part, double *values, size_t count);
 void partition_sum(const partition *part, double *values, size_t count);

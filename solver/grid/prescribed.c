@@ -136,7 +136,7 @@ void prescribe(const side_rules *rules, stretch *own, const bool *applies, side_
     const points at = side_points(rules, work, 0);
     double x[SIDE_BATCH], bottom[SIDE_BATCH];
     memcpy(x, at.x, (size_t)at.count * sizeof *x);
-    const place where = {.count = at.count, .x = x, .y = at.y[0], .t = work->time};
+    const place where = {.count = at.count, .x = x, .y = at.y[0], .z = at.z[0], .t = work->time};
     sample_expressions(&own->sampling, &at, work->given);
 
     extrapolate_to_side(m, work, at.count);

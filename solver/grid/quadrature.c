@@ -7,22 +7,62 @@
 #include <math.h>
 #include <string.h>
 
-enum { BATCH = 32, PARTS = 8 };
-enum { ROW_X, ROW_Y = ROW, ROW_T = 2 * ROW };
+enum { MOST_BATCH = 32, MOST_PAIRS = 17, ROW_T = TIME_AXIS * ROW };
 
 #define GAUSS 0.38729833462074169
 #define EDGE 0.499999
 
-/* Offsets in cell lengths: the centre, Gauss's nodes in opposite pairs, and then points close to
- * the ends or corners that only serve to notice a jump. */
-static const double nodes_1d[][2] = {{0}, {-GAUSS}, {GAUSS}, {-EDGE}, {EDGE}};
-static const double nodes_2d[][2] = {
-    {0, 0},           {-GAUSS, 0},    {GAUSS, 0},      {0, -GAUSS},     {0, GAUSS},
-    {-GAUSS, -GAUSS}, {GAUSS, GAUSS}, {-GAUSS, GAUSS}, {GAUSS, -GAUSS}, {-EDGE, -EDGE},
-    {EDGE, EDGE},     {-EDGE, EDGE},  {EDGE, -EDGE}};
+/* A cell is sampled at its centre and at pairs of opposite points, given in cell lengths: Gauss's
+ * nodes, and then points close to the ends or corners that only serve to notice a jump. */
+static const struct rule {
+    int pairs;
+    double offsets[MOST_PAIRS][CWENO_MAX_DIMENSIONS];
+    int halvings, deepest_level; /* of a cell into its parts, and of parts within parts */
+} rules[] = {
+    {2, {{GAUSS}, {EDGE}}, 3, SAMPLING_LEVELS - 1},
+    {6,
+     {{GAUSS, 0}, {0, GAUSS}, {GAUSS, GAUSS}, {GAUSS, -GAUSS}, {EDGE, EDGE}, {EDGE, -EDGE}},
+     3,
+     1},
+    {17,
+     {{GAUSS, 0, 0},
+      {0, GAUSS, 0},
+      {0, 0, GAUSS},
+      {GAUSS, GAUSS, 0},
+      {GAUSS, -GAUSS, 0},
+      {GAUSS, 0, GAUSS},
+      {GAUSS, 0, -GAUSS},
+      {0, GAUSS, GAUSS},
+      {0, GAUSS, -GAUSS},
+      {GAUSS, GAUSS, GAUSS},
+      {GAUSS, GAUSS, -GAUSS},
+      {GAUSS, -GAUSS, GAUSS},
+      {-GAUSS, GAUSS, GAUSS},
+      {EDGE, EDGE, EDGE},
+      {EDGE, EDGE, -EDGE},
+      {EDGE, -EDGE, EDGE},
+      {-EDGE, EDGE, EDGE}},
+     2,
+     1}};
 
-static int node_count(int dims) { return dims == 2 ? 13 : 5; }
-static int deepest_level(int dims) { return dims == 2 ? 1 : SAMPLING_LEVELS - 1; }
+static int node_count(int dims) { return 1 + 2 * rules[dims - 1].pairs; }
+static int deepest_level(int dims) { return rules[dims - 1].deepest_level; }
+static int parts_across(int dims) { return 1 << rules[dims - 1].halvings; }
+
+/* The same bits for any order of the terms, which this sorts, and their negative for their
+ * negatives. */
+static double symmetric_sum(double *terms, int count) {
+    for (int k = 1; k < count; k++)
+        for (int j = k; j > 0 && terms[j] < terms[j - 1]; j--) {
+            const double larger = terms[j - 1];
+            terms[j - 1] = terms[j];
+            terms[j] = larger;
+        }
+    double sum = count % 2 ? terms[count / 2] : 0;
+    for (int k = count / 2 - 1; k >= 0; k--)
+        sum += terms[k] + terms[count - 1 - k];
+    return sum;
+}
 
 void sampling_init(sampling *s, const sampler *source, arena *memory) {
     *s = (sampling){
@@ -33,37 +73,38 @@ void sampling_init(sampling *s, const sampler *source, arena *memory) {
                                       (source->bottom ? expr_workspace_size(source->bottom) : 0)),
         .raw = arena_block(memory, source->count),
         .spare = arena_block(memory, SAMPLING_SPARE_ROWS),
-        .centres = arena_block(memory, 3),
+        .centres = arena_block(memory, AXES),
     };
     evaluator_init(&s->evaluator, source->model, memory);
     cell_scan_init(&s->scan, &source->watch, 0, memory);
     if (source->effort.most > 0)
         cell_mean_init(&s->thin, &source->watch, source->effort, memory);
     for (int level = 0; level <= deepest_level(source->model->dims); level++)
-        s->levels[level] =
-            (struct sampling_level){arena_block(memory, 3), arena_block(memory, source->count),
-                                    arena_block(memory, 2), arena_block(memory, source->count)};
+        s->levels[level] = (struct sampling_level){
+            arena_block(memory, AXES), arena_block(memory, source->count),
+            arena_block(memory, TIME_AXIS), arena_block(memory, source->count)};
 }
 
 static double offset(const model *m, int direction, int level, double lengths) {
-    return axis_snap(m, direction, ldexp(lengths * m->length[direction], -3 * level));
+    return axis_snap(m, direction,
+                     ldexp(lengths * m->length[direction], -rules[m->dims - 1].halvings * level));
 }
 
 static void sample_nodes(sampling *s, int level, const double *centres, int count, double time) {
     const model *m = s->sampler->model;
     double *nodes = s->levels[level].nodes;
-    int total = 0;
-    for (int k = 0; k < node_count(m->dims); k++) {
-        const double *node = m->dims == 2 ? nodes_2d[k] : nodes_1d[k];
-        double dx = offset(m, 0, level, node[0]), dy = offset(m, 1, level, node[1]);
-        for (int i = 0; i < count; i++, total++) {
-            nodes[ROW_X + total] = centres[ROW_X + i] + dx;
-            nodes[ROW_Y + total] = centres[ROW_Y + i] + dy;
-            nodes[ROW_T + total] = time;
+    const int total = count * node_count(m->dims);
+    for (int d = 0; d < m->dims; d++)
+        for (int k = 0; k < node_count(m->dims); k++) {
+            const double away =
+                k ? offset(m, d, level, rules[m->dims - 1].offsets[(k - 1) / 2][d]) : 0;
+            for (int i = 0; i < count; i++)
+                nodes[d * ROW + k * count + i] = centres[d * ROW + i] + (k % 2 ? -away : away);
         }
-    }
-    block_pad(nodes, 3, total);
-    points at = {padded(total), nodes + ROW_X, nodes + ROW_Y, nodes + ROW_T};
+    for (int i = 0; i < total; i++)
+        nodes[ROW_T + i] = time;
+    block_pad(nodes, AXES, total);
+    const points at = points_in(nodes, total);
     const double *values = s->levels[level].values;
     s->sampler->sample(s, &at, s->levels[level].values);
     for (int i = 0; i < total && s->sampler->model->keeps_range && !s->sampler->has_arrays; i++) {
@@ -75,7 +116,7 @@ static void sample_nodes(sampling *s, int level, const double *centres, int coun
 /* The average from a cell's samples, `stride` apart. For a cubic, the mean at the ends or corners
  * differs from the centre three times as much as the average does; a jump breaks that. */
 static double gauss_average(int dims, const double *samples, ptrdiff_t stride, bool *rough) {
-    double centre = samples[0], pair[6] = {0}, spread = 0;
+    double centre = samples[0], pair[MOST_PAIRS] = {0}, spread = 0;
     for (ptrdiff_t k = 0; k < node_count(dims) / 2; k++) {
         double a = samples[(2 * k + 1) * stride] - centre,
                b = samples[(2 * k + 2) * stride] - centre;
@@ -83,12 +124,22 @@ static double gauss_average(int dims, const double *samples, ptrdiff_t stride, b
         pair[k] = a + b;
         spread = larger > spread ? larger : spread;
     }
-    double excess =
-        dims == 2 ? (40 * (pair[0] + pair[1]) + 25 * (pair[2] + pair[3])) / 324 : 5 * pair[0] / 18;
-    double outer = dims == 2 ? (pair[4] + pair[5]) / 4 : pair[1] / 2;
+    double excess = 5 * pair[0] / 18, outer = pair[1] / 2;
+    if (dims == 2) {
+        excess = (40 * (pair[0] + pair[1]) + 25 * (pair[2] + pair[3])) / 324;
+        outer = (pair[4] + pair[5]) / 4;
+    } else if (dims == 3 && spread > 0) {
+        double edges[] = {pair[3] + pair[4], pair[5] + pair[6], pair[7] + pair[8]};
+        excess = (320 * symmetric_sum(pair, 3) + 200 * symmetric_sum(edges, 3) +
+                  125 * symmetric_sum(pair + 9, 4)) /
+                 5832;
+        outer = symmetric_sum(pair + 13, 4) / 8;
+    }
     *rough |= fabs(outer - 3 * excess) > 0.01 * spread + 1e-9 * fabs(centre);
     return centre + excess;
 }
+
+enum { PARTS = 8 }; /* across a cell in 1D and 2D */
 
 /* The sum over a part and its mirror images, less as many times `base`. */
 static double mirrored_sum(int dims, const double *parts, int i, int j, double base) {
@@ -99,14 +150,18 @@ static double mirrored_sum(int dims, const double *parts, int i, int j, double b
            ((parts[j * PARTS + far_i] - base) + (parts[far_j * PARTS + i] - base));
 }
 
-static double mean_of_parts(int dims, const double *parts, double base) {
+static double mean_of_parts(int dims, double *parts, int count, double base) {
+    for (int k = 0; k < count && dims == 3; k++)
+        parts[k] -= base;
+    if (dims == 3)
+        return base + symmetric_sum(parts, count) / count;
     double sum = 0;
     for (int i = 0; i < PARTS / 2; i++) {
         sum += mirrored_sum(dims, parts, i, i, base);
         for (int j = 0; j < i && dims == 2; j++)
             sum += mirrored_sum(dims, parts, i, j, base) + mirrored_sum(dims, parts, j, i, base);
     }
-    return base + sum / (dims == 2 ? PARTS * PARTS : PARTS);
+    return base + sum / count;
 }
 
 static void average_cells(sampling *s, int level, const double *centres, int count, double time,
@@ -116,23 +171,25 @@ static void average_by_parts(sampling *s, int level, const double *centre, doubl
                              double *average) {
     const model *m = s->sampler->model;
     const struct sampling_level *own = &s->levels[level];
-    int count = m->dims == 2 ? PARTS * PARTS : PARTS;
-    for (int k = 0; k < count; k++) {
-        int i = k % PARTS, j = k / PARTS;
-        own->part_centres[ROW_X + k] = centre[ROW_X] + offset(m, 0, level + 1, i - 3.5);
-        own->part_centres[ROW_Y + k] = centre[ROW_Y] + offset(m, 1, level + 1, j - 3.5);
-    }
+    const int across = parts_across(m->dims), count = 1 << rules[m->dims - 1].halvings * m->dims;
+    for (int k = 0; k < count; k++)
+        for (ptrdiff_t d = 0, rest = k; d < m->dims; d++, rest /= across)
+            own->part_centres[d * ROW + k] =
+                centre[d * ROW] +
+                offset(m, (int)d, level + 1, (double)(rest % across) - (across - 1) / 2.0);
     average_cells(s, level + 1, own->part_centres, count, time, own->part_averages);
     for (ptrdiff_t r = 0; r < s->sampler->count; r++)
-        average[r * ROW] = mean_of_parts(m->dims, own->part_averages + r * ROW, average[r * ROW]);
+        average[r * ROW] =
+            mean_of_parts(m->dims, own->part_averages + r * ROW, count, average[r * ROW]);
 }
 
 static void average_cells(sampling *s, int level, const double *centres, int count, double time,
                           double *block) {
     const int dims = s->sampler->model->dims;
-    for (int first = 0; first < count; first += BATCH) {
-        int batch = min_int(BATCH, count - first), rough_cells = 0;
-        bool rough[BATCH] = {false};
+    const int most = min_int(MOST_BATCH, TILE / node_count(dims));
+    for (int first = 0; first < count; first += most) {
+        int batch = min_int(most, count - first), rough_cells = 0;
+        bool rough[MOST_BATCH] = {false};
         if (s->continues && !s->continues(s->context, batch * node_count(dims)))
             return;
         sample_nodes(s, level, centres + first, batch, time);
@@ -155,34 +212,33 @@ static void average_cells(sampling *s, int level, const double *centres, int cou
     }
 }
 
-static void place_centres(sampling *s, int row, int first, int count, double time) {
+static points place_centres(sampling *s, grid_cell first, int count, double time) {
     const model *m = s->sampler->model;
-    double y = axis_coordinate(m, 1, centre_of(row));
+    place row;
+    place_row_unfolded(m, &row, first);
     for (int i = 0; i < count; i++) {
-        s->centres[ROW_X + i] = axis_coordinate(m, 0, centre_of(first + i));
-        s->centres[ROW_Y + i] = y;
+        s->centres[i] = axis_coordinate(m, 0, centre_of(first.at[0] + i));
+        s->centres[ROW + i] = row.y;
+        s->centres[2 * ROW + i] = row.z;
         s->centres[ROW_T + i] = time;
     }
-    block_pad(s->centres, 3, count);
+    block_pad(s->centres, AXES, count);
+    return points_in(s->centres, count);
 }
 
-static points centre_points(const sampling *s, int count) {
-    return (points){padded(count), s->centres + ROW_X, s->centres + ROW_Y, s->centres + ROW_T};
-}
-
-void sample_centres(sampling *s, int row, int first, int count, double time, double *block) {
-    place_centres(s, row, first, count, time);
-    const points at = centre_points(s, count);
+void sample_centres(sampling *s, grid_cell first, int count, double time, double *block) {
+    const points at = place_centres(s, first, count, time);
     sample_points(s, &at, block);
 }
 
-void sample_averages(sampling *s, int row, int first, int count, double time, double *block) {
+void sample_averages(sampling *s, grid_cell start, int count, double time, double *block) {
     const sampler *source = s->sampler;
     const model *m = source->model;
-    place_centres(s, row, first, count, time);
+    const int first = start.at[0], row = row_of(m, start);
+    const points at = place_centres(s, start, count, time);
     s->by_volume = m->radial_power && !s->keeps_centres && first >= 0;
     average_cells(s, 0, s->centres, count, time, block);
-    sample_thin_cells(s, row, first, count, time, block);
+    sample_thin_cells(s, start, count, time, block);
     for (int i = 0; i < count && s->by_volume; i++)
         for (ptrdiff_t c = 0; c < source->count; c++)
             block[c * ROW + i] /= radial_weights_of(m->problem, first + i).cell;
@@ -192,6 +248,5 @@ void sample_averages(sampling *s, int row, int first, int count, double time, do
             memcpy(block + c * ROW, source->arrays[c] + (ptrdiff_t)row * m->cells[0] + first,
                    (size_t)count * sizeof *block);
     block_pad(block, source->count, count);
-    const points at = centre_points(s, count);
     sample_finish(s, &at, block);
 }

@@ -129,13 +129,13 @@ void sampler_release(sampler *s) {
  * follows the quadrature. */
 static bool converts_late(const sampler *source) { return source->has_arrays || source->bottom; }
 
-static void run_at(sampling *s, const expr_program *program, const points *at, double *block,
-                   int rows) {
-    const double *inputs[EXPR_SLOTS] = {[EXPR_X] = at->x, [EXPR_Y] = at->y, [EXPR_T] = at->t};
+void run_at_points(const expr_program *program, const points *at, double *block, int rows,
+                   double *workspace) {
+    const double *inputs[EXPR_SLOTS] = {[EXPR_X] = at->x, at->y, at->z, at->t};
     double *outputs[CWENO_MAX_FIELDS] = {0};
     for (ptrdiff_t k = 0; k < rows; k++)
         outputs[k] = block + k * ROW;
-    expr_run(program, inputs, outputs, (size_t)at->count, s->workspace);
+    expr_run(program, inputs, outputs, (size_t)at->count, workspace);
 }
 
 static void convert(sampling *s, int count, double *block) {
@@ -148,7 +148,7 @@ static void convert(sampling *s, int count, double *block) {
 
 void sample_expressions(sampling *s, const points *at, double *block) {
     const sampler *source = s->sampler;
-    run_at(s, source->program, at, block, source->count);
+    run_at_points(source->program, at, block, source->count, s->workspace);
     if (source->primitive && !converts_late(source))
         convert(s, at->count, block);
     for (int power = 0; s->by_volume && power < source->model->radial_power; power++)
@@ -160,7 +160,7 @@ void sample_expressions(sampling *s, const points *at, double *block) {
 void sample_finish(sampling *s, const points *at, double *block) {
     const sampler *source = s->sampler;
     if (source->bottom) {
-        run_at(s, source->bottom, at, s->raw, 1);
+        run_at_points(source->bottom, at, s->raw, 1, s->workspace);
         for (int i = 0; i < at->count; i++) {
             block[i] -= s->raw[i];
             for (ptrdiff_t k = source->count - 1; k >= 0 && block[i] <= 0; k--)

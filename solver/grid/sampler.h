@@ -1,15 +1,26 @@
-/* Functions of x, y and t that a problem gives (initial data, inflow, exact solutions), as values
- * at cell centres and as cell averages. */
+/* Functions of position and time that a problem gives (initial data, inflow, exact solutions), as
+ * values at cell centres and as cell averages. */
 #ifndef CWENO_SAMPLER_H
 #define CWENO_SAMPLER_H
 
+#include "grid/axis.h"
 #include "grid/cell_mean.h"
 
 /* Rows of coordinates, padded. */
 typedef struct {
     int count;
-    const double *x, *y, *t;
+    const double *x, *y, *z, *t;
 } points;
+
+/* Of a block with a row for each axis. */
+static inline points points_in(const double *block, int count) {
+    const ptrdiff_t row = ROW;
+    return (points){padded(count), block, block + row, block + 2 * row, block + 3 * row};
+}
+
+/* Runs a program of position and time, into the rows of a block. */
+void run_at_points(const expr_program *program, const points *at, double *block, int rows,
+                   double *workspace);
 
 typedef struct sampling sampling;
 typedef void sample_function(sampling *s, const points *at, double *block);
@@ -44,7 +55,7 @@ bool sampler_create_fields(sampler *s, const model *m, const cweno_field_list *l
                            cweno_error *error);
 void sampler_release(sampler *s);
 
-enum { SAMPLING_LEVELS = 7, SAMPLING_SPARE_ROWS = 8 };
+enum { SAMPLING_LEVELS = 7, SAMPLING_SPARE_ROWS = 10 };
 
 /* One thread's scratch for a sampler. */
 struct sampling {
@@ -76,10 +87,10 @@ sample_function sample_points;
 sample_function sample_finish;
 
 /* Corrects the averages of the cells in `centres` that hold something too thin for quadrature. */
-void sample_thin_cells(sampling *s, int row, int first, int count, double time, double *block);
+void sample_thin_cells(sampling *s, grid_cell first, int count, double time, double *block);
 
 /* At most TILE cells of a row, which may lie outside the grid. The block comes back padded. */
-void sample_centres(sampling *s, int row, int first, int count, double time, double *block);
-void sample_averages(sampling *s, int row, int first, int count, double time, double *block);
+void sample_centres(sampling *s, grid_cell first, int count, double time, double *block);
+void sample_averages(sampling *s, grid_cell first, int count, double time, double *block);
 
 #endif

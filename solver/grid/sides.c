@@ -6,6 +6,28 @@
 #include <math.h>
 #include <string.h>
 
+/* The two directions along a side, one of which the grid may lack. */
+static int first_along(int side) { return side / 2 == 0 ? 1 : 0; }
+static int second_along(int side) { return side / 2 == 2 ? 1 : 2; }
+
+int side_lines(const model *m, int side) {
+    return m->cells[first_along(side)] * m->cells[second_along(side)];
+}
+
+int side_line_of(const model *m, int side, grid_cell cell) {
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
+        cell.at[d] = max_int(0, min_int(cell.at[d], m->cells[d] - 1));
+    return cell.at[second_along(side)] * m->cells[first_along(side)] + cell.at[first_along(side)];
+}
+
+grid_cell side_cell(const model *m, int side, int line, int depth) {
+    grid_cell cell;
+    cell.at[side / 2] = side % 2 ? m->cells[side / 2] - 1 - depth : depth;
+    cell.at[first_along(side)] = line % m->cells[first_along(side)];
+    cell.at[second_along(side)] = line / m->cells[first_along(side)];
+    return cell;
+}
+
 void side_work_init(side_work *work, const ground *g, arena *memory) {
     const model *m = g->model;
     evaluator_init(&work->evaluator, m, memory);
@@ -19,7 +41,7 @@ void side_work_init(side_work *work, const ground *g, arena *memory) {
         work->inner[k] = arena_block(memory, m->variables);
         work->ghost[k] = arena_block(memory, m->variables);
     }
-    work->coordinates = arena_block(memory, 3);
+    work->coordinates = arena_block(memory, AXES);
 }
 
 /* A point on the side is a hair inside it, where the ground is that of the domain. */
@@ -28,52 +50,67 @@ static void place_line(const side_rules *rules, int line, int half_cells, double
     const ptrdiff_t normal = rules->side / 2;
     const int across = rules->side % 2 ? 2 * m->cells[normal] + half_cells : -half_cells;
     const double hair = half_cells ? 0 : 1e-9 * side_inward(rules) * m->length[normal];
-    coordinates[normal * ROW] = axis_coordinate(m, (int)normal, across) + hair;
-    coordinates[(1 - normal) * ROW] = axis_coordinate(m, (int)(1 - normal), centre_of(line));
+    const grid_cell cell = side_cell(m, rules->side, line, 0);
+    for (ptrdiff_t d = 0; d < CWENO_MAX_DIMENSIONS; d++)
+        coordinates[d * ROW] =
+            axis_coordinate(m, (int)d, d == normal ? across : centre_of(cell.at[d]));
+    coordinates[normal * ROW] += hair;
 }
 
 points side_points(const side_rules *rules, side_work *work, int half_cells) {
     double *rows = work->coordinates;
     for (int i = 0; i < work->count; i++) {
         place_line(rules, work->lines[i], half_cells, rows + i);
-        rows[2 * ROW + i] = work->time;
+        rows[TIME_AXIS * ROW + i] = work->time;
     }
-    block_pad(rows, 3, work->count);
-    return (points){padded(work->count), rows, rows + ROW, rows + (ptrdiff_t)2 * ROW};
+    block_pad(rows, AXES, work->count);
+    return points_in(rows, work->count);
+}
+
+/* Points spread over the face in which a line ends. The middle one is its centre. */
+static int spread_over_face(const side_rules *rules, int line, double *rows) {
+    const model *m = rules->model;
+    const cweno_grid *grid = &m->problem->grid;
+    const ptrdiff_t normal = rules->side / 2;
+    const int parts = m->dims == 3 ? 15 : 63, count = m->dims == 3 ? parts * parts : parts;
+    const grid_cell cell = side_cell(m, rules->side, line, 0);
+    for (int i = 0; i < count; i++) {
+        /* A condition may name the side itself, as y <= 0 does. */
+        rows[normal * ROW + i] = rules->side % 2 ? grid->high[normal] : grid->low[normal];
+        for (int k = 0, middle = parts / 2; k + 1 < m->dims; k++) {
+            const int d = k ? second_along(rules->side) : first_along(rules->side);
+            const int part = k ? i / parts : i % parts;
+            rows[d * ROW + i] = axis_coordinate(m, d, centre_of(cell.at[d])) +
+                                m->length[d] * (part - middle) / parts;
+        }
+    }
+    return count;
 }
 
 /* Gives stretch k the lines that no earlier one has, and where its condition holds. */
 static bool claim_lines(side_rules *rules, int k, const char *where, arena *memory,
                         cweno_error *error) {
-    enum { PARTS = 63 }; /* of a line, so that one is at its centre */
     const model *m = rules->model;
     const expr_node node = model_parse_fixed(m, where ? where : "1", CWENO_PART_BOUNDARY, error);
     if (node == EXPR_NONE)
         return false;
     expr_program *program = expr_compile(m->graph, &node, 1, 0, m->isa);
     double *workspace = program ? arena_doubles(memory, expr_workspace_size(program)) : NULL;
-    double *rows = arena_block(memory, 3), *holds = rows + (ptrdiff_t)2 * ROW;
-    const ptrdiff_t normal = rules->side / 2, along = 1 - normal;
-    const cweno_grid *grid = &m->problem->grid;
-    for (int line = 0; line < m->cells[along] && workspace && rows; line++) {
-        for (int i = 0, middle = PARTS / 2; i < PARTS; i++) {
-            /* A condition may name the side itself, as y <= 0 does. */
-            rows[normal * ROW + i] = rules->side % 2 ? grid->high[normal] : grid->low[normal];
-            rows[along * ROW + i] = axis_coordinate(m, (int)along, centre_of(line)) +
-                                    (m->dims > 1 ? m->length[along] * (i - middle) / PARTS : 0);
-        }
-        const double *inputs[EXPR_SLOTS] = {[EXPR_X] = rows, [EXPR_Y] = rows + ROW};
-        expr_run(program, inputs, &holds, PARTS, workspace);
-        for (int i = 0; i < PARTS; i++)
-            rules->stretches[k].true_lines += fabs(holds[i]) > 0 ? 1.0 / PARTS : 0;
-        if (!(fabs(holds[PARTS / 2]) > 0))
+    double *rows = arena_block(memory, AXES), *holds = arena_block(memory, 1);
+    for (int line = 0; line < side_lines(m, rules->side) && workspace && holds; line++) {
+        const int count = spread_over_face(rules, line, rows);
+        const points at = points_in(rows, count);
+        run_at_points(program, &at, holds, 1, workspace);
+        for (int i = 0; i < count; i++)
+            rules->stretches[k].true_lines += fabs(holds[i]) > 0 ? 1.0 / count : 0;
+        if (!(fabs(holds[count / 2]) > 0))
             continue;
         rules->stretches[k].lines++;
         if (rules->stretch_of[line] > k)
             rules->stretch_of[line] = (unsigned char)k;
     }
     expr_program_destroy(program);
-    return (workspace && rows) || error_no_memory(error);
+    return (workspace && holds) || error_no_memory(error);
 }
 
 static bool create_stretch(stretch *own, const model *m, const cweno_boundary *given, arena *memory,
@@ -99,7 +136,7 @@ bool side_rules_create(side_rules *rules, const model *m, cweno_side side, int g
     const cweno_stretch_list list = type == CWENO_STRETCHES    ? m->problem->stretches[side]
                                     : type == CWENO_PRESCRIBED ? (cweno_stretch_list){&whole, 1}
                                                                : (cweno_stretch_list){0};
-    const int lines = m->cells[1 - side / 2];
+    const int lines = side_lines(m, side);
     *rules =
         (side_rules){.model = m,
                      .side = side,

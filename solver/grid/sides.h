@@ -1,19 +1,30 @@
 /* Sides whose ghost cells follow from the cells inside by a rule: prescribed ones, those with
  * stretches, and outflows and walls that have a balance to keep. A line is the cells in from one
- * face of the side, and lines are numbered along it. */
+ * face of the side, and lines are numbered along it, the earlier direction first. */
 #ifndef CWENO_SIDES_H
 #define CWENO_SIDES_H
 
 #include "grid/ground.h"
 
-enum { SIDE_BATCH = MATRIX_CELLS };
+enum { SIDE_BATCH = MATRIX_CELLS, GRID_SIDES = 2 * CWENO_MAX_DIMENSIONS };
+
+static inline const char *side_name(int side) {
+    return (const char *const[]){
+        "left", "right", "bottom", "top", "back", "front"}[side % GRID_SIDES];
+}
+
+int side_lines(const model *m, int side);
+/* Of the nearest line, for a cell that is beside the side's end. */
+int side_line_of(const model *m, int side, grid_cell cell);
+/* The cell of a line that is `depth` cells in. */
+grid_cell side_cell(const model *m, int side, int line, int depth);
 
 typedef struct {
     cweno_boundary_type type;
     sampler sampler; /* of an inflow or a prescribed stretch */
     sampling sampling;
     int lines;         /* at whose centres its condition holds */
-    double true_lines; /* the length on which it does */
+    double true_lines; /* the length or area on which it does */
 } stretch;
 
 typedef struct side_rules {

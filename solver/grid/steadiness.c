@@ -6,31 +6,36 @@
 #include <math.h>
 #include <string.h>
 
-enum { BOXES = 256 };
+enum { BOXES = 256, DIMS = CWENO_MAX_DIMENSIONS };
+
+static int boxes_along(const model *m, int d) {
+    return d >= m->dims ? 1 : d > 0 && m->dims == 3 ? BOXES / 4 : BOXES;
+}
 
 typedef struct {
     double residual[CWENO_MAX_VARIABLES], terms[CWENO_MAX_VARIABLES], noise[CWENO_MAX_VARIABLES];
-    double worst[CWENO_MAX_VARIABLES], at[CWENO_MAX_VARIABLES][2];
+    double worst[CWENO_MAX_VARIABLES], at[CWENO_MAX_VARIABLES][DIMS];
     /* By direction: each variable's largest size, and that on a wall. */
-    double largest[2][CWENO_MAX_VARIABLES], on_walls[2][CWENO_MAX_VARIABLES];
+    double largest[DIMS][CWENO_MAX_VARIABLES], on_walls[DIMS][CWENO_MAX_VARIABLES];
     /* The flux out through the two sides together, and its size. */
-    double through_sides[2][CWENO_MAX_VARIABLES], on_sides[2][CWENO_MAX_VARIABLES];
+    double through_sides[DIMS][CWENO_MAX_VARIABLES], on_sides[DIMS][CWENO_MAX_VARIABLES];
 } balance;
 
 /* The equilibrium at a row of boxes' centres, moved by half boxes. Returns the ground. */
-static const double *sample_boxes(worker *w, int row, const int moved[2], place *where) {
+static const double *sample_boxes(worker *w, grid_cell row, grid_cell away, place *where) {
     const model *m = w->evaluator.model;
     const cweno_grid *grid = &m->problem->grid;
-    double *x = w->columns[0].x, *y = w->columns[1].x;
+    double *rows = w->blocks[3];
     const double inside = 1 - 1e-9;
-    for (int i = 0; i < BOXES; i++) {
-        x[i] = grid->low[0] +
-               (grid->high[0] - grid->low[0]) * (i + 0.5 + inside * moved[0] / 2) / BOXES;
-        y[i] = grid->low[1] +
-               (grid->high[1] - grid->low[1]) * (row + 0.5 + inside * moved[1] / 2) / BOXES;
-    }
-    *where = (place){.count = BOXES, .x = x, .y = y[0]};
-    return ground_sample(&w->ground, &(points){BOXES, x, y, x});
+    for (int d = 0; d < m->dims; d++)
+        for (int i = 0; i < BOXES; i++)
+            rows[d * ROW + i] =
+                grid->low[d] + (grid->high[d] - grid->low[d]) *
+                                   ((d ? row.at[d] : i) + 0.5 + inside * away.at[d] / 2) /
+                                   boxes_along(m, d);
+    const points at = points_in(rows, BOXES);
+    *where = (place){.count = BOXES, .x = at.x, .y = at.y[0], .z = at.z[0]};
+    return ground_sample(&w->ground, &at);
 }
 
 /* In curved geometry the walls of a box push back with the pressure, which is the part of the flux
@@ -43,11 +48,11 @@ static double wall_push(const model *m, const double *u, const double *flux, int
 }
 
 /* Of the boxes' faces that are `away` along d. The ground `g` and `flux` are theirs. */
-static void add_faces(const model *m, int row, int d, int away, const bool *is_solid,
+static void add_faces(const model *m, grid_cell row, int d, int away, const bool *is_solid,
                       const double *g, const double *flux, balance *sum) {
     const double *u = g + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
     for (int i = 0; i < BOXES; i++) {
-        const bool on_side = (d ? row : i) == (away < 0 ? 0 : BOXES - 1);
+        const bool on_side = (d ? row.at[d] : i) == (away < 0 ? 0 : boxes_along(m, d) - 1);
         const bool on_wall =
             is_solid[i] != (g[i] != 0) ||
             (on_side && !is_solid[i] && m->sides[2 * d + (away > 0)] == CWENO_WALL);
@@ -75,7 +80,8 @@ static bool check_faces(const model *m, const balance *sum, cweno_error *error) 
                 fabs(sum->through_sides[d][c]) >
                     4e-3 * sum->on_sides[d][c] +
                         1e-6 * sum->terms[c] *
-                            (m->problem->grid.high[d] - m->problem->grid.low[d]) / BOXES)
+                            (m->problem->grid.high[d] - m->problem->grid.low[d]) /
+                            boxes_along(m, d))
                 return error_invalid(error, CWENO_PART_EQUILIBRIUM, -1,
                                      "this state is not steady: the flux of %s differs between the "
                                      "periodic sides",
@@ -84,18 +90,18 @@ static bool check_faces(const model *m, const balance *sum, cweno_error *error) 
     return true;
 }
 
-static void add_row(worker *w, int row, balance *sum) {
+static void add_row(worker *w, grid_cell row, balance *sum) {
     const model *m = w->evaluator.model;
     const cweno_grid *grid = &m->problem->grid;
-    double *residual = w->blocks[0], *terms = w->blocks[1], *rate = w->blocks[2];
+    double *residual = w->blocks[0], *terms = w->blocks[1], *rate = w->blocks[DIMS];
     double solid[BOXES] = {0};
     bool is_solid[BOXES];
     place where = {.x = w->columns[0].x};
     for (int k = 0; k <= 2 * m->dims; k++) {
         const int d = k ? (k - 1) / 2 : 0, away = k ? 2 * ((k - 1) % 2) - 1 : 0;
-        const double *g = sample_boxes(w, row, (int[]){d ? 0 : away, d ? away : 0}, &where);
+        const double *g = sample_boxes(w, row, moved((grid_cell){{0}}, d, away), &where);
         const double *u = g + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
-        const double per_box = BOXES / (grid->high[d] - grid->low[d]);
+        const double per_box = boxes_along(m, d) / (grid->high[d] - grid->low[d]);
         evaluate_flux(&w->evaluator, u, &where, d, rate);
         for (int i = 0; i < BOXES && k == 0; i++)
             is_solid[i] = g[i] != 0;
@@ -116,9 +122,9 @@ static void add_row(worker *w, int row, balance *sum) {
                     terms[at] = fabs(residual[at]) + fabs(spreading);
                     residual[at] -= spreading;
                 } else if (away < 0) {
-                    w->evaluator.rate[0][at] = rate[at];
+                    w->evaluator.source[at] = rate[at];
                 } else {
-                    const double slope = (rate[at] - w->evaluator.rate[0][at]) * per_box;
+                    const double slope = (rate[at] - w->evaluator.source[at]) * per_box;
                     residual[at] -= slope;
                     terms[at] += fabs(slope);
                     sum->noise[c] += solid[i] ? 0 : 1e-11 * fabs(rate[at]) * per_box;
@@ -136,6 +142,7 @@ static void add_row(worker *w, int row, balance *sum) {
                 sum->worst[c] = size;
                 sum->at[c][0] = where.x[i];
                 sum->at[c][1] = where.y;
+                sum->at[c][2] = where.z;
             }
         }
 }
@@ -143,8 +150,9 @@ static void add_row(worker *w, int row, balance *sum) {
 bool check_steadiness(worker *w, cweno_error *error) {
     const model *m = w->evaluator.model;
     balance sum = {0};
-    for (int row = 0; row < (m->dims == 2 ? BOXES : 1); row++)
-        add_row(w, row, &sum);
+    const box boxes = {.count = {BOXES, boxes_along(m, 1), boxes_along(m, 2)}};
+    for (int row = 0; row < box_rows(&boxes); row++)
+        add_row(w, box_row(&boxes, row), &sum);
     for (int c = 0; c < m->variables; c++) {
         if (!(sum.residual[c] > 4e-3 * sum.terms[c] + sum.noise[c]))
             continue;

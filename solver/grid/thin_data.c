@@ -6,8 +6,7 @@
 #include <math.h>
 
 static void sample_coordinates(void *context, const double *coordinates, int count, double *block) {
-    const points at = {count, coordinates, coordinates + ROW,
-                       coordinates + (ptrdiff_t)TIME_AXIS * ROW};
+    const points at = points_in(coordinates, count);
     sample_expressions(context, &at, block);
 }
 
@@ -18,10 +17,7 @@ static bool holds_an_edge(sampling *s, const int *half_cells, double time) {
     const interval *own = s->scan.workspace;
     interval *other = s->thin.workspace;
     unsigned char sides[CWENO_MAX_FIELDS] = {0};
-    int neighbours = 1;
-    for (int d = 0; d < w->model->dims; d++)
-        neighbours *= 3;
-    for (int k = 0; k < neighbours; k++) {
+    for (int k = 0; k < cells_around(w->model); k++) {
         int at[AXES] = {0};
         for (int d = 0, rest = k; d < w->model->dims; d++, rest /= 3)
             at[d] = half_cells[d] + 4 * (rest % 3 - 1);
@@ -51,9 +47,9 @@ static bool needs_correction(const sampling *s, const double *averages) {
     return differs;
 }
 
-void sample_thin_cells(sampling *s, int row, int first, int count, double time, double *block) {
+void sample_thin_cells(sampling *s, grid_cell first, int count, double time, double *block) {
     const sampler *source = s->sampler;
-    int at[AXES] = {centre_of(first), centre_of(row)};
+    int at[AXES] = {centre_of(first.at[0]), centre_of(first.at[1]), centre_of(first.at[2])};
     if (source->effort.most == 0 || s->quick ||
         (source->sample != sample_expressions && !source->shifts) ||
         !cell_scan_row(&s->scan, at, time))

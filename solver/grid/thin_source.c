@@ -72,7 +72,7 @@ static double mean_of(averaging *a, const int *at) {
            (m->radial_power ? radial_weights_of(m->problem, at[0] / 2).cell : 1);
 }
 
-static int64_t row_of(const model *m, const int *at) {
+static int64_t half_row_of(const model *m, const int *at) {
     int64_t row = 0;
     for (int d = m->dims - 1; d > 0; d--)
         row = row * (2 * (int64_t)m->cells[d] + 1) + at[d];
@@ -97,7 +97,8 @@ static bool store_mean(void *context, const int *at) {
     task->failed = !stored;
     if (stored) {
         s->stored = stored;
-        stored[s->count++] = (struct stored_mean){row_of(s->shape.watch.model, at), at[0], mean};
+        stored[s->count++] =
+            (struct stored_mean){half_row_of(s->shape.watch.model, at), at[0], mean};
     }
     return !task->failed;
 }
@@ -209,7 +210,7 @@ static void fill(void *context, const void *at_place, const double **rows) {
     const thin_source *source = own->source;
     const model *m = source->model;
     const double *inputs[EXPR_SLOTS] = {
-        [EXPR_X] = where->x, [EXPR_Y] = &where->y, [EXPR_T] = &where->t};
+        [EXPR_X] = where->x, [EXPR_Y] = &where->y, [EXPR_Z] = &where->z, [EXPR_T] = &where->t};
     double *outputs[EXPR_MEANS];
     for (ptrdiff_t k = 0; k < source->count; k++)
         rows[k] = outputs[k] = own->rows + k * ROW;
@@ -224,7 +225,7 @@ static void fill(void *context, const void *at_place, const double **rows) {
     for (int k = 0; k < source->count && inside; k++) {
         const thin_shape *s = &source->shapes[k];
         if (!moves(s))
-            fill_stored(s, where, row_of(m, at), outputs[k]);
+            fill_stored(s, where, half_row_of(m, at), outputs[k]);
         else if (!s->shape.effort.overrun)
             fill_moving(&own->averagings[k], where, at, outputs[k]);
     }

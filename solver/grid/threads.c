@@ -26,10 +26,10 @@ static worker *worker_create(thread_pool *pool) {
     evaluator_init(&w->evaluator, pool->model, &w->memory);
     ground_reader_init(&w->ground, pool->ground, &w->memory);
     w->scratch = pool->needs->create_scratch(w);
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < 3; k++)
         w->columns[k] = columns_create(&w->memory);
-        w->blocks[k] = arena_block(&w->memory, pool->model->fields);
-    }
+    for (int k = 0; k < WORKER_BLOCKS; k++)
+        w->blocks[k] = arena_block(&w->memory, max_int(pool->model->fields, AXES));
     w->lanes = arena_object(&w->memory, sizeof *w->lanes);
     if (!w->memory.failed)
         return w;
@@ -97,21 +97,21 @@ int64_t threads_take_limited(thread_pool *pool) {
     return limited;
 }
 
-place worker_load(worker *w, const domain *d, int row, int first, int count) {
+place worker_load(worker *w, const domain *d, grid_cell first, int count) {
     const model *m = d->model;
-    place where = place_columns(m, w->columns[0], centre_of(first), count, d->time);
-    place_row(m, &where, centre_of(row));
-    domain_load(d, row, first, count, w->blocks[0]);
+    place where = place_columns(m, w->columns[0], centre_of(first.at[0]), count, d->time);
+    place_row(m, &where, first);
+    domain_load_from(d, first, count, w->blocks[0]);
     block_pad(w->blocks[0], m->variables, count);
     return where;
 }
 
-void worker_measure_fluid(worker *w, double *block, const place *where, int row, int first,
+void worker_measure_fluid(worker *w, double *block, const place *where, grid_cell first,
                           int count) {
     const model *m = w->evaluator.model;
     place fluid = *where;
     if (m->has_solids) {
-        const double *solid = ground_load(&w->ground, row, first, count);
+        const double *solid = ground_load(&w->ground, first, count);
         double *x = w->columns[2].x;
         int kept = 0;
         for (int i = 0; i < count; i++) {
@@ -268,13 +268,45 @@ void threads_run(thread_pool *pool, tile cells, tile_task task) {
         rebalance(pool);
 }
 
-void worker_derive(worker *w, double *block, int row, int first, int count, double time) {
+/* Threads share the layers of the last direction. In 3D there is a stack of those for each band of
+ * rows, and the stacks are laid end to end. */
+typedef struct {
+    brick_task task;
+    box cells;
+    int last, bands;
+} stacks;
+
+static void run_bricks(worker *w, tile share, const void *context) {
+    const stacks *all = context;
+    const int last = all->last, layers = all->cells.count[last];
+    for (int at = share.first_row, end = at + share.rows; at < end;) {
+        box stack = box_part(all->cells, 1, at / layers, all->bands);
+        stack.first.at[0] += share.first_column;
+        stack.count[0] = share.columns;
+        stack.first.at[last] += at % layers;
+        stack.count[last] = min_int(end - at, layers - at % layers);
+        const int bricks = divided_up(stack.count[last], all->task.largest.count[last]);
+        for (int k = 0; k < bricks && worker_continues(w, 0); k++)
+            all->task.run(w, box_part(stack, last, k, bricks), all->task.context);
+        at += stack.count[last];
+    }
+}
+
+void threads_run_bricks(thread_pool *pool, box cells, brick_task task) {
+    const int last = strip_direction(pool->model);
+    const stacks all = {task, cells, last,
+                        last == 2 ? divided_up(cells.count[1], task.largest.count[1]) : 1};
+    threads_run(pool, (tile){0, cells.count[0], 0, all.bands * cells.count[last]},
+                (tile_task){run_bricks, &all, task.largest.count[0], task.paced});
+}
+
+void worker_derive(worker *w, double *block, grid_cell first, int count, double time) {
     const model *m = w->threads->model;
     place where = {.count = padded(count), .x = w->columns[0].x, .t = time};
     if (m->derived_uses_position) {
-        where.y = axis_coordinate(m, 1, centre_of(row));
+        place_row_unfolded(m, &where, first);
         for (int i = 0; i < count; i++)
-            w->columns[0].x[i] = axis_coordinate(m, 0, centre_of(first + i));
+            w->columns[0].x[i] = axis_coordinate(m, 0, centre_of(first.at[0] + i));
     }
     evaluate_derived(&w->evaluator, block, &where);
 }

@@ -15,13 +15,15 @@
 
 typedef struct thread_pool thread_pool;
 
+enum { WORKER_BLOCKS = 4 };
+
 typedef struct {
     thread_pool *threads;
     evaluator evaluator;
     ground_reader ground;
     void *scratch; /* the method's */
     column_storage columns[3];
-    double *blocks[3]; /* each with a row for every field */
+    double *blocks[WORKER_BLOCKS]; /* each with a row for every field, or for every axis */
     extreme_lanes *lanes;
     int64_t unpolled_cells, limited_cells;
     double share;   /* of a paced run */
@@ -68,6 +70,16 @@ void threads_resize(thread_pool *pool, int threads, double cells);
 
 void threads_run(thread_pool *pool, tile cells, tile_task task);
 
+/* For work that looks along every direction. */
+typedef struct {
+    void (*run)(worker *w, box brick, const void *context);
+    const void *context;
+    box largest;
+    bool paced;
+} brick_task;
+
+void threads_run_bricks(thread_pool *pool, box cells, brick_task task);
+
 /* Counts cells as done, polls for an interrupt now and then, and says whether to go on. */
 bool worker_continues(worker *w, int cells);
 
@@ -79,13 +91,12 @@ int64_t threads_take_limited(thread_pool *pool);
 
 /* Loads at most TILE cells of a row into the worker's first block, padded, and says where they are.
  */
-place worker_load(worker *w, const domain *d, int row, int first, int count);
+place worker_load(worker *w, const domain *d, grid_cell first, int count);
 
 /* Fills the rows of the derived fields in a block of at most TILE cells of a row. */
-void worker_derive(worker *w, double *block, int row, int first, int count, double time);
+void worker_derive(worker *w, double *block, grid_cell first, int count, double time);
 /* Measures such a block, but for its solid cells, which it overwrites. */
-void worker_measure_fluid(worker *w, double *block, const place *where, int row, int first,
-                          int count);
+void worker_measure_fluid(worker *w, double *block, const place *where, grid_cell first, int count);
 
 static inline void worker_measure(worker *w, const double *block, const place *where) {
     w->threads->measure_cells(&w->evaluator, block, where, w->lanes);

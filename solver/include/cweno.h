@@ -493,7 +493,7 @@ const double *cweno_solver_averages(cweno_solver *solver);
 /* Rows of cweno_history_width() numbers. Rows are only ever appended. */
 const double *cweno_solver_history(const cweno_solver *solver, int *rows);
 /* What a view would read the whole state to find: store it with the state. */
-void cweno_solver_scales(cweno_solver *solver, double scales[CWENO_SCALES]);
+void cweno_solver_scales(cweno_solver *solver, double values[CWENO_SCALES]);
 /* NULL past the last one. */
 const char *cweno_solver_warning(cweno_solver *solver, int index);
 
@@ -565,7 +565,7 @@ cweno_view *cweno_view_create(const cweno_problem *problem, const double *state,
 void cweno_view_destroy(cweno_view *view);
 /* For a 3D state. Averages and weights of a cell then read only the cells within 4 of it along each
  * direction, and those next to prescribed or balanced sides. */
-void cweno_view_use_scales(cweno_view *view, const double scales[CWENO_SCALES]);
+void cweno_view_use_scales(cweno_view *view, const double values[CWENO_SCALES]);
 bool cweno_view_has_exact(const cweno_view *view, int field);
 /* Fills `values` with one number per column. */
 cweno_status cweno_view_row(cweno_view *view, cweno_quantity quantity, int index, int row,

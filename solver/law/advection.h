@@ -28,8 +28,8 @@ INLINE mask advection_admissible(int dims, const vec *u, double top_speed) {
 static const equation advection_equation = {
     .info = {.name = "advection",
              .description = "A quantity u carried by a given velocity: u_t + div(velocity u) = 0.",
-             .conserved = {{"u"}, {"u"}},
-             .primitive = {{"u"}, {"u"}}},
+             .conserved = {{"u"}, {"u"}, {"u"}},
+             .primitive = {{"u"}, {"u"}, {"u"}}},
 };
 
 #endif

@@ -130,7 +130,7 @@ static bool add_transport(model *m, const expr_node *velocity, cweno_error *erro
 bool advection_form_apply(model *m, const expr_node *velocity, cweno_error *error) {
     const cweno_form form = m->problem->equation.form;
     /* Each of these changes fluxes in a way that the source would not cancel. */
-    const char *feature = problem_needs_semi_discrete(m->problem);
+    const char *feature = problem_ground_feature(m->problem);
     if (form == CWENO_FORM_TRANSPORT && feature)
         return error_invalid(
             error, CWENO_PART_EQUATION, -1,

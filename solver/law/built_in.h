@@ -9,14 +9,22 @@
 #include "law/euler.h"
 #include "law/shallow_water.h"
 
-#define EACH_BUILT_IN(APPLY, ...)                                                                  \
+/* Those that both methods can solve. */
+#define EACH_PLAIN_LAW(APPLY, ...)                                                                 \
     APPLY(CWENO_ADVECTION, advection, __VA_ARGS__)                                                 \
     APPLY(CWENO_BURGERS, burgers, __VA_ARGS__)                                                     \
     APPLY(CWENO_EULER, euler, __VA_ARGS__)                                                         \
     APPLY(CWENO_SHALLOW_WATER, shallow_water, __VA_ARGS__)
+#define EACH_BUILT_IN(APPLY, ...) EACH_PLAIN_LAW(APPLY, __VA_ARGS__)
 
 /* APPLY(type, name, dimensions) for every kernel that has to be built. */
-#define EACH_BUILT_IN_KERNEL(APPLY) EACH_BUILT_IN(APPLY, 1) EACH_BUILT_IN(APPLY, 2)
+#define EACH_PLAIN_KERNEL(APPLY) EACH_PLAIN_LAW(APPLY, 1) EACH_PLAIN_LAW(APPLY, 2)
+#define EACH_BUILT_IN_KERNEL(APPLY)                                                                \
+    EACH_BUILT_IN(APPLY, 1) EACH_BUILT_IN(APPLY, 2) EACH_BUILT_IN(APPLY, 3)
+
+/* Unrolled in full, so that a law's state stays in registers. */
+#define EACH_LAW_VARIABLE(c, law)                                                                  \
+    _Pragma("GCC unroll 9") for (ptrdiff_t c = 0; (c) < law_variables(law); (c)++)
 
 typedef struct {
     cweno_equation_type type;
@@ -47,17 +55,17 @@ INLINE vec law_speed(law_id law, law_constants k, const vec *u, int d) {
 }
 
 INLINE void law_load(law_id law, const double *block, ptrdiff_t i, vec *u) {
-    EACH_VARIABLE (c, law_variables(law))
+    EACH_LAW_VARIABLE (c, law)
         u[c] = load(block + c * ROW + i);
 }
 
 INLINE void law_store_fluxes(law_id law, law_constants k, const vec *u, double *const *out,
                              ptrdiff_t i) {
-    vec flux[2][LAW_MAX_VARIABLES];
+    vec flux[CWENO_MAX_DIMENSIONS][LAW_MAX_VARIABLES];
     EACH_DIRECTION (d, law.dims)
         law_flux(law, k, u, d, flux[d]);
     EACH_DIRECTION (d, law.dims)
-        EACH_VARIABLE (c, law_variables(law))
+        EACH_LAW_VARIABLE (c, law)
             store(out[d] + c * ROW + i, flux[d][c]);
 }
 

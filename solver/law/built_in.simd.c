@@ -3,7 +3,7 @@
 
 INLINE void block_fluxes(law_id law, law_constants k, const double *state, int count,
                          double *const *flux) {
-    double *const out[2] = {flux[0], flux[law.dims - 1]};
+    double *const out[] = {flux[0], flux[law.dims > 1], flux[law.dims - 1]};
     EACH_VECTOR (i, count) {
         vec u[LAW_MAX_VARIABLES];
         law_load(law, state, i, u);
@@ -28,7 +28,7 @@ INLINE void block_flux(law_id law, law_constants k, const double *state, int cou
             vec u[LAW_MAX_VARIABLES], flux[LAW_MAX_VARIABLES];
             law_load(law, state, i, u);
             law_flux(law, k, u, d, flux);
-            EACH_VARIABLE (c, law_variables(law))
+            EACH_LAW_VARIABLE (c, law)
                 store(out + c * ROW + i, flux[c]);
         }
 }

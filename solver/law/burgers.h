@@ -27,10 +27,10 @@ INLINE mask burgers_admissible(int dims, const vec *u, double top_speed) {
 static const equation burgers_equation = {
     .info = {.name = "burgers",
              .description = "The inviscid Burgers equation, with flux u^2/2 in each direction.",
-             .conserved = {{"u"}, {"u"}},
-             .primitive = {{"u"}, {"u"}}},
+             .conserved = {{"u"}, {"u"}, {"u"}},
+             .primitive = {{"u"}, {"u"}, {"u"}}},
     .characteristic_speed = "u",
-    .odd = {{true}, {true}},
+    .odd = {{true}, {true}, {true}},
 };
 
 #endif

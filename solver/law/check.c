@@ -7,11 +7,11 @@
 #include <string.h>
 
 static const int max_cells = 1 << 29; /* per direction, so that half-cell indices fit an int */
-static const char axis_names[] = "xy";
+static const char axis_names[] = "xyz";
 
 static bool check_grid(const cweno_grid *grid, cweno_error *error) {
-    if (grid->dimensions != 1 && grid->dimensions != 2)
-        return error_invalid(error, CWENO_PART_GRID, -1, "a grid has 1 or 2 dimensions, not %d",
+    if (grid->dimensions < 1 || grid->dimensions > CWENO_MAX_DIMENSIONS)
+        return error_invalid(error, CWENO_PART_GRID, -1, "a grid has 1, 2 or 3 dimensions, not %d",
                              grid->dimensions);
     for (int d = 0; d < grid->dimensions; d++) {
         double low = grid->low[d], high = grid->high[d];
@@ -29,6 +29,12 @@ static bool check_grid(const cweno_grid *grid, cweno_error *error) {
                                  "cells of size %g are too small to tell apart at %c = %g", length,
                                  axis_names[d], high);
     }
+    /* Rows are counted by an int, and so are the lines that end on a side. */
+    for (int d = 0; d < 3 && grid->dimensions == 3; d++)
+        if ((double)grid->cells[d] * grid->cells[(d + 1) % 3] > max_cells)
+            return error_invalid(error, CWENO_PART_GRID, d,
+                                 "a side of %d by %d cells is too large: it may have %d",
+                                 grid->cells[d], grid->cells[(d + 1) % 3], max_cells);
     return true;
 }
 
@@ -47,12 +53,14 @@ static bool check_custom(const cweno_equation *law, int dims, cweno_error *error
         return error_invalid(error, CWENO_PART_POSITIVE, -1,
                              "an equation has a list of at most %d positive expressions",
                              CWENO_MAX_DEFINITIONS);
-    if (dims == 2 && !law->flux_function[0] != !law->flux_function[1])
-        return error_invalid(error, CWENO_PART_EQUATION, -1,
-                             "give a flux function for both directions or for neither");
-    if (dims == 2 && !law->max_speed[0] != !law->max_speed[1])
-        return error_invalid(error, CWENO_PART_MAX_SPEED, -1,
-                             "give max_speed for both directions or for neither");
+    for (int d = 1; d < dims; d++) {
+        if (!law->flux_function[0] != !law->flux_function[d])
+            return error_invalid(error, CWENO_PART_EQUATION, -1,
+                                 "give a flux function for every direction or for none");
+        if (!law->max_speed[0] != !law->max_speed[d])
+            return error_invalid(error, CWENO_PART_MAX_SPEED, -1,
+                                 "give max_speed for every direction or for none");
+    }
     return true;
 }
 
@@ -66,6 +74,9 @@ static bool check_equation(const cweno_problem *problem, cweno_error *error) {
     if (!info)
         return error_invalid(error, CWENO_PART_EQUATION, -1, "%d is not an equation type",
                              (int)law->type);
+    if (law->type != CWENO_CUSTOM && cweno_variable_count(problem) == 0)
+        return error_invalid(error, CWENO_PART_EQUATION, -1, "%s has no form in %dD", info->name,
+                             problem->grid.dimensions);
     if (info->constant_name && law->constant != 0 &&
         !(law->constant > info->constant_above && isfinite(law->constant)))
         return error_invalid(error, CWENO_PART_EQUATION, -1, "%s is %g: it must be above %g",
@@ -126,6 +137,10 @@ static bool check_ground(const cweno_problem *problem, cweno_error *error) {
                              "bottom stays at rest without one");
     if ((unsigned)problem->geometry > CWENO_SPHERICAL)
         return error_invalid(error, CWENO_PART_GRID, -1, "there is no such geometry");
+    if (problem->geometry != CWENO_CARTESIAN && problem->grid.dimensions == 3)
+        return error_invalid(error, CWENO_PART_GRID, -1,
+                             "a 3D grid is cartesian; a cylindrical one has only a radius, x, "
+                             "and an axis, y");
     if (problem->geometry == CWENO_SPHERICAL &&
         (problem->grid.dimensions > 1 || law->type == CWENO_SHALLOW_WATER))
         return error_invalid(error, CWENO_PART_GRID, -1,
@@ -142,7 +157,7 @@ static bool check_ground(const cweno_problem *problem, cweno_error *error) {
     return true;
 }
 
-const char *problem_needs_semi_discrete(const cweno_problem *problem) {
+const char *problem_ground_feature(const cweno_problem *problem) {
     for (int side = 0; side < 2 * problem->grid.dimensions; side++)
         if (problem->boundary[side].type >= CWENO_PRESCRIBED)
             return problem->boundary[side].type == CWENO_PRESCRIBED ? "prescribed sides"
@@ -154,6 +169,10 @@ const char *problem_needs_semi_discrete(const cweno_problem *problem) {
            : problem->equilibrium.count           ? "an equilibrium"
            : problem->geometry != CWENO_CARTESIAN ? "curved geometry"
                                                   : NULL;
+}
+
+const char *problem_needs_semi_discrete(const cweno_problem *problem) {
+    return problem->grid.dimensions == 3 ? "three dimensions" : problem_ground_feature(problem);
 }
 
 static bool check_time(const cweno_time *time, cweno_error *error) {

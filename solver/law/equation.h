@@ -5,19 +5,19 @@
 
 #include "cweno.h"
 
-enum { LAW_MAX_VARIABLES = 4 };
+enum { LAW_MAX_VARIABLES = 9 };
 
 /* Formulas are expressions in which `constant_` stands for gamma or gravity. Like the name lists,
  * they are indexed by dimensions - 1. */
 typedef struct {
     cweno_equation_info info;
     /* From the conserved variables and earlier derived ones. */
-    const char *derived[2][LAW_MAX_VARIABLES];
+    const char *derived[CWENO_MAX_DIMENSIONS][LAW_MAX_VARIABLES];
     /* The conserved variables; NULL if both sets are the same. */
-    const char *from_primitive[2][LAW_MAX_VARIABLES];
+    const char *from_primitive[CWENO_MAX_DIMENSIONS][LAW_MAX_VARIABLES];
     const char *characteristic_speed; /* f'(u) of a scalar law */
     const char *inadmissible;         /* what is wrong with such a state; NULL if none is */
-    bool odd[2][LAW_MAX_VARIABLES];   /* [direction][variable] */
+    bool odd[CWENO_MAX_DIMENSIONS][LAW_MAX_VARIABLES]; /* [direction][variable] */
 } equation;
 
 /* NULL if there is no such type. */
@@ -25,7 +25,7 @@ const equation *equation_find(cweno_equation_type type);
 
 typedef struct {
     double constant; /* gamma or gravity */
-    double velocity[2];
+    double velocity[CWENO_MAX_DIMENSIONS];
 } law_constants;
 
 /* A built-in equation's physics on blocks of cells. */
@@ -41,7 +41,7 @@ typedef struct {
 } law_kernel;
 
 typedef struct {
-    law_kernel of[CWENO_EQUATION_TYPES][2]; /* [type][dimensions - 1] */
+    law_kernel of[CWENO_EQUATION_TYPES][CWENO_MAX_DIMENSIONS]; /* [type][dimensions - 1] */
 } law_kernels;
 
 #endif

@@ -22,9 +22,9 @@ const cweno_equation_info *cweno_equation_describe(cweno_equation_type type) {
 static const char *const *built_in_names(const cweno_problem *problem, bool derived) {
     static const char *const none[] = {NULL};
     const cweno_equation_info *info = cweno_equation_describe(problem->equation.type);
-    if (!info)
+    if (!info || problem->grid.dimensions > CWENO_MAX_DIMENSIONS)
         return none;
-    return (derived ? info->derived : info->conserved)[problem->grid.dimensions == 2];
+    return (derived ? info->derived : info->conserved)[max_int(problem->grid.dimensions - 1, 0)];
 }
 
 static int name_count(const char *const *names) {

@@ -7,7 +7,9 @@
 INLINE int euler_variables(int dims) { return dims + 2; }
 
 INLINE vec momentum_squared(int dims, const vec *u) {
-    return dims == 2 ? u[1] * u[1] + u[2] * u[2] : u[1] * u[1];
+    return dims == 3   ? sum_of_three(square(u[1]), square(u[2]), square(u[3]))
+           : dims == 2 ? square(u[1]) + square(u[2])
+                       : square(u[1]);
 }
 
 INLINE vec gas_pressure(double gamma, int dims, const vec *u, vec volume) {
@@ -40,15 +42,20 @@ static const equation euler_equation = {
              .constant_name = "gamma",
              .constant_default = 1.4,
              .constant_above = 1,
-             .conserved = {{"rho", "mx", "E"}, {"rho", "mx", "my", "E"}},
-             .primitive = {{"rho", "u", "p"}, {"rho", "u", "v", "p"}},
-             .derived = {{"u", "p"}, {"u", "v", "p"}}},
+             .conserved = {{"rho", "mx", "E"},
+                           {"rho", "mx", "my", "E"},
+                           {"rho", "mx", "my", "mz", "E"}},
+             .primitive = {{"rho", "u", "p"}, {"rho", "u", "v", "p"}, {"rho", "u", "v", "w", "p"}},
+             .derived = {{"u", "p"}, {"u", "v", "p"}, {"u", "v", "w", "p"}}},
     .derived = {{"mx/rho", "(constant_ - 1)*(E - mx*u/2)"},
-                {"mx/rho", "my/rho", "(constant_ - 1)*(E - (mx*u + my*v)/2)"}},
+                {"mx/rho", "my/rho", "(constant_ - 1)*(E - (mx*u + my*v)/2)"},
+                {"mx/rho", "my/rho", "mz/rho", "(constant_ - 1)*(E - (mx*u + my*v + mz*w)/2)"}},
     .from_primitive = {{"rho", "rho*u", "p/(constant_ - 1) + rho*(u*u)/2"},
-                       {"rho", "rho*u", "rho*v", "p/(constant_ - 1) + rho*(u*u + v*v)/2"}},
+                       {"rho", "rho*u", "rho*v", "p/(constant_ - 1) + rho*(u*u + v*v)/2"},
+                       {"rho", "rho*u", "rho*v", "rho*w",
+                        "p/(constant_ - 1) + rho*(u*u + v*v + w*w)/2"}},
     .inadmissible = "density or pressure is not positive",
-    .odd = {{[1] = true}, {[2] = true}},
+    .odd = {{[1] = true}, {[2] = true}, {[3] = true}},
 };
 
 #endif

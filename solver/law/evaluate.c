@@ -9,17 +9,19 @@ void evaluator_init(evaluator *e, const model *m, arena *memory) {
         .model = m,
         .workspace = arena_doubles(memory, m->workspace_size),
         .outputs = arena_block(memory, m->positive ? m->problem->equation.positive_count : 0),
-        .matrices = arena_doubles(memory, (size_t)2 * n * n * MATRIX_CELLS),
-        .speeds = arena_block(memory, 2),
+        .matrices = arena_doubles(memory, (size_t)m->dims * n * n * MATRIX_CELLS),
+        .source = arena_block(memory, n),
+        .speeds = arena_block(memory, CWENO_MAX_DIMENSIONS),
         .flags = arena_block(memory, 1),
     };
-    for (int r = 0; r < RATES; r++)
-        e->rate[r] = arena_block(memory, n);
     if (m->means.context)
         e->means = m->means.create_scratch(m->means.context, memory);
     e->nudged = arena_block(memory, n);
-    for (int k = 0; k < 4; k++)
-        e->nudged_flux[k / 2][k % 2] = arena_block(memory, n);
+    for (int d = 0; d < m->dims; d++) {
+        e->flux[d] = arena_block(memory, n);
+        for (int k = 0; k < 2; k++)
+            e->nudged_flux[k][d] = arena_block(memory, n);
+    }
 }
 
 static void point_at_rows(double **rows, double *first, int count, ptrdiff_t stride) {
@@ -33,6 +35,7 @@ static void point_at_inputs(const model *m, const double *state, const place *wh
         inputs[c] = state + c * ROW;
     inputs[EXPR_X] = where->x;
     inputs[EXPR_Y] = &where->y;
+    inputs[EXPR_Z] = &where->z;
     inputs[EXPR_T] = &where->t;
 }
 
@@ -58,7 +61,7 @@ void evaluate_fluxes(evaluator *e, const double *state, const place *where, doub
         m->built_in->fluxes(m->constants, state, where->count, flux);
         return;
     }
-    double *outputs[2 * CWENO_MAX_VARIABLES];
+    double *outputs[CWENO_MAX_DIMENSIONS * CWENO_MAX_VARIABLES];
     for (ptrdiff_t d = 0; d < m->dims; d++)
         point_at_rows(outputs + d * m->variables, flux[d], m->variables, ROW);
     if (m->flux) {
@@ -85,7 +88,13 @@ void evaluate_flux(evaluator *e, const double *state, const place *where, int di
     double *outputs[CWENO_MAX_VARIABLES];
     point_at_inputs(m, state, where, inputs);
     point_at_rows(outputs, flux, m->variables, ROW);
-    cweno_batch batch = {(size_t)where->count, inputs, where->x, where->y, where->t, law->context};
+    const cweno_batch batch = {.count = (size_t)where->count,
+                               .u = inputs,
+                               .x = where->x,
+                               .y = where->y,
+                               .z = where->z,
+                               .t = where->t,
+                               .context = law->context};
     law->flux_function[direction](&batch, outputs);
 }
 
@@ -109,10 +118,13 @@ static void reflect(const model *m, const place *where, double *block, int flux_
         if (flip_x && m->odd[0][c] != (flux_direction == 0))
             for (int i = 0; i < where->count; i++)
                 block[i] *= is_state ? copysign(1, flip_x[i]) : flip_x[i];
-        double flip_y = is_state ? copysign(1, where->flip_y) : where->flip_y;
-        if (flip_y != 1 && m->odd[1][c] != (flux_direction == 1))
-            for (int i = 0; i < where->count; i++)
-                block[i] *= flip_y;
+        for (int d = 1; d < m->dims; d++) {
+            const double flip =
+                is_state ? copysign(1, flip_across(where, d)) : flip_across(where, d);
+            if (flip != 1 && m->odd[d][c] != (flux_direction == d))
+                for (int i = 0; i < where->count; i++)
+                    block[i] *= flip;
+        }
     }
 }
 
@@ -152,6 +164,18 @@ void evaluate_mirrored_fluxes(evaluator *e, double *state, const place *where,
     mirrored_rates(e, state, where, flux, NULL);
 }
 
+void evaluate_mirrored_flux(evaluator *e, double *state, const place *where, int direction,
+                            double *flux) {
+    const model *m = e->model;
+    if (m->mirrors)
+        reflect(m, where, state, -1, true);
+    evaluate_flux(e, state, where, direction, flux);
+    if (!m->mirrors)
+        return;
+    reflect(m, where, state, -1, true);
+    reflect(m, where, flux, direction, false);
+}
+
 static double nudge_for(const model *m, const double *state, ptrdiff_t c, ptrdiff_t i) {
     double size = fabs(state[c * ROW + i]), others = 0;
     for (ptrdiff_t k = 0; k < m->variables; k++)
@@ -176,7 +200,7 @@ static void fill_by_differences(evaluator *e, const double *state, const place *
     const ptrdiff_t n = m->variables;
     bool was_central = true;
     for (ptrdiff_t column = 0; column < n; column++) {
-        const bool central = m->built_in && (m->odd[0][column] || m->odd[m->dims - 1][column]);
+        const bool central = m->built_in && model_is_component(m, (int)column);
         if (central)
             nudged_fluxes(e, state, where, column, -1, e->nudged_flux[0]);
         else if (was_central)
@@ -198,7 +222,7 @@ static void fill_by_differences(evaluator *e, const double *state, const place *
 
 static void run_matrices(evaluator *e, const expr_program *program, int matrices,
                          const double *state, const place *where) {
-    double *outputs[2 * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES];
+    double *outputs[CWENO_MAX_DIMENSIONS * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES];
     int n = e->model->variables;
     point_at_rows(outputs, e->matrices, matrices * n * n, MATRIX_CELLS);
     run(e, program, state, where, outputs);

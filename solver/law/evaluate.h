@@ -10,13 +10,23 @@
 typedef struct {
     int count; /* a multiple of ROW_UNIT */
     const double *x, *flip_x;
-    double y, flip_y, t;
+    double y, flip_y, z, flip_z, t;
 } place;
+
+/* Other points of the same row, with no mirror. */
+static inline place place_in_row(const place *row, const double *x, int count) {
+    return (place){.count = count, .x = x, .y = row->y, .z = row->z, .t = row->t};
+}
+
+/* Of y or z. */
+static inline double flip_across(const place *where, int direction) {
+    return direction == 1 ? where->flip_y : where->flip_z;
+}
 
 /* A bound on speed that excludes nothing. */
 #define ANY_SPEED 1e100
 
-/* The two fluxes, then the source. */
+/* In one or two dimensions: the two fluxes, then the source. */
 enum { SOURCE = 2, RATES };
 
 static inline bool has_rate(const model *m, int r) {
@@ -27,9 +37,9 @@ static inline bool has_rate(const model *m, int r) {
 typedef struct {
     const model *model;
     double *workspace, *outputs, *matrices;
-    double *nudged, *nudged_flux[2][2];   /* for differences */
-    void *means;                          /* the scratch of the model's source_means */
-    double *rate[RATES], *speeds, *flags; /* free for the caller's use */
+    double *nudged, *nudged_flux[2][CWENO_MAX_DIMENSIONS]; /* for differences */
+    void *means; /* the scratch of the model's source_means */
+    double *flux[CWENO_MAX_DIMENSIONS], *source, *speeds, *flags; /* free for the caller's use */
 } evaluator;
 
 void evaluator_init(evaluator *e, const model *m, arena *memory);
@@ -48,6 +58,8 @@ void evaluate_rates(evaluator *e, double *state, const place *where, double *con
 void evaluate_mirrored_fluxes(evaluator *e, double *state, const place *where, double *const *flux);
 
 /* These are for one direction. */
+void evaluate_mirrored_flux(evaluator *e, double *state, const place *where, int direction,
+                            double *flux);
 void evaluate_flux(evaluator *e, const double *state, const place *where, int direction,
                    double *flux);
 /* A row of the mean of the Jacobian's eigenvalues. */

@@ -5,11 +5,16 @@
 
 #include "law/evaluate.h"
 
+/* What has a range: a variable (0), and its flux in each direction. */
+enum { QUANTITIES = 1 + CWENO_MAX_DIMENSIONS };
+
 /* Write a and b for a cell's wave speeds in x and y, in cells per unit of time. */
 enum {
-    EXTREME_SPEED_X,                         /* and so on by direction, in the problem's units */
-    EXTREME_STEP_RATE = EXTREME_SPEED_X + 2, /* 1 / the longest stable step, by the method's rule */
-    EXTREME_SPEED_SUM, /* a + b, which bounds the step that keeps a state positive */
+    EXTREME_SPEED_X, /* and so on by direction, in the problem's units */
+    EXTREME_STEP_RATE =
+        EXTREME_SPEED_X +
+        CWENO_MAX_DIMENSIONS, /* 1 / the longest stable step, by the method's rule */
+    EXTREME_SPEED_SUM,        /* a + b, which bounds the step that keeps a state positive */
     EXTREME_RATES,
     EXTREME_SPEED = EXTREME_RATES, /* in any direction */
     EXTREME_COURANT,               /* max(a, b) */
@@ -20,13 +25,12 @@ enum {
     EXTREME_BROKEN,    /* above 0 if a cell is inadmissible or not finite */
     EXTREME_TROUBLE,   /* a cweno_status that stopped a thread */
     EXTREME_RANGES,
-    EXTREME_ITEMS = EXTREME_RANGES + 6 * CWENO_MAX_VARIABLES
+    EXTREME_ITEMS = EXTREME_RANGES + 2 * QUANTITIES * CWENO_MAX_VARIABLES
 };
 
-/* The item with the maximum of a variable (quantity 0) or of its flux in x (1) or y (2). The next
- * item is the negated minimum. */
+/* The item with the maximum of one of a variable's quantities. The next is the negated minimum. */
 static inline int extremes_range(int variable, int quantity) {
-    return EXTREME_RANGES + 2 * (3 * variable + quantity);
+    return EXTREME_RANGES + 2 * (QUANTITIES * variable + quantity);
 }
 
 static inline int extremes_size(int variables) { return extremes_range(variables, 0); }
@@ -67,8 +71,10 @@ typedef void measure_function(evaluator *e, const double *state, const place *wh
 
 /* A method builds these with measure_block.h, which fixes its rule for the step. */
 typedef struct {
-    measure_function *cells[CWENO_EQUATION_TYPES][2]; /* [type][dimensions - 1] */
-    measure_function *speeds[2]; /* alone, of states that need not be admissible */
+    measure_function
+        *cells[CWENO_EQUATION_TYPES][CWENO_MAX_DIMENSIONS]; /* [type][dimensions - 1] */
+    measure_function
+        *speeds[CWENO_MAX_DIMENSIONS]; /* alone, of states that need not be admissible */
 } measure_kernels;
 
 #endif

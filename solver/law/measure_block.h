@@ -1,15 +1,16 @@
 /* Measures blocks of cells. A method includes this once, after it has defined
  *
- *     INLINE vec step_rate(int dims, const vec cell_speed[2]);
+ *     INLINE vec step_rate(int dims, const vec *cell_speed);
  *
- * which is 1 / its longest stable step for wave speeds in cells per unit of time. It then has
+ * which is 1 / its longest stable step for wave speeds in cells per unit of time, and
+ * EACH_MEASURED_KERNEL, as the list of the built-in laws that it solves. It then has
  * MEASURE_KERNELS, the initialiser of a measure_kernels. */
 #include "law/built_in.h"
 #include "law/ranges.h"
 
 /* A speed that is NaN leaves `most` as it was. */
-INLINE void widen_rates(int dims, const double per_length[2], const vec speed[2], vec *most) {
-    vec cell_speed[2] = {0};
+INLINE void widen_rates(int dims, const double *per_length, const vec *speed, vec *most) {
+    vec cell_speed[CWENO_MAX_DIMENSIONS] = {0};
     EACH_DIRECTION (d, dims) {
         cell_speed[d] = speed[d] * per_length[d];
         most[EXTREME_SPEED_X + d] = vmax(speed[d], most[EXTREME_SPEED_X + d]);
@@ -23,31 +24,33 @@ INLINE void measure_built_in(law_id law, const model *m, const double *state, in
                              extreme_lanes *lanes) {
     const int dims = law.dims;
     const law_constants k = m->constants;
-    const double per_length[2] = {m->per_length[0], m->per_length[1]};
+    const double per_length[] = {m->per_length[0], m->per_length[1], m->per_length[2]};
     vec most[EXTREME_RATES] = {0};
-    range ranges[3][LAW_MAX_VARIABLES];
+    range ranges[1 + CWENO_MAX_DIMENSIONS][LAW_MAX_VARIABLES];
     mask sound = equal(splat(0), splat(0));
-    EACH_VARIABLE (c, law_variables(law))
-        ranges[0][c] = ranges[1][c] = ranges[2][c] = empty_range();
+    EACH_LAW_VARIABLE (c, law)
+        ranges[0][c] = ranges[1][c] = ranges[2][c] = ranges[3][c] = empty_range();
 
     EACH_VECTOR (i, count) {
-        vec u[LAW_MAX_VARIABLES], flux[2][LAW_MAX_VARIABLES], speed[2] = {0};
+        vec u[LAW_MAX_VARIABLES], flux[CWENO_MAX_DIMENSIONS][LAW_MAX_VARIABLES],
+            speed[CWENO_MAX_DIMENSIONS] = {0};
         law_load(law, state, i, u);
-        EACH_VARIABLE (c, law_variables(law))
+        EACH_LAW_VARIABLE (c, law)
             ranges[0][c] = widened(ranges[0][c], u[c]);
         EACH_DIRECTION (d, dims) {
             law_flux(law, k, u, d, flux[d]);
             speed[d] = law_speed(law, k, u, d);
-            EACH_VARIABLE (c, law_variables(law))
+            EACH_LAW_VARIABLE (c, law)
                 ranges[1 + d][c] = widened(ranges[1 + d][c], flux[d][c]);
         }
         widen_rates(dims, per_length, speed, most);
-        sound &= law_admissible(law, u, ANY_SPEED) & finite_lanes(speed[0] + speed[1]);
+        sound &= law_admissible(law, u, ANY_SPEED) &
+                 finite_lanes(dims == 3 ? speed[0] + speed[1] + speed[2] : speed[0] + speed[1]);
     }
 
     for (int item = 0; item < EXTREME_RATES; item++)
         widen_item(lanes, item, most[item]);
-    EACH_VARIABLE (c, law_variables(law)) {
+    EACH_LAW_VARIABLE (c, law) {
         record_range(lanes, (int)c, 0, ranges[0][c]);
         EACH_DIRECTION (d, dims)
             record_range(lanes, (int)c, 1 + d, ranges[1 + d][c]);
@@ -56,7 +59,8 @@ INLINE void measure_built_in(law_id law, const model *m, const double *state, in
         widen_item(lanes, EXTREME_BROKEN, splat(1));
 }
 
-/* Returns zero, or NaN in the lanes that met a value that is not finite. */
+/* Returns zero, or NaN in the lanes that met a value that is not finite. The range of a negative
+ * quantity is not kept. */
 static vec measure_ranges(const model *m, const double *block, int count, int quantity,
                           extreme_lanes *lanes) {
     vec poison = splat(0);
@@ -68,7 +72,7 @@ static vec measure_ranges(const model *m, const double *block, int count, int qu
             own += 0 * load(block + i);
         }
         poison += own;
-        if (quantity <= m->dims)
+        if (quantity >= 0)
             record_range(lanes, c, quantity, r);
     }
     return poison;
@@ -78,7 +82,7 @@ static vec measure_ranges(const model *m, const double *block, int count, int qu
 INLINE vec record_speeds(int dims, const evaluator *e, int count, extreme_lanes *lanes) {
     vec most[EXTREME_RATES] = {0}, poison = splat(0);
     EACH_VECTOR (i, count) {
-        vec speed[2] = {0};
+        vec speed[CWENO_MAX_DIMENSIONS] = {0};
         EACH_DIRECTION (d, dims) {
             vec own = load(e->speeds + (ptrdiff_t)d * ROW + i);
             speed[d] = choose(finite_lanes(own), own, splat(0));
@@ -95,12 +99,12 @@ INLINE void measure_any(int dims, evaluator *e, const double *state, const place
                         extreme_lanes *lanes) {
     const model *m = e->model;
     vec poison = measure_ranges(m, state, where->count, 0, lanes);
-    evaluate_fluxes(e, state, where, e->rate);
+    evaluate_fluxes(e, state, where, e->flux);
     for (int d = 0; d < dims; d++)
-        poison += measure_ranges(m, e->rate[d], where->count, 1 + d, lanes);
+        poison += measure_ranges(m, e->flux[d], where->count, 1 + d, lanes);
     if (m->source) {
-        evaluate_source(e, state, where, e->rate[SOURCE]);
-        poison += measure_ranges(m, e->rate[SOURCE], where->count, 1 + SOURCE, lanes);
+        evaluate_source(e, state, where, e->source);
+        poison += measure_ranges(m, e->source, where->count, -1, lanes);
         double undamped = 0;
         widen_item(lanes, EXTREME_SOURCE, splat(evaluate_source_rate(e, state, where, &undamped)));
         widen_item(lanes, EXTREME_UNDAMPED, splat(undamped));
@@ -132,14 +136,15 @@ INLINE void measure_any(int dims, evaluator *e, const double *state, const place
         record_speeds(dims, e, where->count, lanes);                                               \
     }
 
-EACH_BUILT_IN_KERNEL(DEFINE_BUILT_IN)
+EACH_MEASURED_KERNEL(DEFINE_BUILT_IN)
 DEFINE_ANY(1)
 DEFINE_ANY(2)
+DEFINE_ANY(3)
 
 #define MEASURE_ENTRY(type, name, dims) [type][(dims)-1] = measure_##name##_##dims,
 #define MEASURE_KERNELS                                                                            \
     {                                                                                              \
-        .cells = {[CWENO_CUSTOM] = {measure_any_1, measure_any_2},                                 \
-                  EACH_BUILT_IN_KERNEL(MEASURE_ENTRY)},                                            \
-        .speeds = {measure_speeds_1, measure_speeds_2},                                            \
+        .cells = {[CWENO_CUSTOM] = {measure_any_1, measure_any_2, measure_any_3},                  \
+                  EACH_MEASURED_KERNEL(MEASURE_ENTRY)},                                            \
+        .speeds = {measure_speeds_1, measure_speeds_2, measure_speeds_3},                          \
     }

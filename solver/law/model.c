@@ -14,7 +14,7 @@ ISA_DECLARE(extern const law_kernels, built_in_laws);
 ISA_DECLARE(extern const spectrum_kernel, spectrum);
 
 static const uint32_t state_slots = (1U << CWENO_MAX_VARIABLES) - 1;
-static const uint32_t position_slots = 1U << EXPR_X | 1U << EXPR_Y;
+static const uint32_t position_slots = 1U << EXPR_X | 1U << EXPR_Y | 1U << EXPR_Z;
 static const uint32_t time_slot = 1U << EXPR_T;
 
 typedef struct {
@@ -32,7 +32,8 @@ static uint32_t slots_used(const model *m, const expr_node *nodes, int count) {
 
 static bool compile_from(builder *b, const expr_graph *graph, const expr_node *nodes, int count,
                          expr_program **program) {
-    *program = expr_compile(graph, nodes, count, 1U << EXPR_Y | time_slot, b->m->isa);
+    *program =
+        expr_compile(graph, nodes, count, 1U << EXPR_Y | 1U << EXPR_Z | time_slot, b->m->isa);
     if (!*program)
         return error_no_memory(b->error);
     if (b->m->problem->method == CWENO_METHOD_SEMI_DISCRETE && program != &b->m->derived)
@@ -88,7 +89,7 @@ static bool check_new_name(builder *b, const char *name, int parameters, int fie
         return error_invalid(b->error, part, index, "a name is missing");
     if (cweno_name_check(name, b->error) != CWENO_OK)
         return error_blame(b->error, part, index);
-    bool taken = strcmp(name, "constant_") == 0;
+    bool taken = strcmp(name, "constant_") == 0 || (b->m->dims == 3 && strcmp(name, "z") == 0);
     for (int k = 0; k < parameters; k++)
         taken |= strcmp(name, problem->parameters[k].name) == 0;
     for (int k = 0; k < fields; k++)
@@ -111,6 +112,7 @@ static bool bind_names(builder *b) {
     bool bound = expr_bind(g, "x", expr_input(g, EXPR_X)) &&
                  expr_bind(g, "t", expr_input(g, EXPR_T)) &&
                  (m->dims == 1 || expr_bind(g, "y", expr_input(g, EXPR_Y))) &&
+                 (m->dims < 3 || expr_bind(g, "z", expr_input(g, EXPR_Z))) &&
                  (!m->equation->info.constant_name ||
                   expr_bind(g, "constant_", expr_constant(g, m->constants.constant)));
     for (int c = 0; c < m->variables; c++)
@@ -196,7 +198,7 @@ static bool build_from_primitive(builder *b) {
 static bool build_jacobian(builder *b, const expr_node *rows, int count, bool optional,
                            expr_program **program, uint32_t *used) {
     model *m = b->m;
-    expr_node entries[2 * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES] = {0};
+    expr_node entries[CWENO_MAX_DIMENSIONS * CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES] = {0};
     bool all_zero = true;
     for (int k = 0; k < count * m->variables; k++) {
         entries[k] = expr_derivative(m->graph, rows[k / m->variables], k % m->variables);
@@ -240,17 +242,17 @@ static bool build_direction(builder *b, int d) {
 
 /* A variable that never moves describes the material, as an expression in position does. */
 static bool build_coefficients(builder *b) {
-    enum { MOST = CWENO_MAX_DEFINITIONS / 2 };
     model *m = b->m;
+    const int most = CWENO_MAX_DEFINITIONS / max_int(2, m->dims);
     uint32_t immobile = 0;
     for (int c = 0; c < m->variables; c++)
         immobile |= model_is_immobile(m, c) ? 1U << c : 0;
-    expr_node nodes[2 * MOST] = {0};
+    expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
     int *first = m->first_coefficient;
     for (int d = 0; d < m->dims; d++) {
         int count = expr_coefficients(m->graph, b->flux + (ptrdiff_t)d * m->variables, m->variables,
                                       state_slots & ~immobile, immobile | 1U << (EXPR_X + d),
-                                      nodes + first[d], MOST);
+                                      nodes + first[d], most);
         if (count < 0)
             return error_no_memory(b->error);
         first[d + 1] = first[d] + count;
@@ -302,6 +304,10 @@ static bool build_advection(builder *b) {
            build_flux_programs(b);
 }
 
+static cweno_part flux_part(int direction) {
+    return (cweno_part[]){CWENO_PART_FLUX_X, CWENO_PART_FLUX_Y, CWENO_PART_FLUX_Z}[direction];
+}
+
 static bool build_custom(builder *b) {
     model *m = b->m;
     const cweno_equation *law = &m->problem->equation;
@@ -314,8 +320,7 @@ static bool build_custom(builder *b) {
     } else {
         for (int k = 0; k < m->dims * m->variables; k++) {
             int d = k / m->variables, c = k % m->variables;
-            if (!parse(b, law->flux[d][c], d ? CWENO_PART_FLUX_Y : CWENO_PART_FLUX_X, c,
-                       &b->flux[k]))
+            if (!parse(b, law->flux[d][c], flux_part(d), c, &b->flux[k]))
                 return false;
         }
         if (!build_flux_programs(b))
@@ -370,16 +375,24 @@ static bool build_characteristic_speed(builder *b) {
     const char *formula = m->equation->characteristic_speed;
     if (m->variables > 1 || (!formula && !m->flux))
         return true;
-    expr_node speeds[2] = {0};
+    expr_node speeds[CWENO_MAX_DIMENSIONS] = {0};
     for (int d = 0; d < m->dims; d++)
         speeds[d] = formula ? expr_parse(m->graph, formula, NULL)
                             : expr_derivative(m->graph, b->flux[d], 0);
     return compile(b, speeds, m->dims, &m->characteristic_speed);
 }
 
+int cweno_grid_rows(const cweno_grid *grid) {
+    int rows = 1;
+    for (int d = 1; d < grid->dimensions; d++)
+        rows *= grid->cells[d];
+    return rows;
+}
+
 void model_set_grid(model *m, const cweno_grid *grid) {
     m->dims = grid->dimensions;
-    for (int d = 0; d < 2; d++) {
+    m->rows = cweno_grid_rows(grid);
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++) {
         m->cells[d] = d < m->dims ? grid->cells[d] : 1;
         m->length[d] = d < m->dims ? (grid->high[d] - grid->low[d]) / grid->cells[d] : 1;
         m->per_length[d] = 1 / m->length[d];
@@ -426,8 +439,7 @@ static void describe_bounds(model *m) {
         has_wall |= m->sides[side] == CWENO_WALL;
     m->mirrors = has_wall && (m->source || m->flux || !m->built_in);
     m->keeps_range = m->variables == 1 && !m->source && !has_wall && !m->coefficients &&
-                     !problem_needs_semi_discrete(m->problem) &&
-                     !m->problem->equation.flux_function[0];
+                     !problem_ground_feature(m->problem) && !m->problem->equation.flux_function[0];
     m->is_open_water = m->problem->equation.type == CWENO_SHALLOW_WATER && !m->has_equilibrium &&
                        (m->source || problem_needs_semi_discrete(m->problem));
     m->has_bounds = m->positive || m->equation->inadmissible;
@@ -467,7 +479,7 @@ void model_release(model *m) {
     for (size_t k = 0; k < sizeof programs / sizeof(expr_program *); k++)
         expr_program_destroy(programs[k]);
     expr_program_destroy(m->coefficients);
-    for (int d = 0; d < 2; d++) {
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++) {
         expr_program_destroy(m->along[d].flux);
         expr_program_destroy(m->along[d].jacobian);
         expr_program_destroy(m->along[d].mean_speed);

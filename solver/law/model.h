@@ -19,25 +19,26 @@ typedef struct {
     const equation *equation;
     cweno_isa isa;
     int dims, variables, fields;
-    int cells[2];
-    double length[2], per_length[2]; /* of a cell */
-    double quantum[2];               /* the spacing of doubles at the largest coordinate */
-    bool odd[2][CWENO_MAX_VARIABLES];
+    /* A direction that the grid lacks has one cell, of length 1. */
+    int cells[CWENO_MAX_DIMENSIONS], rows;
+    double length[CWENO_MAX_DIMENSIONS], per_length[CWENO_MAX_DIMENSIONS]; /* of a cell */
+    double quantum[CWENO_MAX_DIMENSIONS]; /* the spacing of doubles at the largest coordinate */
+    bool odd[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
 
     law_constants constants;
     const law_kernel *built_in; /* NULL if the flux is the user's */
     const spectrum_kernel *spectrum;
 
-    /* Programs on rows with one y and one t. Each is NULL where the problem has no use for it. */
+    /* Programs on rows with one y, z and t. Each is NULL where the problem has no use for it. */
     expr_program *flux, *jacobian, *max_speed, *positive, *source, *source_jacobian, *derived;
     expr_program *from_primitive, *characteristic_speed;
     struct {
         expr_program *flux, *jacobian, *mean_speed;
-    } along[2]; /* for one direction at a time */
+    } along[CWENO_MAX_DIMENSIONS]; /* for one direction at a time */
     /* The parts of each direction's flux that change along it whatever flows: rows from
      * first_coefficient[d] up to first_coefficient[d + 1]. */
     expr_program *coefficients;
-    int first_coefficient[3];
+    int first_coefficient[CWENO_MAX_DIMENSIONS + 1];
     size_t workspace_size;
 
     bool flux_varies;   /* with position or time */
@@ -48,7 +49,7 @@ typedef struct {
     bool speed_varies; /* a user's flux whose speed depends on the state */
     bool may_inflect;  /* a scalar flux that is not quadratic */
     bool keeps_range;  /* a scalar that can never leave the range of its data */
-    bool constant_flux[2][CWENO_MAX_VARIABLES];
+    bool constant_flux[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
     bool has_bounds; /* some states are inadmissible */
 
     /* The user's own expressions, where there are any; the flux by direction, then variable. */
@@ -66,8 +67,13 @@ typedef struct {
     bool is_open_water;
     expr_node bottom, friction, solid; /* as they are given, or EXPR_NONE */
 
-    expr_graph *graph; /* with the parameters, x, y, t and the fields bound */
+    expr_graph *graph; /* with the parameters, position, t and the fields bound */
 } model;
+
+/* Of a cell, leaving curved geometry aside. */
+static inline double flat_volume(const model *m) {
+    return m->length[0] * m->length[1] * m->length[2];
+}
 
 /* After a failure the model needs no release. */
 bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_error *error);
@@ -78,6 +84,11 @@ bool model_set_source(model *m, const expr_node *nodes, cweno_error *error);
 
 /* Whether a variable has no flux in any direction. */
 bool model_is_immobile(const model *m, int variable);
+
+/* Whether it changes sign at some wall, as the component of a vector does. */
+static inline bool model_is_component(const model *m, int variable) {
+    return m->odd[0][variable] || m->odd[1][variable] || m->odd[2][variable];
+}
 
 /* Parses an expression that may depend on position alone, and blames `part` for a fault. */
 expr_node model_parse_fixed(const model *m, const char *text, cweno_part part, cweno_error *error);
@@ -91,7 +102,10 @@ expr_node model_parse_given(const model *m, const char *text, cweno_error *error
 /* Whether it has settings that only the staggered scheme knows. */
 bool problem_needs_staggered(const cweno_problem *problem);
 
-/* What it has that only the semi-discrete method knows, such as "a bottom"; or NULL. */
+/* What it has of ground, geometry or sides with rules, such as "a bottom"; or NULL. */
+const char *problem_ground_feature(const cweno_problem *problem);
+
+/* That, or anything else that only the semi-discrete method knows; or NULL. */
 const char *problem_needs_semi_discrete(const cweno_problem *problem);
 
 /* Everything that can be checked without parsing an expression. */

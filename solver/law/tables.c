@@ -14,6 +14,7 @@ static bool check_name(const model *m, int index, cweno_error *error) {
     if (cweno_name_check(name, error) != CWENO_OK)
         return error_blame(error, CWENO_PART_TABLE, index);
     const char *owner = strcmp(name, "constant_") == 0 ? "the equation's constant" : NULL;
+    owner = m->dims == 3 && strcmp(name, "z") == 0 ? "a coordinate" : owner;
     for (int k = 0; k < m->fields; k++)
         owner = strcmp(name, cweno_field_name(problem, k)) == 0 ? "a field" : owner;
     for (int k = 0; k < problem->parameter_count; k++)
@@ -67,7 +68,7 @@ static bool check_table(const model *m, int index, cweno_error *error) {
 }
 
 bool model_bind_tables(model *m, cweno_error *error) {
-    static const int slots[CWENO_AXES] = {EXPR_X, EXPR_Y, [CWENO_AXIS_Z] = -1, EXPR_T};
+    static const int slots[CWENO_AXES] = {EXPR_X, EXPR_Y, EXPR_Z, EXPR_T};
     const cweno_problem *problem = m->problem;
     if (problem->table_count < 0 || problem->table_count > CWENO_MAX_TABLES ||
         (problem->table_count && !problem->tables))

@@ -11,7 +11,7 @@ enum { MAX_SPARE_STATES = 2, WEIGHTS_PER_DIRECTION = 4 };
 
 typedef struct {
     const time_level *from;
-    time_level *to, *spare;
+    time_level *to, *spare; /* the spares may overlap: see slab_planes */
     /* The spans and speeds to work with: those of `from`, unless they proved far too small. */
     const extremes *expected;
     double dt; /* of one step */
@@ -23,6 +23,15 @@ typedef struct {
     bool implicit;       /* in the source */
     bool skip_repeats;
 } step_request;
+
+/* A deep 3D strip has its two spare states in one, the first `spare_planes` above the second. To
+ * write one from the other, go a slab at a time: upward from the first, downward from the second.
+ * Then only planes that have been read for the last time are overwritten. */
+static inline int slab_planes(int planes) { return planes < 80 ? planes : max_int(32, planes / 8); }
+
+static inline int spare_planes(int planes) {
+    return slab_planes(planes) < planes ? slab_planes(planes) + MAX_GHOST : 0;
+}
 
 /* The factors on each variable's differences, in a method's measures of smoothness. */
 typedef struct {

@@ -8,8 +8,9 @@ static bool has_weights_per_variable(const cweno_problem *problem) {
            problem->scheme.indicators == CWENO_COMPONENTWISE && cweno_variable_count(problem) > 1;
 }
 
+/* The paper has none for 3D. */
 static int weights_per_cell(const cweno_problem *problem) {
-    return problem->grid.dimensions == 2 ? 5 : 3;
+    return problem->grid.dimensions == 3 ? 0 : problem->grid.dimensions == 2 ? 5 : 3;
 }
 
 int cweno_weight_count(const cweno_problem *problem) {
@@ -30,7 +31,7 @@ void cweno_weight_name(const cweno_problem *problem, int weight, char *name, siz
         (void)snprintf(name, size, "%s", "");
         return;
     }
-    if (weight >= cweno_weight_count(problem)) {
+    if (weight >= cweno_weight_count(problem) || per_cell == 0) {
         weight -= cweno_weight_count(problem);
         (void)snprintf(name, size, "%c.%s", "xyz"[weight / WEIGHTS_PER_DIRECTION],
                        method_of(problem) -> weight_names[weight % WEIGHTS_PER_DIRECTION]);

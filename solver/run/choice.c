@@ -48,7 +48,7 @@ static bool depends_on_place(worker *w) {
     const model *m = w->evaluator.model;
     if (m->flux || m->built_in)
         return m->flux_varies;
-    double first[2 * CWENO_MAX_VARIABLES];
+    double first[CWENO_MAX_DIMENSIONS * CWENO_MAX_VARIABLES];
     for (int k = 0; k < SAMPLES; k++) {
         const place where = sample_place(m, k, SAMPLES, w->columns[0].x, ROW_UNIT);
         for (int d = 0; d < m->dims; d++) {

@@ -29,7 +29,7 @@ static void compare_row(comparison *c, int row, int first, int count) {
      * sides derive theirs on the coarse grid. */
     for (int side = 0; side < 2; side++) {
         block_pad(c->blocks[side], m->variables, count);
-        worker_derive(w, c->blocks[side], row, first, count, coarse->progress.time);
+        worker_derive(w, c->blocks[side], cell_of(m, first, row), count, coarse->progress.time);
     }
     double volumes[TILE];
     for (int i = 0; i < count; i++)
@@ -103,19 +103,12 @@ static double widest_span(const cweno_solver *solver, int variable) {
     return span;
 }
 
-static bool is_component(const model *m, int variable) {
-    bool odd = false;
-    for (int d = 0; d < m->dims; d++)
-        odd |= m->odd[d][variable];
-    return odd;
-}
-
 /* A momentum is measured by the size of its greatest component. A lesser one need not be sharp, and
  * that of a steady flow varies only by its error. */
 static double variation_of(const model *m, const field_sums *sums, int variable) {
     double variation = sums[variable].variation;
-    for (int c = 0; c < m->variables && is_component(m, variable); c++)
-        variation = is_component(m, c) ? fmax(variation, sums[c].magnitude) : variation;
+    for (int c = 0; c < m->variables && model_is_component(m, variable); c++)
+        variation = model_is_component(m, c) ? fmax(variation, sums[c].magnitude) : variation;
     return variation;
 }
 

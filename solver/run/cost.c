@@ -14,22 +14,27 @@ static cweno_problem coarsened(const cweno_problem *problem) {
             return coarse;
     for (int d = 0; d < problem->grid.dimensions; d++)
         coarse.grid.cells[d] =
-            min_int(problem->grid.cells[d], problem->grid.dimensions == 2 ? 32 : 1024);
+            min_int(problem->grid.cells[d], (int[]){1024, 32, 16}[problem->grid.dimensions - 1]);
     return coarse;
 }
 
 static double memory_bytes(const model *m, double state_bytes) {
     const method *scheme = method_of(m->problem);
-    double edges = m->dims == 2 ? m->cells[0] + (double)m->cells[1] : 1;
-    double ghosts = sizeof(double) * m->variables * edges * (4 * scheme->needs.ghost + ROW_SUMS);
+    /* Of the lines that end on one side of each direction. */
+    const double lines = (double)m->rows + (m->dims > 1) * (double)m->cells[0] * m->cells[2] +
+                         (m->dims > 2) * (double)m->cells[0] * m->cells[1];
+    const double ghosts =
+        sizeof(double) * m->variables * lines * (4 * scheme->needs.ghost + ROW_SUMS);
+    const double overlap = spare_planes(m->cells[2]);
+    const double spares = overlap > 0 ? 1 + overlap / m->cells[2] : scheme->spare_states;
     double history =
         sizeof(double) * CWENO_MAX_HISTORY_ROWS * (double)cweno_history_width(m->problem);
     double rows = (double)scheme->scratch_rows * m->variables + 4 * m->fields;
     double scratch = sizeof(double) * (rows * ROW + (double)m->workspace_size);
     const double ground_rows =
         m->has_solids + m->has_bottom + m->has_friction + (double)m->has_equilibrium * m->variables;
-    return ground_rows * state_bytes / m->variables +
-           (1 + scheme->spare_states / 2.0) * (2 * state_bytes + ghosts) + history + scratch;
+    return ground_rows * state_bytes / m->variables + (2 + spares) * state_bytes +
+           (1 + scheme->spare_states / 2.0) * ghosts + history + scratch;
 }
 
 /* The two coarse runs of an error estimate, with their copies of initial arrays. */
@@ -71,8 +76,11 @@ static void choose_method(cweno_solver *coarse, const model *fine, cweno_method 
     } else if (problem_needs_semi_discrete(fine->problem)) {
         estimate->method = CWENO_METHOD_SEMI_DISCRETE;
         estimate->method_reason =
-            "The semi-discrete method runs because only it has prescribed sides, "
-            "stretches, bottoms, friction, solids, equilibria and curved geometry.";
+            problem_ground_feature(fine->problem)
+                ? "The semi-discrete method runs because only it has prescribed sides, "
+                  "stretches, bottoms, friction, solids, equilibria and curved geometry."
+                : "The semi-discrete method runs because only it has three dimensions, diffusion, "
+                  "tracers and MHD.";
     } else {
         const objection *found = object_to_staggered(&coarse->partition, coarse->now, fine);
         if (asked == CWENO_METHOD_STAGGERED || problem_needs_staggered(fine->problem)) {
@@ -111,8 +119,7 @@ static cweno_status estimate_from(cweno_solver *coarse, const model *fine, const
 
     estimate->steps = state_is_still(fine, s) ? 0 : step_count(fine, grid, limits.step);
     estimate->courant = scheme->courant(fine, s, limits.step);
-    estimate->state_bytes =
-        sizeof(double) * fine->variables * (double)fine->cells[0] * fine->cells[1];
+    estimate->state_bytes = sizeof(double) * fine->variables * (double)fine->cells[0] * fine->rows;
     estimate->memory_bytes = memory_bytes(fine, estimate->state_bytes);
     estimate->coarse_memory_bytes = coarse_memory_bytes(fine, *grid);
     note_step(fine, s, limits, limits.step, coarse->progress.carry);

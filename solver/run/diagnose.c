@@ -10,7 +10,7 @@ typedef enum { BAD_STATE, OUT_OF_BOUNDS, BAD_FLUX, BAD_SOURCE, BAD_SPEED, COMPLE
 
 /* A finding is an array of doubles, which is what a team can exchange. `region` is 0 for the grid
  * itself and 1 + side for an inflow. */
-enum { ORDER, REGION, COLUMN, ROW_INDEX, CAUSE, DETAIL, FINDING_SIZE };
+enum { ORDER, REGION, CELL, CAUSE = CELL + CWENO_MAX_DIMENSIONS, DETAIL, FINDING_SIZE };
 
 /* Looks for the maximum of an item or, if that is negative, for what makes a state unsound. */
 typedef struct {
@@ -20,9 +20,9 @@ typedef struct {
     int item;
 } search;
 
-static bool matches(const search *h, int row, int first, int count) {
+static bool matches(const search *h, grid_cell first, int count) {
     extremes part;
-    measure_part(h->partition, h->domain, row, first, count, &part);
+    measure_part(h->partition, h->domain, first, count, &part);
     if (h->item >= 0)
         return part.item[h->item] >= h->whole->item[h->item];
     if (extremes_are_broken(h->whole, h->partition->model.variables))
@@ -30,16 +30,16 @@ static bool matches(const search *h, int row, int first, int count) {
     return extremes_are_complex(&part, h->whole->item[EXTREME_SPEED]);
 }
 
-static bool find_in(const search *h, tile cells, int *column, int *row) {
-    const int end = cells.first_column + cells.columns;
-    for (*row = cells.first_row; *row < cells.first_row + cells.rows; ++*row)
-        for (int first = cells.first_column; first < end; first += TILE) {
-            int count = min_int(TILE, end - first);
-            if (!matches(h, *row, first, count))
-                continue;
-            for (*column = first; *column < first + count; ++*column)
-                if (matches(h, *row, *column, 1))
+static bool find_in(const search *h, box cells, grid_cell *found) {
+    for (int row = 0; row < box_rows(&cells); row++)
+        for (int column = 0; column < cells.count[0]; column += TILE) {
+            const int count = min_int(TILE, cells.count[0] - column);
+            const grid_cell first = moved(box_row(&cells, row), 0, column);
+            for (int i = matches(h, first, count) ? 0 : count; i < count; i++) {
+                *found = moved(first, 0, i);
+                if (matches(h, *found, 1))
                     return true;
+            }
         }
     return false;
 }
@@ -52,13 +52,13 @@ static int first_not_finite(const double *block, int rows) {
 }
 
 /* Why the cell that was last measured is bad, and which variable or bound it is. */
-static cause cause_at(const search *h, int column, int row, int *detail) {
+static cause cause_at(const search *h, grid_cell cell, int *detail) {
     const model *m = &h->partition->model;
     worker *w = h->partition->threads.workers[0];
     evaluator *e = &w->evaluator;
     const double *state = w->blocks[0];
-    place where = place_columns(m, w->columns[0], centre_of(column), 1, h->domain->time);
-    place_row(m, &where, centre_of(row));
+    place where = place_columns(m, w->columns[0], centre_of(cell.at[0]), 1, h->domain->time);
+    place_row(m, &where, cell);
 
     *detail = first_not_finite(state, m->variables);
     if (*detail >= 0)
@@ -71,29 +71,37 @@ static cause cause_at(const search *h, int column, int row, int *detail) {
             ++*detail;
         return OUT_OF_BOUNDS;
     }
-    evaluate_rates(e, w->blocks[0], &where, e->rate);
-    for (int r = 0; r < RATES; r++) {
-        *detail = has_rate(m, r) ? first_not_finite(e->rate[r], m->variables) : -1;
+    for (int d = 0; d < m->dims; d++) {
+        evaluate_mirrored_flux(e, w->blocks[0], &where, d, e->flux[d]);
+        *detail = first_not_finite(e->flux[d], m->variables);
         if (*detail >= 0)
-            return r == SOURCE ? BAD_SOURCE : BAD_FLUX;
+            return BAD_FLUX;
+    }
+    if (m->source) {
+        evaluate_source(e, state, &where, e->source);
+        *detail = first_not_finite(e->source, m->variables);
+        if (*detail >= 0)
+            return BAD_SOURCE;
     }
     return extremes_are_broken(h->whole, m->variables) ? BAD_SPEED : COMPLEX_SPEEDS;
 }
 
 /* Every member ends with the finding that a lone process would have made. */
 static bool find(const search *h, double finding[FINDING_SIZE]) {
-    const double rows = h->partition->model.cells[1] + 2.0 * MAX_GHOST;
+    const model *m = &h->partition->model;
+    const double rows = m->cells[1] + 2.0 * MAX_GHOST, planes = m->cells[2] + 2.0 * MAX_GHOST;
     double first = -INFINITY;
-    for (int region = 0; region <= 4 && first == -INFINITY; region++) {
-        int column = 0, row = 0, detail = 0;
-        if (!find_in(h, region ? domain_outside_cells(h->domain, region - 1) : h->domain->own,
-                     &column, &row))
+    for (int region = 0; region <= 2 * m->dims && first == -INFINITY; region++) {
+        grid_cell cell;
+        int detail = 0;
+        if (!find_in(h, region ? domain_outside_cells(h->domain, region - 1) : h->domain->held,
+                     &cell))
             continue;
-        finding[ORDER] = first = -(region * rows + row);
+        finding[ORDER] = first = -((region * planes + cell.at[2]) * rows + cell.at[1]);
         finding[REGION] = region;
-        finding[COLUMN] = column;
-        finding[ROW_INDEX] = row;
-        finding[CAUSE] = h->item < 0 ? cause_at(h, column, row, &detail) : 0;
+        for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
+            finding[CELL + d] = cell.at[d];
+        finding[CAUSE] = h->item < 0 ? cause_at(h, cell, &detail) : 0;
         finding[DETAIL] = detail;
     }
     bool found = first > -INFINITY;
@@ -105,15 +113,14 @@ static bool find(const search *h, double finding[FINDING_SIZE]) {
     return first > -INFINITY;
 }
 
-static void position_of(const model *m, const double *finding, double position[2]) {
-    position[1] = 0;
-    for (int d = 0; d < m->dims; d++)
-        position[d] = cweno_grid_centre(&m->problem->grid, d, (int)finding[COLUMN + d]);
+static void position_of(const model *m, const double *finding, double *position) {
+    const double *at = finding + CELL;
+    cell_position(m, (grid_cell){{(int)at[0], (int)at[1], (int)at[2]}}, position);
 }
 
 void locate_maximum(partition *part, const domain *d, const extremes *s, int item,
                     cweno_error *error) {
-    double finding[FINDING_SIZE] = {0}, position[2];
+    double finding[FINDING_SIZE] = {0}, position[CWENO_MAX_DIMENSIONS];
     /* The maximum may lie between cells; then the fastest cell stands in for it. */
     extremes cells = *s;
     if (part->model.speed_varies && item == EXTREME_COURANT) {
@@ -181,7 +188,7 @@ static cweno_status describe(const model *m, cause why, int detail, const char *
 cweno_status diagnose(partition *part, const domain *d, const extremes *s, bool initial,
                       cweno_error *error) {
     const model *m = &part->model;
-    double finding[FINDING_SIZE] = {0}, position[2];
+    double finding[FINDING_SIZE] = {0}, position[CWENO_MAX_DIMENSIONS];
     if (!find(&(search){part, d, s, -1}, finding))
         finding[CAUSE] = BAD_SPEED;
     position_of(m, finding, position);

@@ -30,7 +30,7 @@ static double uneven_rise(const double *source) {
 
 /* The variable runs from one side's value to the other's, with the rest as on either side or in
  * between. Returns a rate. */
-static double growth_across(worker *w, const inquiry *task, const int *cell, int d) {
+static double growth_across(worker *w, const inquiry *task, grid_cell cell, int d) {
     const domain *grid = &task->level->domain;
     const model *m = grid->model;
     const ptrdiff_t own = task->variable;
@@ -38,9 +38,10 @@ static double growth_across(worker *w, const inquiry *task, const int *cell, int
     for (ptrdiff_t c = 0; c < m->variables; c++) {
         double sides[2];
         for (int after = 0; after < 2; after++) {
-            int at[2] = {cell[0], cell[1]};
-            at[d] = max_int(0, min_int(at[d] + (after ? REACH : 1 - REACH), m->cells[d] - 1));
-            sides[after] = domain_row(grid, at[1], (int)c)[at[0]];
+            grid_cell end = cell;
+            end.at[d] =
+                max_int(0, min_int(cell.at[d] + (after ? REACH : 1 - REACH), m->cells[d] - 1));
+            sides[after] = domain_row_of(grid, end, (int)c)[end.at[0]];
         }
         jump = c == own ? fabs(sides[1] - sides[0]) : jump;
         for (int base = 0; base < BASES; base++)
@@ -51,8 +52,8 @@ static double growth_across(worker *w, const inquiry *task, const int *cell, int
     }
     if (jump < extremes_spread(&task->level->extremes, task->variable, 0) / 4)
         return 0;
-    place where = place_columns(m, w->columns[0], centre_of(cell[0]), 1, grid->time);
-    place_row(m, &where, centre_of(cell[1]));
+    place where = place_columns(m, w->columns[0], centre_of(cell.at[0]), 1, grid->time);
+    place_row(m, &where, cell);
     where.count = BASES * LEVELS;
     for (int k = 1; k < where.count; k++)
         w->columns[0].x[k] = w->columns[0].x[0];
@@ -74,15 +75,17 @@ static void search_tile(worker *w, tile cells, const void *context) {
     double *most = w->lanes->item[EXTREME_SOURCE];
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int d = 0; d < m->dims; d++) {
-            if (s->item[EXTREME_SPEED_X + d] == 0 || (d > 0 && row + 1 == m->cells[1]))
+            const grid_cell start = cell_of(m, 0, row);
+            if (s->item[EXTREME_SPEED_X + d] == 0 || (d > 0 && start.at[d] + 1 == m->cells[d]))
                 continue;
             const double crossing = m->length[d] / s->item[EXTREME_SPEED];
             const double *here = domain_row(grid, row, task->variable);
-            const double *next = d ? domain_row(grid, row + 1, task->variable) : here + 1;
+            const double *next =
+                d ? domain_row_of(grid, moved(start, d, 1), task->variable) : here + 1;
             const int end = min_int(cells.first_column + cells.columns, m->cells[0] - !d);
             for (int i = cells.first_column; i < end; i++)
                 if (fabs(next[i] - here[i]) > steep)
-                    *most = fmax(*most, crossing * growth_across(w, task, (int[]){i, row}, d));
+                    *most = fmax(*most, crossing * growth_across(w, task, moved(start, 0, i), d));
         }
 }
 

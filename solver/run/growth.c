@@ -26,16 +26,17 @@ static bool flux_is_bounded(const cweno_solver *solver, const expr_bounds *flux,
                             int variable, double low, double high) {
     const model *m = &solver->partition.model;
     const space_time run = region_of_run(m, m->problem->time.end);
-    interval box[EXPR_SLOTS] = {0};
+    interval inputs[EXPR_SLOTS] = {0};
     for (int a = 0; a < AXES; a++) {
         const double at = run.axis[a].low + 0.382 * (run.axis[a].high - run.axis[a].low);
-        box[EXPR_X + a] = interval_input(at, at, 0);
+        inputs[EXPR_X + a] = interval_input(at, at, 0);
     }
     for (int c = 0; c < m->variables; c++) {
         const double most = recorded(solver, 0, c)[MAXIMUM], typical = most != 0 ? most : 1;
-        box[c] = c == variable ? interval_input(low, high, 0) : interval_input(typical, typical, 0);
+        inputs[c] =
+            c == variable ? interval_input(low, high, 0) : interval_input(typical, typical, 0);
     }
-    expr_bounds_run(flux, box, results);
+    expr_bounds_run(flux, inputs, results);
     bool bounded = true;
     for (int k = 0; k < m->dims * m->variables; k++)
         bounded &= isfinite(results[k].high - results[k].low) != 0;

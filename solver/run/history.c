@@ -13,7 +13,8 @@ int cweno_history_width(const cweno_problem *problem) {
            problem->probe_count * cweno_field_count(problem);
 }
 
-/* A row costs a pass over the grid, which in 2D is worth it less often unless probes ask for it. */
+/* A row costs a pass over the grid, which beyond 1D is worth it less often unless probes ask for
+ * it. */
 static double interval_at(const model *m, double time) {
     double intervals = m->dims == 1 || m->problem->probe_count ? CWENO_MAX_HISTORY_ROWS - 1 : 100;
     return floor(fmin(time / m->problem->time.end, 1) * intervals);
@@ -27,7 +28,7 @@ typedef struct {
 /* As `tally` does, but by volume in curved geometry, and passing over solids. */
 static row_tally tally_fluid(worker *w, const double *here, const double *above, int variable) {
     const model *m = w->evaluator.model;
-    const double flat = m->length[0] * m->length[1];
+    const double flat = flat_volume(m);
     double *most = w->lanes->item[extremes_range(variable, 0)], *least = most + ROW_UNIT;
     row_tally sum = {0};
     for (int i = 0; i < m->cells[0]; i++) {
@@ -42,41 +43,51 @@ static row_tally tally_fluid(worker *w, const double *here, const double *above,
     return sum;
 }
 
+/* With the variation toward the next row along d. */
+static row_tally tally_row(worker *w, const domain *d, grid_cell row, int direction, int variable) {
+    const model *m = d->model;
+    const bool has_next = row.at[direction] + 1 < m->cells[direction] ||
+                          m->sides[(ptrdiff_t)2 * direction] == CWENO_PERIODIC;
+    const double *here = domain_row_of(d, row, variable);
+    const double *next = domain_row_of(d, moved(row, direction, has_next), variable);
+    row_tally part =
+        m->has_solids || m->radial_power
+            ? tally_fluid(w, here, next, variable)
+            : w->threads->differences->tally(here, next, m->cells[0], variable, w->lanes);
+    if (m->sides[CWENO_LEFT] == CWENO_PERIODIC)
+        part.variation[0] += fmax(fabs(here[0] - here[m->cells[0] - 1]), 0);
+    return part;
+}
+
 static void tally_rows(worker *w, tile cells, const void *context) {
     const tally *task = context;
     const model *m = task->domain->model;
-    const cweno_boundary *sides = m->problem->boundary;
-    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++) {
-        bool has_above =
-            m->dims == 2 && (row + 1 < m->cells[1] || sides[CWENO_TOP].type == CWENO_PERIODIC);
+    const double *length = m->length;
+    for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int c = 0; c < m->variables; c++) {
-            const double *here = domain_row(task->domain, row, c);
+            const grid_cell start = cell_of(m, 0, row);
+            const row_tally part = tally_row(w, task->domain, start, 1, c);
             double *sums = task->sums + 2 * ((ptrdiff_t)row * m->variables + c);
-            const double *above = domain_row(task->domain, row + has_above, c);
-            row_tally part =
-                m->has_solids || m->radial_power
-                    ? tally_fluid(w, here, above, c)
-                    : w->threads->differences->tally(here, above, cells.columns, c, w->lanes);
-            if (sides[CWENO_LEFT].type == CWENO_PERIODIC)
-                part.variation[0] += fmax(fabs(here[0] - here[cells.columns - 1]), 0);
             sums[0] = part.total;
-            sums[1] = part.variation[0] * m->length[1] + part.variation[1] * m->length[0];
+            sums[1] = (part.variation[0] * length[1] + part.variation[1] * length[0]) * length[2];
+            if (m->dims == 3)
+                sums[1] +=
+                    tally_row(w, task->domain, start, 2, c).variation[1] * length[0] * length[1];
         }
-    }
 }
 
 static void record_variables(partition *part, const domain *d, double *out) {
     const model *m = &part->model;
     double totals[2 * CWENO_MAX_VARIABLES];
     extremes extrema;
-    memset(part->row_sums, 0, sizeof(double) * 2 * m->variables * m->cells[1]);
+    memset(part->row_sums, 0, sizeof(double) * 2 * m->variables * m->rows);
     measure_begin(part);
     threads_run(&part->threads, d->own,
                 (tile_task){tally_rows, &(tally){d, part->row_sums}, d->own.columns, false});
     measure_gather(part, &extrema, NULL);
     partition_sum_rows(part, part->row_sums, 2 * m->variables, totals);
     for (ptrdiff_t c = 0; c < m->variables; c++, out += CWENO_HISTORY_PER_VARIABLE) {
-        out[TOTAL] = totals[2 * c] * m->length[0] * m->length[1];
+        out[TOTAL] = totals[2 * c] * m->length[0] * m->length[1] * m->length[2];
         extremes_of_variable(&extrema, (int)c, &out[MINIMUM]);
         out[VARIATION] = totals[2 * c + 1];
     }
@@ -102,47 +113,58 @@ static double between(double first, double second, double share) {
 /* Interpolates the averages linearly, the bottom among them, then derives the other fields. */
 static void record_probe(partition *part, state_reader reader, const double *position,
                          double *out) {
+    enum { LINES = 4 };
     const model *m = &part->model;
     const domain *d = reader.domain;
-    const ptrdiff_t n = m->variables;
+    const ptrdiff_t n = m->variables, held = n + m->has_bottom;
     worker *w = reader.worker;
-    int column[2], row[2];
-    const double across = bracket(m, 0, position[0], column), up = bracket(m, 1, position[1], row);
-    double lines[2 * CWENO_MAX_VARIABLES + 2] = {0}, *fields = w->blocks[0];
+    int cell[CWENO_MAX_DIMENSIONS][2];
+    double share[CWENO_MAX_DIMENSIONS], lines[CWENO_MAX_VARIABLES + 1][LINES] = {{0}};
+    for (int direction = 0; direction < CWENO_MAX_DIMENSIONS; direction++)
+        share[direction] = bracket(m, direction, position[direction], cell[direction]);
+    const int next = cell[0][1] - cell[0][0];
+    double *fields = w->blocks[0], at_probe[CWENO_MAX_VARIABLES + 1] = {0};
     reader.bottom = fields + n * ROW;
-    for (int k = 0; k < 2; k++) {
-        if (row[k] < d->own.first_row || row[k] >= d->own.first_row + d->own.rows)
+    for (int k = 0; k < (m->dims == 3 ? LINES : 2); k++) {
+        const int row = row_of(m, (grid_cell){{0, cell[1][k % 2], cell[2][k / 2]}});
+        if (row < d->own.first_row || row >= d->own.first_row + d->own.rows)
             continue;
-        reader.method->averages(&reader, row[k], column[0], 1 + column[1] - column[0], fields);
-        for (ptrdiff_t c = 0; c < n + m->has_bottom; c++) {
-            const double *values = fields + c * ROW;
-            const ptrdiff_t next = column[1] - column[0];
-            lines[2 * c + k] = between(isnan(fields[0]) ? NAN : values[0],
-                                       isnan(fields[next]) ? NAN : values[next], across);
-        }
+        reader.method->averages(&reader, row, cell[0][0], 1 + next, fields);
+        for (ptrdiff_t c = 0; c < held; c++)
+            lines[c][k] = between(isnan(fields[0]) ? NAN : fields[c * ROW],
+                                  isnan(fields[next]) ? NAN : fields[c * ROW + next], share[0]);
     }
-    partition_sum(part, lines, 2 * (size_t)(n + m->has_bottom));
+    partition_sum(part, lines[0], LINES * (size_t)held);
+    for (ptrdiff_t c = 0; c < held; c++) {
+        const double lower = between(lines[c][0], lines[c][1], share[1]);
+        at_probe[c] = 0 + (m->dims < 3 ? lower
+                                       : between(lower, between(lines[c][2], lines[c][3], share[1]),
+                                                 share[2]));
+    }
 
     for (ptrdiff_t c = 0; c < n; c++)
-        fields[c * ROW] = 0 + between(lines[2 * c], lines[2 * c + 1], up);
+        fields[c * ROW] = at_probe[c];
     w->columns[0].x[0] = position[0];
     block_pad(fields, m->variables, 1);
-    evaluate_derived(
-        &w->evaluator, fields,
-        &(place){.count = ROW_UNIT, .x = w->columns[0].x, .y = position[1], .t = d->time});
+    evaluate_derived(&w->evaluator, fields,
+                     &(place){.count = ROW_UNIT,
+                              .x = w->columns[0].x,
+                              .y = position[1],
+                              .z = position[2],
+                              .t = d->time});
     for (ptrdiff_t field = 0; field < m->fields; field++)
         out[field] = fields[field * ROW];
     if (m->has_bottom) {
-        out[m->fields - 1] = 0 + between(lines[2 * n], lines[2 * n + 1], up);
+        out[m->fields - 1] = at_probe[n];
         out[m->fields - 2] = out[0] + out[m->fields - 1];
     }
 }
 
 /* Even in a short run, a grid too large for any cache is not read again after every step, and a 2D
- * one is not converted to averages. */
+ * or 3D one is not converted to averages. */
 static bool is_due(const model *m, const cweno_progress *progress, double last_time) {
-    const bool is_large = (double)m->cells[0] * m->cells[1] > 1e6;
-    const bool converts = m->dims == 2 && method_of(m->problem)->needs.holds_centres;
+    const bool is_large = (double)m->cells[0] * m->rows > 1e6;
+    const bool converts = m->dims > 1 && method_of(m->problem)->needs.holds_centres;
     const int every = m->problem->probe_count ? 1 : is_large ? 8 : converts ? 4 : 1;
     if (progress->steps % every != 0 && progress->time < m->problem->time.end)
         return false;

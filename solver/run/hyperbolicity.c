@@ -75,7 +75,7 @@ typedef struct {
 static void check_row(partition *part, const domain *d, int64_t round, double top_speed,
                       findings *found) {
     const model *m = &part->model;
-    const int n = m->variables, row = scattered(round, M_SQRT2, m->cells[1]);
+    const int n = m->variables, row = scattered(round, M_SQRT2, m->rows);
     worker *w = part->threads.workers[0];
     if (row < d->own.first_row || row >= d->own.first_row + d->own.rows)
         return;
@@ -86,7 +86,7 @@ static void check_row(partition *part, const domain *d, int64_t round, double to
         w->columns[0].x[i] = axis_coordinate(m, 0, centre_of(column[i]));
     }
     place where = {.count = CELLS, .x = w->columns[0].x, .t = d->time};
-    place_row(m, &where, centre_of(row));
+    place_row(m, &where, cell_of(m, 0, row));
     evaluate_jacobian_speeds(&w->evaluator, w->blocks[0], &where, w->evaluator.speeds);
 
     const double slack = n > 2 ? pow(n, 1.0 / 16) : 1;
@@ -114,10 +114,9 @@ cweno_status check_hyperbolicity(partition *part, const domain *d, const extreme
 
     if (shared[0] > 0) {
         int64_t cell = (int64_t)shared[0] - 1;
-        const cweno_grid *grid = &m->problem->grid;
-        double position[2] = {cweno_grid_centre(grid, 0, (int)(cell % m->cells[0]))};
-        if (m->dims == 2)
-            position[1] = cweno_grid_centre(grid, 1, (int)(cell / m->cells[0]));
+        double position[CWENO_MAX_DIMENSIONS];
+        cell_position(m, cell_of(m, (int)(cell % m->cells[0]), (int)(cell / m->cells[0])),
+                      position);
         return report_not_hyperbolic(m, d->time, position, error);
     }
     if (m->max_speed && shared[1] > 1.1 * s->item[EXTREME_SPEED])

@@ -16,14 +16,15 @@ static bool is_far(const model *m, const extremes *s, int direction, const doubl
 
 static double count_far_lines(partition *part, const time_level *at, int side) {
     const model *m = &part->model;
-    const tile outside = domain_outside_cells(&at->domain, side);
-    const int d = side / 2, lines = d ? outside.columns : outside.rows;
+    const int d = side / 2;
+    box lines = domain_outside_cells(&at->domain, side);
+    lines.count[d] = min_int(lines.count[d], 1);
     double *cells = part->threads.workers[0]->blocks[0], far = 0;
-    for (int line = 0; line < lines; line++) {
+    for (int line = 0; line < lines.count[0] * box_rows(&lines); line++) {
+        grid_cell cell = moved(box_row(&lines, line / lines.count[0]), 0, line % lines.count[0]);
         for (int k = 0; k < 3; k++) {
-            const int across = side % 2 ? m->cells[d] - k : k - 1;
-            domain_load(&at->domain, d ? across : outside.first_row + line, d ? line : across, 1,
-                        cells + k);
+            cell.at[d] = side % 2 ? m->cells[d] - k : k - 1;
+            domain_load_from(&at->domain, cell, 1, cells + k);
         }
         far += is_far(m, &at->extremes, d, cells);
     }
@@ -39,8 +40,7 @@ void check_inflows(partition *part, const time_level *at, cweno_progress *progre
             continue;
         double far = count_far_lines(part, at, side);
         partition_sum(part, &far, 1);
-        const int lines = m->cells[1 - side / 2];
-        if (2 * far <= lines)
+        if (2 * far <= side_lines(m, side))
             continue;
         run_findings found = findings_of(progress);
         found.inflow_misses = min_int(found.inflow_misses + tenths, MOST_INFLOW_MISSES);

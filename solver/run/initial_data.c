@@ -10,43 +10,42 @@ typedef struct {
 
 /* By how much the bottom alone can make each cell's mean depth differ from that at its centre: by
  * its bends, and on a shore by its slope. Overwrites `scratch`. */
-static void find_relief(worker *w, sampling *s, int row, int first, int count, double *scratch,
+static void find_relief(worker *w, sampling *s, grid_cell first, int count, double *scratch,
                         double *relief) {
-    const int reach = w->evaluator.model->dims - 1;
+    const model *m = w->evaluator.model;
     double own[TILE], bend[TILE] = {0}, slope[TILE] = {0};
     bool wet[TILE] = {false}, dry[TILE] = {false};
-    memcpy(own, ground_load(&w->ground, row, first, count) + ROW, (size_t)count * sizeof *own);
-    for (int dy = -reach; dy <= reach; dy++)
-        for (int dx = -1; dx <= 1; dx++) {
-            sample_centres(s, row + dy, first + dx, count, 0, scratch);
-            for (int i = 0; i < count; i++) {
-                wet[i] |= scratch[i] > 0;
-                dry[i] |= scratch[i] <= 0;
-            }
-            memcpy(scratch, ground_load(&w->ground, row + dy, first + dx, count) + ROW,
-                   (size_t)count * sizeof *scratch);
-            const double *opposite = ground_load(&w->ground, row - dy, first - dx, count) + ROW;
-            for (int i = 0; i < count; i++) {
-                slope[i] = fmax(slope[i], fabs(scratch[i] - own[i]));
-                bend[i] = fmax(bend[i], fabs(scratch[i] + opposite[i] - 2 * own[i]));
-            }
+    memcpy(own, ground_load(&w->ground, first, count) + ROW, (size_t)count * sizeof *own);
+    for (int k = 0; k < cells_around(m); k++) {
+        sample_centres(s, cell_around(m, first, k), count, 0, scratch);
+        for (int i = 0; i < count; i++) {
+            wet[i] |= scratch[i] > 0;
+            dry[i] |= scratch[i] <= 0;
         }
+        memcpy(scratch, ground_load(&w->ground, cell_around(m, first, k), count) + ROW,
+               (size_t)count * sizeof *scratch);
+        const double *opposite =
+            ground_load(&w->ground, cell_around(m, first, cells_around(m) - 1 - k), count) + ROW;
+        for (int i = 0; i < count; i++) {
+            slope[i] = fmax(slope[i], fabs(scratch[i] - own[i]));
+            bend[i] = fmax(bend[i], fabs(scratch[i] + opposite[i] - 2 * own[i]));
+        }
+    }
     for (int i = 0; i < count; i++)
         relief[i] = wet[i] && dry[i] ? fmax(slope[i], bend[i]) : bend[i];
 }
 
 /* Over a bottom the state starts as values at centres, which is what keeps a lake level. A cell
  * that holds a jump gets its average, unless the bottom around it is enough to explain that. */
-static void sample_over_bottom(worker *w, sampling *s, int row, int first, int count,
-                               double *block) {
+static void sample_over_bottom(worker *w, sampling *s, grid_cell first, int count, double *block) {
     const model *m = w->evaluator.model;
     s->keeps_centres = true;
-    sample_averages(s, row, first, count, 0, block);
+    sample_averages(s, first, count, 0, block);
     if (s->sampler->bottom || s->sampler->has_arrays)
         return;
     double *centres = w->blocks[1], relief[TILE];
-    find_relief(w, s, row, first, count, centres, relief);
-    sample_centres(s, row, first, count, 0, centres);
+    find_relief(w, s, first, count, centres, relief);
+    sample_centres(s, first, count, 0, centres);
     for (int i = 0; i < count; i++) {
         const bool explained = relief[i] > 0 && fabs(block[i] - centres[i]) <= relief[i];
         for (ptrdiff_t c = 0; c < m->variables && explained; c++)
@@ -56,21 +55,21 @@ static void sample_over_bottom(worker *w, sampling *s, int row, int first, int c
 
 /* Values at centres again, so that data which is the equilibrium there starts exactly on it. Arrays
  * are taken as such values too. */
-static void sample_near_equilibrium(worker *w, sampling *s, int row, int first, int count,
+static void sample_near_equilibrium(worker *w, sampling *s, grid_cell first, int count,
                                     double *block) {
     const int n = w->evaluator.model->variables;
     double *centres = w->blocks[1];
     s->keeps_centres = true;
-    sample_averages(s, row, first, count, 0, block);
+    sample_averages(s, first, count, 0, block);
     if (s->sampler->has_arrays)
         return;
-    sample_centres(s, row, first, count, 0, centres);
+    sample_centres(s, first, count, 0, centres);
     const double *steady =
-        ground_load(&w->ground, row, first, count) + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
+        ground_load(&w->ground, first, count) + (ptrdiff_t)GROUND_EQUILIBRIUM * ROW;
     sampling *own = &w->ground.equilibrium;
     own->keeps_centres = true;
     own->quick = s->quick;
-    sample_averages(own, row, first, count, 0, w->blocks[2]);
+    sample_averages(own, first, count, 0, w->blocks[2]);
     for (ptrdiff_t start = 0; start < (ptrdiff_t)n * ROW; start += ROW)
         for (ptrdiff_t at = start; at < start + count; at++)
             if (fabs(block[at] - w->blocks[2][at]) <= 1e-13 * fabs(block[at]) &&
@@ -89,18 +88,20 @@ static void fill_part(const filling *task, worker *w, sampling *s, int row, int 
         return;
     }
     const model *m = &solver->partition.model;
+    const grid_cell cell = cell_of(m, first, row);
     if (m->has_bottom)
-        sample_over_bottom(w, s, row, first, count, block);
+        sample_over_bottom(w, s, cell, count, block);
     else if (m->has_equilibrium)
-        sample_near_equilibrium(w, s, row, first, count, block);
+        sample_near_equilibrium(w, s, cell, count, block);
     else
-        sample_averages(s, row, first, count, 0, block);
-    const double *solid = m->has_solids ? ground_load(&w->ground, row, first, count) : NULL;
+        sample_averages(s, cell, count, 0, block);
+    const double *solid = m->has_solids ? ground_load(&w->ground, cell, count) : NULL;
     for (int i = 0; i < count && solid; i++)
         for (ptrdiff_t c = 0; c < m->variables && solid[i] != 0; c++)
             block[c * ROW + i] = NAN;
     /* Every copy, so that memory which the system cannot supply is missed at the start. */
-    for (int k = 0; k < 2 + solver->method->spare_states; k++)
+    const bool overlap = spare_planes(solver->now->domain.held.count[2]) > 0;
+    for (int k = 0; k < 2 + solver->method->spare_states - overlap; k++)
         domain_store(&solver->levels[k].domain, solver->levels[k].state, row, first, count, block);
 }
 

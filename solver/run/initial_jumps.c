@@ -33,12 +33,10 @@ static bool line_has_jump(search *s, int direction, int line) {
     const int cells = grid->cells[direction], together = direction == 0 ? TILE : 1;
     for (int along = 0; along < cells; along += together) {
         const int count = min_int(together, cells - along);
-        int row = 0, at = 0;
-        for (int d = grid->dimensions - 1; d >= 0; d--) {
-            at = d == direction ? along : (int)((line + 0.5) / LINES * grid->cells[d]);
-            row = d > 0 ? row * grid->cells[d] + at : row;
-        }
-        (s->sampling.sampler->has_arrays ? sample_averages : sample_centres)(&s->sampling, row, at,
+        grid_cell first = {{0}};
+        for (int d = 0; d < grid->dimensions; d++)
+            first.at[d] = d == direction ? along : (int)((line + 0.5) / LINES * grid->cells[d]);
+        (s->sampling.sampler->has_arrays ? sample_averages : sample_centres)(&s->sampling, first,
                                                                              count, 0, s->block);
         for (int i = 0; i < count; i++)
             if (shows_jump(s, i, along + i + 1))

@@ -261,7 +261,6 @@ static bool check_transport(resolution_warnings *found, const model *m) {
 /* ---- A stretch of a side whose ends are far from cell edges ---- */
 
 static void check_stretches(resolution_warnings *found, const partition *part) {
-    static const char *const names[] = {"left", "right", "bottom", "top"};
     for (int side = 0; side < 2 * part->model.dims; side++) {
         const side_rules *rules = &part->sides.rules[side];
         for (int k = 0; k < rules->count - 1; k++) {
@@ -269,9 +268,10 @@ static void check_stretches(resolution_warnings *found, const partition *part) {
             if (own->lines > 0 && fabs(own->lines - own->true_lines) <= 0.1 * own->true_lines)
                 continue;
             (void)snprintf(next_warning(found), WARNING_SIZE,
-                           "Stretch %d of the %s side is %.2g cells long, but holds at the centres "
+                           "Stretch %d of the %s side is %.2g cells %s, but holds at the centres "
                            "of %d. Put its ends on cell edges, or use more cells along the side.",
-                           k + 1, names[side], own->true_lines, own->lines);
+                           k + 1, side_name(side), own->true_lines,
+                           part->model.dims == 3 ? "in area" : "long", own->lines);
             return;
         }
     }

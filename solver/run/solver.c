@@ -35,9 +35,13 @@ static bool allocate(cweno_solver *solver, cweno_error *error) {
     partition *part = &solver->partition;
     for (int k = 0; k < 2 + solver->method->spare_states; k++) {
         time_level *l = &solver->levels[k];
-        partition_domain(part, &l->domain, NULL);
-        l->domain.state = l->state =
-            arena_large(&part->memory, domain_state_size(&l->domain) + ROW);
+        const int overlap = k < 2 ? 0 : spare_planes(solver->levels[0].domain.held.count[2]);
+        const ptrdiff_t shift = (ptrdiff_t)overlap * part->model.cells[0] * part->model.cells[1];
+        partition_domain(part, &l->domain, overlap);
+        double *room = k == 3 && overlap && !part->memory.failed
+                           ? l[-1].state - shift
+                           : arena_large(&part->memory, domain_state_size(&l->domain) + ROW);
+        l->domain.state = l->state = room && k == 2 ? room + shift : room;
     }
     solver->now = &solver->levels[0];
     solver->next = &solver->levels[1];
@@ -65,8 +69,8 @@ static bool prepare(cweno_solver *solver, const cweno_problem *problem,
         return false;
     worker *w = part->threads.workers[0];
     if (!partition_balance_outflows(part, error) || !allocate(solver, error) ||
-        !ground_store(&part->ground, &w->ground, solver->now->domain.own.first_row,
-                      solver->now->domain.own.rows, &part->memory, error) ||
+        !ground_store(&part->ground, &w->ground, solver->now->domain.held,
+                      solver->now->domain.ghost, &part->memory, error) ||
         (m->has_equilibrium && !options->resume && !check_steadiness(w, error)))
         return false;
     cweno_solver_set_threads(solver, options->threads);
@@ -206,17 +210,17 @@ const double *cweno_solver_averages(cweno_solver *solver) {
     return solver_averages(solver, &unused)->state;
 }
 
-void cweno_solver_scales(cweno_solver *solver, double scales[CWENO_SCALES]) {
+void cweno_solver_scales(cweno_solver *solver, double values[CWENO_SCALES]) {
     state_reader reader = {.method = solver->method,
                            .worker = solver->partition.threads.workers[0],
                            .domain = &solver->now->domain};
-    memset(scales, 0, CWENO_SCALES * sizeof *scales);
+    memset(values, 0, CWENO_SCALES * sizeof *values);
     if (!solver->method->needs.holds_centres)
         return;
     solver->method->prepare_reader(&solver->partition, &solver->now->extremes, &reader);
-    scales[SCALE_SPEED] = reader.top_speed;
-    memcpy(scales + SCALE_STATE, reader.scale.state, sizeof reader.scale.state);
-    memcpy(scales + SCALE_CONCENTRATIONS, reader.concentrations, sizeof reader.concentrations);
+    values[SCALE_SPEED] = reader.top_speed;
+    memcpy(values + SCALE_STATE, reader.scale.state, sizeof reader.scale.state);
+    memcpy(values + SCALE_CONCENTRATIONS, reader.concentrations, sizeof reader.concentrations);
 }
 
 const double *cweno_solver_history(const cweno_solver *solver, int *rows) {

@@ -308,6 +308,10 @@ cweno_status cweno_solver_step(cweno_solver *solver, double until, cweno_error *
         status = take_step(solver, until, error);
     if (status == CWENO_OK)
         history_record(solver);
+    /* That makes room for the coarse runs of an error estimate. */
+    const time_level *spare = &solver->levels[3];
+    if (solver->progress.time >= solver->problem.time.end && solver->method->spare_states > 1)
+        arena_discard(spare->state, domain_state_size(&spare->domain));
     return status;
 }
 

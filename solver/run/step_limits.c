@@ -22,7 +22,8 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
      * of steps, which grows with the grid so that it still converges. At fourth order the
      * limit on a source's rate is enough for one that does not change with time. */
     const double converging =
-        time->end / fmax(scheme->least_steps, max_int(m->cells[0], m->cells[1]) / 4.0);
+        time->end /
+        fmax(scheme->least_steps, max_int(m->cells[0], max_int(m->cells[1], m->cells[2])) / 4.0);
     if ((m->source && scheme->smears) || m->uses_time || limits.waves == INFINITY)
         limits.waves = fmin(limits.waves, converging);
     /* Backward Euler is of first order, so it is only for a source that would cost many steps. It

@@ -5,22 +5,23 @@
 
 run_findings findings_of(const cweno_progress *progress) {
     const double stored = progress->carry[CARRY_FINDINGS];
-    const uint64_t bits = stored > 0 && stored < 0x1p52 ? (uint64_t)stored : 0;
+    const uint64_t bits = stored > 0 && stored < 0x1p53 ? (uint64_t)stored : 0;
     return (run_findings){.event_steps = (int)(bits & 0x1fffff),
                           .inflow_misses = (int)(bits >> 21 & 7),
                           .too_many_events = bits >> 24 & 1,
                           .events_in_doubt = bits >> 25 & 1,
                           .front_variable = (int)(bits >> 26 & 0xf),
-                          .inflow_side = (int)(bits >> 30 & 3),
-                          .front_refinement = (int)(bits >> 32)};
+                          .inflow_side = (int)((bits >> 30 & 3) | (bits >> 52) << 2),
+                          .front_refinement = (int)(bits >> 32 & MOST_FRONT_REFINEMENT)};
 }
 
 void findings_store(run_findings found, cweno_progress *progress) {
     progress->carry[CARRY_FINDINGS] =
         (double)((uint64_t)min_int(found.event_steps, 0x1fffff) |
-                 (uint64_t)found.inflow_misses << 21 | (uint64_t)found.inflow_side << 30 |
-                 (uint64_t)found.too_many_events << 24 | (uint64_t)found.events_in_doubt << 25 |
-                 (uint64_t)found.front_variable << 26 | (uint64_t)found.front_refinement << 32);
+                 (uint64_t)found.inflow_misses << 21 | (uint64_t)(found.inflow_side & 3) << 30 |
+                 (uint64_t)(found.inflow_side >> 2) << 52 | (uint64_t)found.too_many_events << 24 |
+                 (uint64_t)found.events_in_doubt << 25 | (uint64_t)found.front_variable << 26 |
+                 (uint64_t)found.front_refinement << 32);
 }
 
 /* Events are given up once they have cost many steps, and would cost far more by the end. */

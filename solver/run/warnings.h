@@ -33,10 +33,6 @@ enum { MOST_FRONT_REFINEMENT = (1 << 20) - 1, MOST_INFLOW_MISSES = 6 };
 run_findings findings_of(const cweno_progress *progress);
 void findings_store(run_findings found, cweno_progress *progress);
 
-static inline const char *side_name(int side) {
-    return (const char *const[]){"left", "right", "bottom", "top"}[side & 3];
-}
-
 /* Counts a step that `progress` already includes. */
 void note_events(const model *m, bool shortened, bool in_doubt, cweno_progress *progress);
 

@@ -27,9 +27,8 @@ static void compare_part(comparison *c, int kind, int row, int first, int count)
     const model *m = &c->reader.partition->model;
     double weights[TILE];
     for (int i = 0; i < count; i++)
-        weights[i] = m->radial_power
-                         ? cweno_cell_volume(m->problem, first + i) / (m->length[0] * m->length[1])
-                         : 1;
+        weights[i] =
+            m->radial_power ? cweno_cell_volume(m->problem, first + i) / flat_volume(m) : 1;
     for (ptrdiff_t field = 0; field < fields; field++) {
         double *sums = c->row_sums + ((row * fields + field) * KINDS + kind) * SUMS;
         double l1 = 0, l2 = 0, largest = c->largest[field * KINDS + kind];
@@ -63,7 +62,7 @@ static void compare(comparison *c, tile cells) {
 static cweno_status summarise(comparison *c, cweno_field_errors *errors, cweno_error *error) {
     const partition *part = c->reader.partition;
     const model *m = &part->model;
-    const double volume = m->length[0] * m->length[1];
+    const double volume = flat_volume(m);
     double totals[CWENO_MAX_FIELDS * KINDS * SUMS];
     partition_sum_rows(part, c->row_sums, m->fields * KINDS * SUMS, totals);
     partition_max(part, c->largest, (size_t)m->fields * KINDS);
@@ -100,7 +99,7 @@ cweno_status cweno_solver_errors(cweno_solver *solver, cweno_field_errors *error
     comparison c = {0};
     bool ready = field_reader_create(&c.reader, part, &now->domain, NULL);
     c.computed = arena_block(&c.reader.memory, m->fields);
-    c.row_sums = arena_doubles(&c.reader.memory, (size_t)m->cells[1] * m->fields * KINDS * SUMS);
+    c.row_sums = arena_doubles(&c.reader.memory, (size_t)m->rows * m->fields * KINDS * SUMS);
     solver->method->prepare_reader(part, &now->extremes, &c.reader.state);
     if (!ready || c.reader.memory.failed)
         atomic_store(&part->threads.trouble, CWENO_NO_MEMORY);

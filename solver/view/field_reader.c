@@ -43,11 +43,11 @@ bool field_reader_has_exact(const field_reader *reader, int field) {
 static void sample_exact(field_reader *reader, cweno_quantity quantity, int row, int first,
                          int count) {
     const sampler *exact = &reader->exact.sampler;
+    const grid_cell cell = cell_of(exact->model, first, row);
     if (quantity == CWENO_EXACT_POINTS)
-        sample_centres(&reader->sampling, row, first, count, reader->state.domain->time,
-                       reader->samples);
+        sample_centres(&reader->sampling, cell, count, reader->state.domain->time, reader->samples);
     else
-        sample_averages(&reader->sampling, row, first, count, reader->state.domain->time,
+        sample_averages(&reader->sampling, cell, count, reader->state.domain->time,
                         reader->samples);
     for (ptrdiff_t k = 0; k < exact->count; k++)
         memcpy(reader->fields + (ptrdiff_t)exact->fields[k] * ROW, reader->samples + k * ROW,
@@ -58,7 +58,8 @@ static void blank_solids(field_reader *reader, int row, int first, int count, do
                          int rows) {
     if (!reader->partition->model.has_solids)
         return;
-    const double *solid = ground_load(&reader->state.worker->ground, row, first, count);
+    const double *solid = ground_load(&reader->state.worker->ground,
+                                      cell_of(&reader->partition->model, first, row), count);
     for (int i = 0; i < count; i++)
         for (ptrdiff_t r = 0; r < rows && solid[i] != 0; r++)
             block[r * ROW + i] = NAN;
@@ -75,7 +76,8 @@ const double *field_reader_block(field_reader *reader, cweno_quantity quantity, 
     else
         state->method->centres(state, row, first, count, reader->fields);
     if (!exact || reader->exact.sampler.is_state)
-        worker_derive(state->worker, reader->fields, row, first, count, state->domain->time);
+        worker_derive(state->worker, reader->fields, cell_of(state->domain->model, first, row),
+                      count, state->domain->time);
     const model *m = &reader->partition->model;
     double *bottom = reader->fields + (ptrdiff_t)(m->fields - 1) * ROW, *surface = bottom - ROW;
     for (int i = 0; i < count && m->has_bottom && quantity == CWENO_AVERAGES; i++) {

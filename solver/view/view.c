@@ -27,7 +27,8 @@ static bool prepare(cweno_view *view, const cweno_problem *problem, const double
         return false;
     if (!partition_balance_outflows(part, error))
         return false;
-    partition_domain(part, &view->domain, state);
+    partition_domain(part, &view->domain, 0);
+    view->domain.state = state;
     view->domain.time = time;
     return part->memory.failed ? error_no_memory(error)
                                : field_reader_create(&view->reader, part, &view->domain, error);
@@ -50,14 +51,14 @@ void cweno_view_destroy(cweno_view *view) {
     free(view);
 }
 
-void cweno_view_use_scales(cweno_view *view, const double scales[CWENO_SCALES]) {
+void cweno_view_use_scales(cweno_view *view, const double values[CWENO_SCALES]) {
     state_reader *reader = &view->reader.state;
     if (view->partition.model.dims < 3)
         return;
     domain_refresh(&view->domain, view->domain.time);
-    reader->top_speed = scales[SCALE_SPEED];
-    memcpy(reader->scale.state, scales + SCALE_STATE, sizeof reader->scale.state);
-    memcpy(reader->concentrations, scales + SCALE_CONCENTRATIONS, sizeof reader->concentrations);
+    reader->top_speed = values[SCALE_SPEED];
+    memcpy(reader->scale.state, values + SCALE_STATE, sizeof reader->scale.state);
+    memcpy(reader->concentrations, values + SCALE_CONCENTRATIONS, sizeof reader->concentrations);
     view->has_scales = true;
 }
 
@@ -70,7 +71,7 @@ static cweno_status check_request(const cweno_view *view, cweno_quantity quantit
     const model *m = &view->partition.model;
     int count = quantity == CWENO_WEIGHTS ? cweno_all_weight_count(m->problem) : m->fields;
     if ((unsigned)quantity > CWENO_EXACT_POINTS || index < 0 || index >= count || row < 0 ||
-        row >= m->cells[1])
+        row >= m->rows)
         return error_set(error, CWENO_INVALID, "there is no row %d of item %d of quantity %d", row,
                          index, (int)quantity);
     if (quantity < CWENO_EXACT_AVERAGES || cweno_view_has_exact(view, index))

@@ -1,8 +1,11 @@
 /* Centre values to cell averages, and back. A cell gains the difference of two face terms, so
  * totals are kept. In 2D the result is the mean of both orders of the directions, which keeps a
- * transposed state transposed. */
+ * transposed state transposed. In 3D six orders would cost too much, so all directions act at once,
+ * with the leading term of what they do to each other. That is of sixth order. */
 #include "methods/semi_discrete/stencils.h"
 #include "methods/semi_discrete/tiles.h"
+
+#include <stdlib.h>
 
 typedef struct {
     const state_reader *reader;
@@ -44,17 +47,17 @@ INLINE void raw_terms(int n, const conversion *how, const face_row *row, double 
     }
 }
 
-/* A cell becomes the mean of two states, one for each face. Flags the faces for which either
- * side's is inadmissible, or clearly out of range. */
+/* A cell becomes the mean of as many states as faces act on it at once. Flags the faces for which
+ * either side's is inadmissible, or clearly out of range. */
 static void flag_terms(const conversion *how, const face_row *row, const double *terms) {
     face_work *work = &how->own->faces;
-    const double *range = how->range;
+    const double *range = how->range, faces = work->model->dims == 3 ? 6 : 2;
     for (int side = 0; side < 2; side++) {
         double *state = work->packed[0];
         for (ptrdiff_t c = 0; c < work->model->variables; c++)
             EACH_VECTOR (i, row->count)
                 store(state + c * ROW + i,
-                      madd(splat((side ? -2 : 2) * (1 + 1e-7)), load(terms + c * ROW + i),
+                      madd(splat((side ? -faces : faces) * (1 + 1e-7)), load(terms + c * ROW + i),
                            load(row->cell[LEFT + side] + c * ROW + i)));
         evaluate_flags(&work->worker->evaluator, state, &row->beside[side], how->reader->top_speed,
                        work->flags);
@@ -64,10 +67,19 @@ static void flag_terms(const conversion *how, const face_row *row, const double 
 }
 
 /* Where the material is unresolved there is no term, so a state of rest is shown as one. */
-static void face_terms(const conversion *how, const face_row *row, double *terms) {
+static void face_terms(const conversion *how, const face_row *row, const double *cross,
+                       double *terms) {
     face_work *work = &how->own->faces;
     const model *m = work->model;
     WITH_VARIABLES(held_rows(m), raw_terms, how, row, terms);
+    /* The bound keeps a jump in the next line from disturbing one that is flat. */
+    for (ptrdiff_t at = 0; cross && at < (ptrdiff_t)m->variables * ROW; at += ROW)
+        EACH_VECTOR (i, row->count) {
+            const vec own = load(terms + at + i), more = load(cross + at + i),
+                      most = 0.25 * vabs(own);
+            store(terms + at + i,
+                  choose(finite_lanes(more), own + vmax(-most, vmin(most, more)), own));
+        }
     const bool unresolved = find_materials(work, row, row->direction);
     if (!unresolved && !m->has_bounds && !how->range)
         return;
@@ -99,7 +111,7 @@ static void convert_along_x(const conversion *how, const cached_row *line, ptrdi
     face_row faces = faces_along_x(m, cells, how->count, shifted_place(line->where, MARGIN, 0));
     faces.to_coefficients -= offset;
     double *terms = how->own->flux[0];
-    face_terms(how, &faces, terms);
+    face_terms(how, &faces, NULL, terms);
     add_terms(held_rows(m), how->count, cells, terms, terms + 1, result);
 }
 
@@ -113,7 +125,8 @@ static void cache_row(const conversion *how, int row, place where) {
     if (line->row == row && line->first == how->first && line->count == how->count)
         return;
     *line = (cached_row){line->block, row, how->first, how->count, where};
-    load_tile_row(r->worker, r->domain, row, how->first, how->count, &line->where, line->block);
+    load_tile_row(r->worker, r->domain, (grid_cell){{how->first, row}}, how->count, &line->where,
+                  line->block);
     convert_along_x(how, line, 0, line->block + to_flux(r->domain->model, 0) + MARGIN);
 }
 
@@ -124,14 +137,112 @@ static void convert_along_y(const conversion *how, int row, ptrdiff_t offset, in
     const model *m = how->own->faces.model;
     const cached_row *line = cache_slot(how->own, row);
     for (int above = 0; above < 2; above++) {
-        face_row faces = faces_along_y(m, row + above, count, shifted_place(line->where, start, 0));
+        face_row faces = faces_below(m, 1, (grid_cell){{0, row + above}}, count,
+                                     shifted_place(line->where, start, 0));
         faces.to_coefficients -= offset;
         for (int k = 0; k < LINE; k++)
             faces.cell[k] = cache_slot(how->own, row + above - REACH + k)->block + offset + start;
-        face_terms(how, &faces, how->own->flux[above]);
+        face_terms(how, &faces, NULL, how->own->flux[above]);
     }
     add_terms(held_rows(m), count, line->block + offset + start, how->own->flux[0],
               how->own->flux[1], result);
+}
+
+/* Returns the block of the result. */
+static const double *convert_in_turn(const conversion *how, int row, place where) {
+    const model *m = how->own->faces.model;
+    tile_work *own = how->own;
+    const int count = how->count;
+    const int reach = m->dims == 2 ? REACH : 0;
+    for (int k = row - reach; k <= row + reach; k++)
+        cache_row(how, k, where);
+    const cached_row *line = cache_slot(own, row);
+    const double *result = line->block + to_flux(m, 0) + MARGIN;
+    if (m->dims == 2) {
+        convert_along_y(how, row, to_flux(m, 0), MARGIN, count, own->result);
+        convert_along_y(how, row, 0, 0, MARGIN + count + REACH, line->block + to_flux(m, 1));
+        convert_along_x(how, line, to_flux(m, 1), own->flux[2]);
+        for (ptrdiff_t c = 0; c < held_rows(m); c++)
+            EACH_VECTOR (i, count)
+                store(own->result + c * ROW + i,
+                      0.5 * (load(own->result + c * ROW + i) + load(own->flux[2] + c * ROW + i)));
+        result = own->result;
+    }
+    return result;
+}
+
+/* The nine rows about one in 3D are in the cache's first blocks, y first. */
+static const double *cell_beside(const conversion *how, grid_cell away) {
+    return how->own->cache[3 * (away.at[2] + 1) + away.at[1] + 1].block + MARGIN + away.at[0];
+}
+
+/* Half of what the other two directions do to the term of the faces below or above along d. */
+static void cross_terms(const conversion *how, int d, int above, double *cross) {
+    const double factor = how->factor[0] * how->factor[0] / 2;
+    const double *cells[2][5];
+    for (int side = 0; side < 2; side++) {
+        const grid_cell own = moved((grid_cell){{0}}, d, above + side - 1);
+        cells[side][4] = cell_beside(how, own);
+        for (int k = 0; k < 4; k++)
+            cells[side][k] = cell_beside(how, moved(own, (d + 1 + k / 2) % 3, k % 2 ? 1 : -1));
+    }
+    for (ptrdiff_t at = 0; at < (ptrdiff_t)how->own->faces.model->variables * ROW; at += ROW)
+        EACH_VECTOR (i, how->count) {
+            vec step[5];
+            for (int k = 0; k < 5; k++)
+                step[k] = load(cells[1][k] + at + i) - load(cells[0][k] + at + i);
+            store(cross + at + i,
+                  factor * (((step[0] + step[1]) + (step[2] + step[3])) - 4 * step[4]));
+        }
+}
+
+/* What the two faces along d add to each cell. */
+static void gain_along(const conversion *how, int d, grid_cell first, place where, double *gain) {
+    const state_reader *r = how->reader;
+    const model *m = r->domain->model;
+    tile_work *own = how->own;
+    const double *line[LINE + 1];
+    for (int k = 0, loaded = 0; k <= LINE; k++) {
+        const int away = k - REACH;
+        const bool is_loaded = d == 0 || abs(away) <= 1;
+        if (!is_loaded)
+            load_tile_row(r->worker, r->domain, moved(first, d, away), how->count, &where,
+                          own->rows[loaded]);
+        line[k] = is_loaded ? cell_beside(how, moved((grid_cell){{0}}, d, away))
+                            : own->rows[loaded++] + MARGIN;
+    }
+    place_row(m, &where, first);
+    for (int above = 0; above < 2; above++) {
+        const place cells = shifted_place(where, MARGIN + (d ? 0 : above), how->count);
+        face_row faces = d ? faces_below(m, d, moved(first, d, above), how->count, cells)
+                           : faces_along_x(m, line[REACH + above], how->count - 1, cells);
+        memcpy((void *)faces.cell, (const void *)(line + above), sizeof faces.cell);
+        cross_terms(how, d, above, own->flux[2]);
+        face_terms(how, &faces, own->flux[2], own->flux[above]);
+    }
+    for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW)
+        EACH_VECTOR (i, how->count)
+            store(gain + at + i, load(own->flux[1] + at + i) - load(own->flux[0] + at + i));
+}
+
+static const double *convert_at_once(const conversion *how, grid_cell first, place where) {
+    const state_reader *r = how->reader;
+    tile_work *own = how->own;
+    for (int k = 0; k < 9; k++)
+        load_tile_row(r->worker, r->domain, moved(moved(first, 1, k % 3 - 1), 2, k / 3 - 1),
+                      how->count, &where, own->cache[k].block);
+    double *const *gain = own->change;
+    for (int d = 0; d < 3; d++)
+        gain_along(how, d, first, where, gain[d]);
+    const double *cells = cell_beside(how, (grid_cell){{0}});
+    for (ptrdiff_t c = 0; c < r->domain->model->variables; c++)
+        EACH_VECTOR (i, how->count) {
+            const ptrdiff_t at = c * ROW + i;
+            store(own->result + at,
+                  load(cells + at) +
+                      sum_of_three(load(gain[0] + at), load(gain[1] + at), load(gain[2] + at)));
+        }
+    return own->result;
 }
 
 void convert_row(const state_reader *r, bool to_averages, const double *range, int row, int first,
@@ -142,21 +253,8 @@ void convert_row(const state_reader *r, bool to_averages, const double *range, i
     tile_work *own = r->worker->scratch;
     const conversion how = {r, own, factors[to_averages], range, first, count};
     const place where = place_with_margins(m, own->columns[0], first, count, r->domain->time);
-    const int reach = m->dims == 2 ? REACH : 0;
-    for (int k = row - reach; k <= row + reach; k++)
-        cache_row(&how, k, where);
-    const cached_row *line = cache_slot(own, row);
-    const double *result = line->block + to_flux(m, 0) + MARGIN;
-    if (m->dims == 2) {
-        convert_along_y(&how, row, to_flux(m, 0), MARGIN, count, own->result);
-        convert_along_y(&how, row, 0, 0, MARGIN + count + REACH, line->block + to_flux(m, 1));
-        convert_along_x(&how, line, to_flux(m, 1), own->flux[2]);
-        for (ptrdiff_t c = 0; c < held_rows(m); c++)
-            EACH_VECTOR (i, count)
-                store(own->result + c * ROW + i,
-                      0.5 * (load(own->result + c * ROW + i) + load(own->flux[2] + c * ROW + i)));
-        result = own->result;
-    }
+    const double *result = m->dims == 3 ? convert_at_once(&how, cell_of(m, first, row), where)
+                                        : convert_in_turn(&how, row, where);
     for (ptrdiff_t c = 0; c < m->variables; c++)
         memcpy(block + c * ROW, result + c * ROW, (size_t)count * sizeof *block);
     if (m->has_bottom && r->bottom)
@@ -164,22 +262,20 @@ void convert_row(const state_reader *r, bool to_averages, const double *range, i
 }
 
 /* The corner of a block can cut a cell that only its diagonal neighbours notice. */
-void find_cut_cells_in(const state_reader *r, int row, int count, bool *cut) {
-    static const int lines[][2] = {{1, 0}, {0, 1}, {1, 1}, {-1, 1}};
+void find_cut_cells_in(const state_reader *r, grid_cell first, int count, bool *cut) {
     const model *m = r->domain->model;
     tile_work *own = r->worker->scratch;
     memset(cut, 0, (size_t)count * sizeof *cut);
-    for (int l = 0; l < (m->dims == 2 ? 4 : 1); l++)
+    for (int l = 0; l < cells_around(m) / 2; l++) {
+        const double *line[LINE + 1];
+        load_lines(r, first, count, cell_around(m, (grid_cell){{0}}, l), line);
         for (int after = 0; after < 2; after++) {
             face_row faces = {.count = count, .to_coefficients = to_coefficients(m)};
-            for (int k = 0; k < LINE; k++) {
-                const int away = k - REACH + after;
-                faces.cell[k] =
-                    cache_slot(own, row + away * lines[l][1])->block + MARGIN + away * lines[l][0];
-            }
+            memcpy((void *)faces.cell, (const void *)(line + after), sizeof faces.cell);
             for (int d = 0; d < m->dims; d++)
                 if (find_materials(&own->faces, &faces, d))
                     for (int i = 0; i < count; i++)
                         cut[i] |= own->faces.material[i] & MATERIAL_CHANGES;
         }
+    }
 }

@@ -140,6 +140,7 @@ static inline face_row departures_of(const model *m, const face_row *whole) {
      : (n) == 2 ? function(2, __VA_ARGS__)                                                         \
      : (n) == 3 ? function(3, __VA_ARGS__)                                                         \
      : (n) == 4 ? function(4, __VA_ARGS__)                                                         \
+     : (n) == 5 ? function(5, __VA_ARGS__)                                                         \
                 : function(n, __VA_ARGS__))
 
 /* The lanes of the vector at i that are among the first `count`. */

@@ -83,7 +83,7 @@ static void stop_what_cannot_move(const model *m, const face_row *row, double *f
             memcpy(flux, row->cell[LEFT] + row->to_flux + c * ROW, bytes);
         if (!m->mirrors || m->odd[d][c])
             continue;
-        if (d == 1 && row->face.flip_y == 0)
+        if (d > 0 && flip_across(&row->face, d) == 0)
             memset(flux, 0, bytes);
         /* A wall is at an end of the row. */
         for (int end = 0; end < 2 && d == 0 && row->face.flip_x; end++) {

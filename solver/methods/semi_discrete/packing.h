@@ -49,7 +49,7 @@ INLINE void unpack(const batch *b, const double *from, int rows, double *to) {
 INLINE place packed_place(face_work *work, const batch *b, const place *where, int segments) {
     for (ptrdiff_t k = 0; k < segments && work->model->uses_position; k++)
         pack(b, where->x, 1, work->x + k * b->width);
-    return (place){.count = segments * b->width, .x = work->x, .y = where->y, .t = where->t};
+    return place_in_row(where, work->x, segments * b->width);
 }
 
 /* No stencil crosses a jump in the material. `line` is the five cells about the left one (step 1)

@@ -25,7 +25,7 @@ typedef struct {
 
 static void fluxes_of(const material *side, const double *states, int count, double *fluxes) {
     face_work *work = side->work;
-    place where = {.count = count, .x = work->x, .y = side->where.y, .t = side->where.t};
+    place where = place_in_row(&side->where, work->x, count);
     for (int k = 0; k < count; k++)
         work->x[k] = side->x;
     evaluate_flux(&work->worker->evaluator, states, &where, side->direction, fluxes);

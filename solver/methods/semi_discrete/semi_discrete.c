@@ -36,11 +36,11 @@ static void *create_scratch(worker *w) {
         own->faces.jacobians[k] = arena_doubles(memory, (size_t)n * n * BATCH);
         own->columns[k] = columns_create(memory);
     }
-    for (int k = 0; k < (m->dims == 2 ? LINE : 1); k++) {
+    for (int k = 0; k < (m->dims > 1 ? LINE : 1); k++) {
         own->rows[k] = arena_block(memory, rows);
         own->change[k] = arena_block(memory, n);
     }
-    for (int k = 0; k < (m->dims == 2 ? CACHED_ROWS : 1); k++)
+    for (int k = 0; k < (m->dims > 1 ? CACHED_ROWS : 1); k++)
         own->cache[k].block = arena_block(memory, rows);
     for (int k = 0; k < 3; k++)
         own->flux[k] = arena_block(memory, n);
@@ -49,6 +49,10 @@ static void *create_scratch(worker *w) {
     own->faces.mirrored_x = arena_block(memory, 3);
     own->areas = arena_block(memory, 2);
     own->result = arena_block(memory, n);
+    const box brick = largest_brick(m);
+    if (m->dims == 3)
+        own->along_z =
+            arena_doubles(memory, (size_t)box_rows(&brick) * m->variables * brick.count[0]);
     return own;
 }
 
@@ -56,10 +60,10 @@ static void *create_scratch(worker *w) {
 
 /* Dissipation goes by each direction's top speed, so those are what is added up. */
 static double cells_per_time(const model *m, const extremes *s) {
-    double sum = 0;
-    for (int d = 0; d < m->dims; d++)
-        sum += s->item[EXTREME_SPEED_X + d] * m->per_length[d];
-    return sum;
+    vec along[CWENO_MAX_DIMENSIONS];
+    for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
+        along[d] = splat(s->item[EXTREME_SPEED_X + d] * m->per_length[d]);
+    return sum_of_three(along[0], along[1], along[2])[0];
 }
 
 static double courant(const model *m, const extremes *s, double dt) {
@@ -99,29 +103,44 @@ static bool is_faulty(partition *part, const step_request *request, time_level *
         measure_begin(part);
         return false;
     }
-    memmove(request->to->state, result->state, domain_state_size(&result->domain) * sizeof(double));
+    const tile own = result->domain.own;
+    for (int c = 0; c < part->model.variables; c++)
+        memcpy(request->to->state + c * request->to->domain.variable_stride,
+               result->state + c * result->domain.variable_stride,
+               (size_t)own.rows * own.columns * sizeof(double));
     return true;
 }
 
+static void stage_brick(worker *w, box brick, const void *context) {
+    kernels(w->evaluator.model)->stage(w, context, brick);
+}
+
+static void run_slabs(partition *part, const stage *now, bool upward) {
+    const box strip = now->from->held;
+    const int planes = strip.count[2], slabs = (planes - 1) / slab_planes(planes) + 1;
+    for (int k = 0; k < slabs; k++)
+        threads_run_bricks(&part->threads, box_part(strip, 2, upward ? k : slabs - 1 - k, slabs),
+                           (brick_task){stage_brick, now, largest_brick(&part->model), true});
+}
+
+/* The new state's level holds the method's second register until the last stage. */
 static void attempt(partition *part, const step_request *request) {
     const model *m = &part->model;
     const flux_plan plan = plan_of(m, request);
     const double start = request->from->domain.time, dt = request->dt / STAGES_PER_STEP;
-    time_level *const levels[2] = {&request->spare[0], request->to}, *kept = &request->spare[1];
-    /* A width at which a stage's rows stay in cache. */
-    const int columns = m->dims == 2 && m->variables > 2 ? 256 : TILE;
+    time_level *const levels[2] = {&request->spare[0], &request->spare[1]}, *kept = request->to;
 
     for (int k = 0; k < STAGES; k++) {
         stage now = {.plan = &plan,
                      .from = k ? &levels[~k & 1]->domain : &request->from->domain,
-                     .to = levels[k & 1]->state,
+                     .to = k < STAGES - 1 ? levels[k & 1] : kept,
                      .dt = dt,
                      .implicit = request->implicit,
                      .measure_at = NAN};
         if (k == 4) {
             now.blend = &request->from->domain;
             now.weight = 0.4;
-            now.second = kept->state;
+            now.second = kept;
             now.second_weight = 0.9;
         } else if (k == STAGES - 1) {
             now.blend = &kept->domain;
@@ -137,8 +156,7 @@ static void attempt(partition *part, const step_request *request) {
             if (request->range)
                 partition_widen_by_inflows(part, from, request->range);
         }
-        threads_run(&part->threads, now.from->own,
-                    (tile_task){kernels(m)->stage, &now, columns, true});
+        run_slabs(part, &now, k & 1);
         if (request->stops_at_fault && k < STAGES - 1 && is_faulty(part, request, levels[k & 1]))
             return;
     }
@@ -167,7 +185,7 @@ static void read_averages(const state_reader *r, int row, int first, int count, 
     /* In curved geometry the method is of second order, and its state is the averages. */
     domain_load(r->domain, row, first, count, block);
     if (m->has_bottom && r->bottom)
-        memcpy(r->bottom, ground_load(&r->worker->ground, row, first, count) + ROW,
+        memcpy(r->bottom, ground_load(&r->worker->ground, cell_of(m, first, row), count) + ROW,
                (size_t)count * sizeof *block);
 }
 
@@ -176,13 +194,11 @@ static void read_centres(const state_reader *r, int row, int first, int count, d
 }
 
 /* The least and the most of the data at the centres in and around each cell. */
-static void find_centre_range(sampling *data, int row, int first, int count, double *scratch,
+static void find_centre_range(sampling *data, grid_cell first, int count, double *scratch,
                               double *least, double *most) {
     const model *m = data->sampler->model;
-    const int neighbours = m->dims == 2 ? 9 : 3;
-    for (int k = 0; k < neighbours; k++) {
-        sample_centres(data, row + (m->dims == 2 ? k / 3 - 1 : 0), first + k % 3 - 1, count, 0,
-                       scratch);
+    for (int k = 0; k < cells_around(m); k++) {
+        sample_centres(data, cell_around(m, first, k), count, 0, scratch);
         for (ptrdiff_t start = 0; start < (ptrdiff_t)m->variables * ROW; start += ROW)
             for (ptrdiff_t at = start; at < start + count; at++) {
                 least[at] = k ? fmin(least[at], scratch[at]) : scratch[at];
@@ -201,14 +217,15 @@ static void from_averages(const state_reader *r, sampling *data, const double *r
     if (m->first_coefficient[m->dims] == 0 || data->sampler->has_arrays)
         return;
     bool cut[TILE];
-    kernels(m)->find_cut_cells(r, row, count, cut);
+    const grid_cell cell = cell_of(m, first, row);
+    kernels(m)->find_cut_cells(r, cell, count, cut);
     if (!memchr(cut, true, (size_t)count))
         return;
     tile_work *own = r->worker->scratch;
     double *centres = own->result, *least = own->flux[0], *most = own->flux[1];
     double *averages = own->flux[2];
-    find_centre_range(data, row, first, count, centres, least, most);
-    sample_centres(data, row, first, count, 0, centres);
+    find_centre_range(data, cell, count, centres, least, most);
+    sample_centres(data, cell, count, 0, centres);
     domain_load(r->domain, row, first, count, averages);
     for (ptrdiff_t start = 0; start < (ptrdiff_t)m->variables * ROW; start += ROW)
         for (ptrdiff_t at = start; at < start + count; at++) {

@@ -62,8 +62,11 @@ static int rows_to_mirror(const model *m, int d, mirrored_row *rows) {
 static place mirrored_place(face_work *work, const batch *b, const place *where, ptrdiff_t k) {
     double *x = work->mirrored_x + k * ROW;
     pack(b, where->x, 1, x);
-    return (place){
-        .count = b->width, .x = x, .y = where->y, .flip_y = where->flip_y, .t = where->t};
+    place packed = *where;
+    packed.count = b->width;
+    packed.x = x;
+    packed.flip_x = NULL;
+    return packed;
 }
 
 static void mirrored_fluxes(face_work *work, const face_row *row, const batch *b,

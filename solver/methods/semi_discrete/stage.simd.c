@@ -1,36 +1,44 @@
-/* One stage on a tile. Rows stream through a ring: a row's faces along x are done as it arrives,
- * and it is finished once the four rows above it have come too. */
+/* One stage on a brick. Rows stream through a ring: a row's faces along x are done as it arrives,
+ * and it is finished once the four rows above it have come too. In 3D the rows first stream along z
+ * in the same way. */
 #include "methods/semi_discrete/tiles.h"
 
 typedef struct {
     worker *worker;
     tile_work *own;
     const stage *stage;
-    tile cells;
+    box cells;
+    int count; /* of its columns */
     place with_margins, x_faces;
 } sweep;
 
-static double *ring_at(double *const ring[LINE], int row) { return ring[(row + LINE) % LINE]; }
+static double *ring_at(double *const ring[LINE], int index) { return ring[(unsigned)index % LINE]; }
 
-static void find_fluxes(sweep *s, place where, double *block) {
+/* In the directions whose bits are set. Two at once share some work. */
+static void find_fluxes(sweep *s, place where, unsigned directions, double *block) {
     const model *m = s->stage->from->model;
-    evaluate_mirrored_fluxes(
-        &s->worker->evaluator, block, &where,
-        (double *const[]){block + to_flux(m, 0), block + to_flux(m, m->dims - 1)});
+    evaluator *e = &s->worker->evaluator;
+    if (m->dims == 2 && directions == 3) {
+        evaluate_mirrored_fluxes(e, block, &where,
+                                 (double *const[]){block + to_flux(m, 0), block + to_flux(m, 1)});
+        return;
+    }
+    for (int d = 0; d < m->dims; d++)
+        if (directions >> d & 1)
+            evaluate_mirrored_flux(e, block, &where, d, block + to_flux(m, d));
 }
 
-static void take_row(sweep *s, int row) {
+static void take_row(sweep *s, grid_cell first, unsigned directions, double *block) {
     const model *m = s->stage->from->model;
-    double *block = ring_at(s->own->rows, row), *departure = block + to_departure(m);
-    load_tile_row(s->worker, s->stage->from, row, s->cells.first_column, s->cells.columns,
-                  &s->with_margins, block);
-    find_fluxes(s, s->with_margins, block);
+    double *departure = block + to_departure(m);
+    load_tile_row(s->worker, s->stage->from, first, s->count, &s->with_margins, block);
+    find_fluxes(s, s->with_margins, directions, block);
     if (!m->has_equilibrium)
         return;
     for (ptrdiff_t at = 0; at < to_flux(m, 0); at += ROW)
         memcpy(departure + at, block + to_ground(m, GROUND_EQUILIBRIUM) + at,
                (size_t)s->with_margins.count * sizeof *block);
-    find_fluxes(s, at_start(s->with_margins), departure);
+    find_fluxes(s, at_start(s->with_margins), directions, departure);
     for (ptrdiff_t at = 0; at < to_coefficients(m); at += ROW)
         EACH_VECTOR (i, s->with_margins.count)
             store(departure + at + i, load(block + at + i) - load(departure + at + i));
@@ -54,16 +62,17 @@ static void upwind_inflow(sweep *s, const face_row *faces, int first, int count,
                 isnan(own[at]) || work->model->constant_flux[row.direction][c] ? flux[at] : own[at];
 }
 
-/* `count` faces from the `first` lie on a side, where they end the lines from `line` on. */
+/* `count` faces from the `first` lie on a side, where they end the lines of the cells from `cell`
+ * on. */
 static void apply_side(sweep *s, const face_row *faces, cweno_side side, int first, int count,
-                       int line, double *flux) {
+                       grid_cell cell, double *flux) {
     const domain *d = s->stage->from;
     const model *m = d->model;
     if (m->sides[side] == CWENO_INFLOW && !m->built_in && m->variables > 1 &&
         !s->stage->plan->guarded)
         upwind_inflow(s, faces, first, count, flux);
     for (int i = 0; i < count && d->side_flux[side]; i++) {
-        const double *given = domain_side_flux(d, side, line + i);
+        const double *given = domain_side_flux(d, side, side_line_of(m, side, cell) + i);
         for (ptrdiff_t c = 0; given && c < m->variables + m->is_open_water; c++)
             flux[c * ROW + first + i] = given[c < m->variables ? c : 1 + faces->direction];
     }
@@ -102,7 +111,7 @@ static void spread_radially(sweep *s, const double *cells, const double *flux, d
     const double ratio = s->stage->dt / m->length[0], *areas = s->own->areas;
     const bool pushes = m->built_in && m->variables > 1 && !m->is_open_water;
     for (ptrdiff_t c = 0; c < m->variables; c++)
-        EACH_VECTOR (i, s->cells.columns) {
+        EACH_VECTOR (i, s->count) {
             vec pressure = pushes && c == 1 ? pressure_at(m, cells + i) : splat(0);
             vec inner = load(areas + i) * (load(flux + row_for_upper_cell(m, 0, c) + i) - pressure);
             vec outer = load(areas + ROW + i) * (load(flux + c * ROW + i + 1) - pressure);
@@ -114,21 +123,22 @@ static void add_source(sweep *s, const double *state, place where, double dt, do
     double *source = s->own->flux[2];
     evaluate_source(&s->worker->evaluator, state, &where, source);
     for (ptrdiff_t c = 0; c < s->stage->from->model->variables; c++)
-        EACH_VECTOR (i, s->cells.columns)
+        EACH_VECTOR (i, s->count)
             store(change + c * ROW + i,
                   load(change + c * ROW + i) - dt * load(source + c * ROW + i));
 }
 
-static void change_along_x(sweep *s, int row) {
+static void change_along_x(sweep *s, grid_cell row) {
     const model *m = s->stage->from->model;
-    const int count = s->cells.columns, first = s->cells.first_column;
-    const double *cells = ring_at(s->own->rows, row) + MARGIN;
+    const int count = s->count, first = row.at[0];
+    const double *cells = ring_at(s->own->rows, row.at[1]) + MARGIN;
     const place where = shifted_place(s->with_margins, MARGIN, count);
     const double dt = s->stage->dt, ratio = dt / m->length[0];
-    double *flux = s->own->flux[2], *change = ring_at(s->own->change, row);
+    double *flux = s->own->flux[2], *change = ring_at(s->own->change, row.at[1]);
     face_row faces = faces_along_x(m, cells, count, where);
     faces.face = s->x_faces;
     faces.face.y = where.y;
+    faces.face.z = where.z;
     find_face_fluxes(s, &faces, flux);
     if (first == 0)
         apply_side(s, &faces, CWENO_LEFT, 0, 1, row, flux);
@@ -148,17 +158,37 @@ static void change_along_x(sweep *s, int row) {
         add_source(s, cells + to_ground(m, GROUND_EQUILIBRIUM), at_start(where), -dt, change);
 }
 
-static void flux_below(sweep *s, int row) {
+static void flux_below(sweep *s, int d, grid_cell above) {
     const model *m = s->stage->from->model;
-    const int count = s->cells.columns;
-    face_row faces = faces_along_y(m, row, count, shifted_place(s->with_margins, MARGIN, count));
-    faces.counted = row < s->cells.first_row + s->cells.rows ? count : 0;
+    const int count = s->count, index = above.at[d];
+    double *flux = s->own->flux[index & 1];
+    face_row faces = faces_below(m, d, above, count, shifted_place(s->with_margins, MARGIN, count));
+    faces.counted = box_spans(&s->cells, d, index) ? count : 0;
     for (int k = 0; k < LINE; k++)
-        faces.cell[k] = ring_at(s->own->rows, row - REACH + k) + MARGIN;
-    find_face_fluxes(s, &faces, s->own->flux[row & 1]);
-    if (row == 0 || row == m->cells[1])
-        apply_side(s, &faces, row ? CWENO_TOP : CWENO_BOTTOM, 0, count, s->cells.first_column,
-                   s->own->flux[row & 1]);
+        faces.cell[k] = ring_at(s->own->rows, index - REACH + k) + MARGIN;
+    find_face_fluxes(s, &faces, flux);
+    if (index == 0 || index == m->cells[d])
+        apply_side(s, &faces, 2 * d + (index > 0), 0, count, above, flux);
+}
+
+/* Of the cells above `first` in the brick. */
+static void change_along_z(sweep *s, grid_cell first) {
+    const model *m = s->stage->from->model;
+    const double ratio = s->stage->dt / m->length[2];
+    for (int k = -REACH; k < s->cells.count[2] + REACH; k++) {
+        const grid_cell newest = moved(first, 2, k), oldest = moved(newest, 2, -REACH);
+        take_row(s, newest, 1U << 2, ring_at(s->own->rows, newest.at[2]));
+        if (k + 1 >= REACH)
+            flux_below(s, 2, moved(oldest, 2, 1));
+        if (k < REACH)
+            continue;
+        double *change = s->own->along_z + brick_offset(m, &s->cells, oldest);
+        const double *below = s->own->flux[oldest.at[2] & 1],
+                     *above = s->own->flux[~oldest.at[2] & 1];
+        for (ptrdiff_t c = 0; c < m->variables; c++, change += padded(s->count))
+            EACH_VECTOR (i, s->count)
+                store(change + i, ratio * (load(above + c * ROW + i) - load(below + c * ROW + i)));
+    }
 }
 
 /* `result` may be either of the others. */
@@ -172,45 +202,62 @@ static void blend(int variables, int count, const double *from, double weight, c
 }
 
 /* An implicit source acts after a blend, so that what is stored lies on its limit. */
-static void store_row(sweep *s, int row, double weight, double *block, double *state) {
+static void store_row(sweep *s, grid_cell row, double weight, double *block, const time_level *to) {
     const stage *now = s->stage;
     const model *m = now->from->model;
-    const int count = s->cells.columns;
-    const double *before = ring_at(s->own->rows, row) + MARGIN;
+    const int count = s->count;
+    const double *before = ring_at(s->own->rows, row.at[1]) + MARGIN;
     if (now->implicit) {
         place where = shifted_place(s->with_margins, MARGIN, count);
-        place_row(m, &where, centre_of(row));
+        place_row(m, &where, row);
         solve_source(&s->own->faces, before, &where, weight * now->dt, block);
     }
     if (m->is_open_water)
         settle_water(&s->own->faces, before, count, m->source != NULL, block);
-    domain_store(now->from, state, row, s->cells.first_column, count, block);
+    domain_store(&to->domain, to->state, row_of(m, row), row.at[0], count, block);
 }
 
-static void finish_row(sweep *s, int row) {
-    const stage *now = s->stage;
-    const model *m = now->from->model;
-    const int count = s->cells.columns, n = m->variables;
-    const bool has_y = m->dims == 2;
-    const double ratio = now->dt / m->length[1];
-    const double *u = ring_at(s->own->rows, row) + MARGIN;
-    double *change = ring_at(s->own->change, row), *result = s->own->result;
-    for (ptrdiff_t c = 0; c < n; c++) {
-        const double *below = s->own->flux[row & 1] + row_for_upper_cell(m, 1, c);
-        const double *above = s->own->flux[~row & 1] + c * ROW;
-        EACH_VECTOR (i, count) {
-            vec outflow = load(change + c * ROW + i);
-            if (has_y)
+INLINE void take_outflows(int dims, const sweep *s, grid_cell row, double *result) {
+    const model *m = s->stage->from->model;
+    const int j = row.at[1];
+    const double ratio = s->stage->dt / m->length[1];
+    const double *u = ring_at(s->own->rows, j) + MARGIN, *along_x = ring_at(s->own->change, j);
+    for (ptrdiff_t c = 0; c < m->variables; c++) {
+        const double *below = s->own->flux[j & 1] + row_for_upper_cell(m, 1, c);
+        const double *above = s->own->flux[~j & 1] + c * ROW;
+        const double *along_z =
+            dims == 3 ? s->own->along_z + brick_offset(m, &s->cells, row) + c * padded(s->count)
+                      : NULL;
+        EACH_VECTOR (i, s->count) {
+            vec outflow = load(along_x + c * ROW + i);
+            if (dims == 2)
                 outflow += ratio * (load(above + i) - load(below + i));
+            if (dims == 3)
+                outflow = sum_of_three(outflow, ratio * (load(above + i) - load(below + i)),
+                                       load(along_z + i));
             store(result + c * ROW + i, load(u + c * ROW + i) - outflow);
         }
     }
+}
+
+static void finish_row(sweep *s, grid_cell row) {
+    const stage *now = s->stage;
+    const model *m = now->from->model;
+    const int count = s->count, n = m->variables;
+    const double *u = ring_at(s->own->rows, row.at[1]) + MARGIN;
+    double *change = ring_at(s->own->change, row.at[1]), *result = s->own->result;
+    if (m->dims == 1)
+        take_outflows(1, s, row, result);
+    else if (m->dims == 2)
+        take_outflows(2, s, row, result);
+    else
+        take_outflows(3, s, row, result);
     if (m->has_friction)
         rub_water(m, u, count, now->dt, result);
 
     if (now->blend) {
         double *other = s->own->flux[2];
-        domain_load(now->blend, row, s->cells.first_column, count, other);
+        domain_load_from(now->blend, row, count, other);
         if (now->second) {
             blend(n, count, other, now->second_weight, result, change);
             store_row(s, row, now->second_weight, change, now->second);
@@ -220,50 +267,57 @@ static void finish_row(sweep *s, int row) {
     store_row(s, row, now->blend ? now->weight : 1, result, now->to);
 }
 
-static void measure_row(sweep *s, int row, place *where) {
-    place_row(s->stage->from->model, where, centre_of(row));
-    worker_measure_fluid(s->worker, s->own->result, where, row, s->cells.first_column,
-                         s->cells.columns);
+/* `finished` is where to measure the result, or NULL. */
+static void sweep_plane(sweep *s, grid_cell first, place *finished) {
+    const model *m = s->stage->from->model;
+    const int reach = m->dims > 1 ? REACH : 0, rows = s->cells.count[1];
+    for (int j = -reach; j < rows + reach; j++) {
+        const grid_cell newest = moved(first, 1, j), oldest = moved(newest, 1, -reach);
+        const bool is_own = j >= 0 && j < rows;
+        take_row(s, newest, (is_own ? 1U : 0) | (reach ? 2U : 0),
+                 ring_at(s->own->rows, newest.at[1]));
+        if (is_own)
+            change_along_x(s, newest);
+        if (reach && j + 1 >= reach)
+            flux_below(s, 1, moved(oldest, 1, 1));
+        if (j < reach)
+            continue;
+        finish_row(s, oldest);
+        if (finished) {
+            place_row(m, finished, oldest);
+            worker_measure_fluid(s->worker, s->own->result, finished, oldest, s->count);
+        }
+        if (!worker_continues(s->worker, s->count))
+            return;
+    }
 }
 
-void run_stage(worker *w, tile cells, const void *context) {
-    const stage *now = context;
+void run_stage(worker *w, const stage *now, box brick) {
     const model *m = now->from->model;
-    const int left = cells.first_column, end = cells.first_row + cells.rows;
-    const int reach = m->dims == 2 ? REACH : 0;
+    const int left = brick.first.at[0], count = brick.count[0];
     const bool measures = !isnan(now->measure_at);
     tile_work *own = w->scratch;
     own->faces.plan = now->plan;
     sweep s = {w,
                own,
                now,
-               cells,
-               place_with_margins(m, own->columns[0], left, cells.columns, now->from->time),
-               place_columns(m, own->columns[1], 2 * left, cells.columns + 1, now->from->time)};
-    for (int i = 0; i < cells.columns && m->radial_power; i++) {
+               brick,
+               count,
+               place_with_margins(m, own->columns[0], left, count, now->from->time),
+               place_columns(m, own->columns[1], 2 * left, count + 1, now->from->time)};
+    for (int i = 0; i < count && m->radial_power; i++) {
         const radial_weights weights = radial_weights_of(m->problem, left + i);
         own->areas[i] = weights.inner / weights.cell;
         own->areas[ROW + i] = weights.outer / weights.cell;
     }
     place finished = {0};
     if (measures)
-        finished = place_columns(m, w->columns[0], centre_of(left), cells.columns, now->measure_at);
+        finished = place_columns(m, w->columns[0], centre_of(left), count, now->measure_at);
 
-    for (int row = cells.first_row - reach; row < end + reach; row++) {
-        const int oldest = row - reach;
-        take_row(&s, row);
-        if (row >= cells.first_row && row < end)
-            change_along_x(&s, row);
-        if (reach && oldest + 1 >= cells.first_row)
-            flux_below(&s, oldest + 1);
-        if (oldest < cells.first_row)
-            continue;
-        finish_row(&s, oldest);
-        if (measures)
-            measure_row(&s, oldest, &finished);
-        if (!worker_continues(w, cells.columns))
-            return;
-    }
+    for (int j = 0; j < brick.count[1] && m->dims == 3; j++)
+        change_along_z(&s, moved(brick.first, 1, j));
+    for (int k = 0; k < brick.count[2] && worker_continues(w, 0); k++)
+        sweep_plane(&s, moved(brick.first, 2, k), measures ? &finished : NULL);
 }
 
 const tile_kernels ISA_NAME(semi_discrete_tiles) = {run_stage, convert_row, find_cut_cells_in,

@@ -4,12 +4,15 @@
 
 #include "methods/semi_discrete/faces.h"
 
-/* Transposing swaps variables 1 and 2, the momenta, so those are added to each other first. */
+/* Transposing swaps the momenta, from variable 1 on, so those are added to each other first. */
 INLINE vec sum_of_variables(int n, const vec *term) {
     if (n < 1)
         __builtin_unreachable();
-    vec sum = n >= 3 ? (term[1] + term[2]) + term[0] : term[0];
-    for (int c = n >= 3 ? 3 : 1; c < n; c++)
+    const int first = n >= 5 ? 4 : n >= 3 ? 3 : 1;
+    vec sum = n >= 5   ? sum_of_three(term[1], term[2], term[3]) + term[0]
+              : n >= 3 ? (term[1] + term[2]) + term[0]
+                       : term[0];
+    for (int c = first; c < n; c++)
         sum += term[c];
     return sum;
 }

@@ -27,34 +27,48 @@ typedef struct {
     /* A stage's rings, by row modulo LINE; `change` is what x and the source contribute. */
     double *rows[LINE], *change[LINE];
     double *flux[3], *result;
-    double *areas; /* of each column's two faces, over its volume */
+    double *areas;   /* of each column's two faces, over its volume */
+    double *along_z; /* what z contributes to a brick */
     cached_row cache[CACHED_ROWS];
 } tile_work;
+
+/* A stage goes through bricks of at most this size, whose rows stay in cache. */
+static inline box largest_brick(const model *m) {
+    if (m->dims == 3)
+        return (box){.count = {128, 16, 16}};
+    return (box){.count = {m->dims == 2 && m->variables > 2 ? 256 : TILE, m->cells[1], 1}};
+}
+
+/* Values for a brick's cells lie [plane][row][variable][column]. */
+static inline ptrdiff_t brick_offset(const model *m, const box *brick, grid_cell cell) {
+    const ptrdiff_t row = (ptrdiff_t)(cell.at[2] - brick->first.at[2]) * brick->count[1] +
+                          (cell.at[1] - brick->first.at[1]);
+    return row * m->variables * padded(brick->count[0]);
+}
 
 /* One forward Euler step, blended with others as Ketcheson's method asks. */
 typedef struct {
     const flux_plan *plan;
     const domain *from;
-    double *to;
+    const time_level *to;
     double dt;
     bool implicit; /* in the source */
     /* If set, the result is blend + weight (result - blend). */
     const domain *blend;
     double weight;
     /* If set, it gets the same with another weight. */
-    double *second;
+    const time_level *second;
     double second_weight;
     double measure_at; /* the time at which to measure the result, or NaN not to */
 } stage;
 
 typedef struct {
-    /* `context` is a stage. */
-    void (*stage)(worker *w, tile cells, const void *context);
+    void (*stage)(worker *w, const stage *now, box brick);
     /* Centre values to cell averages, or back. `range`, if any, is kept. */
     void (*convert)(const state_reader *r, bool to_averages, const double *range, int row,
                     int first, int count, double *block);
-    /* Right after converting those cells: flags the ones that a change of material may cut. */
-    void (*find_cut_cells)(const state_reader *r, int row, int count, bool *cut);
+    /* Flags the cells that a change of material may cut. */
+    void (*find_cut_cells)(const state_reader *r, grid_cell first, int count, bool *cut);
     void (*weigh)(const state_reader *r, int row, int first, int count, double *weights);
 } tile_kernels;
 
@@ -76,10 +90,10 @@ void settle_water(const face_work *work, const double *before, int count, bool h
 #define convert_row ISA_NAME(convert_row)
 #define find_cut_cells_in ISA_NAME(find_cut_cells_in)
 #define weigh_row ISA_NAME(weigh_row)
-void run_stage(worker *w, tile cells, const void *context);
+void run_stage(worker *w, const stage *now, box brick);
 void convert_row(const state_reader *r, bool to_averages, const double *range, int row, int first,
                  int count, double *block);
-void find_cut_cells_in(const state_reader *r, int row, int count, bool *cut);
+void find_cut_cells_in(const state_reader *r, grid_cell first, int count, bool *cut);
 void weigh_row(const state_reader *r, int row, int first, int count, double *weights);
 
 /* The columns of a tile's row with both margins. */
@@ -89,16 +103,16 @@ static inline place place_with_margins(const model *m, column_storage storage, i
 }
 
 /* Loads a row with its neighbours along x, its coefficients and its ground. */
-static inline void load_tile_row(worker *w, const domain *d, int row, int first, int count,
+static inline void load_tile_row(worker *w, const domain *d, grid_cell first, int count,
                                  place *where, double *block) {
     const model *m = d->model;
-    domain_load(d, row, first - REACH, count + 2 * REACH, block + MARGIN - REACH);
-    place_row(m, where, centre_of(row));
+    first.at[0] -= REACH;
+    domain_load_from(d, first, count + 2 * REACH, block + MARGIN - REACH);
+    place_row(m, where, first);
     if (m->first_coefficient[m->dims] > 0)
         evaluate_coefficients(&w->evaluator, block, where, block + to_coefficients(m));
     const ground *g = w->threads->ground;
-    const double *rows =
-        g->program ? ground_load(&w->ground, row, first - REACH, count + 2 * REACH) : NULL;
+    const double *rows = g->program ? ground_load(&w->ground, first, count + 2 * REACH) : NULL;
     const bool has[] = {m->has_solids, m->has_bottom, m->has_friction};
     for (int k = 0; k < g->rows && rows; k++)
         if (k >= GROUND_EQUILIBRIUM || has[k])
@@ -121,19 +135,39 @@ static inline face_row faces_along_x(const model *m, const double *cells, int co
     return row;
 }
 
-/* The faces below row `above`, whose cells the caller points to. */
-static inline face_row faces_along_y(const model *m, int above, int count, place where) {
+/* The faces along y or z below the cells from `above` on, whose lines the caller points to. */
+static inline face_row faces_below(const model *m, int direction, grid_cell above, int count,
+                                   place where) {
     where.count = padded(count);
-    face_row row = {.direction = 1,
+    place_row(m, &where, above);
+    face_row row = {.direction = direction,
                     .count = count,
-                    .to_flux = to_flux(m, 1),
+                    .to_flux = to_flux(m, direction),
                     .to_coefficients = to_coefficients(m),
                     .face = where,
                     .beside = {where, where}};
-    place_row(m, &row.beside[0], centre_of(above - 1));
-    place_row(m, &row.face, 2 * above);
-    place_row(m, &row.beside[1], centre_of(above));
+    place_across(m, &row.beside[0], direction, centre_of(above.at[direction] - 1));
+    place_across(m, &row.face, direction, 2 * above.at[direction]);
     return row;
+}
+
+/* Loads the LINE + 1 cells about each of a row's, `step` apart, into the blocks of the cache. */
+static inline void load_lines(const state_reader *r, grid_cell first, int count, grid_cell step,
+                              const double *cell[LINE + 1]) {
+    tile_work *own = r->worker->scratch;
+    place where =
+        place_with_margins(r->domain->model, own->columns[0], first.at[0], count, r->domain->time);
+    const bool in_one_row = step.at[1] == 0 && step.at[2] == 0;
+    for (int k = 0; k <= LINE; k++) {
+        const int away = k - REACH;
+        cached_row *slot = &own->cache[in_one_row ? 0 : k];
+        slot->count = 0;
+        if (!in_one_row || k == 0)
+            load_tile_row(r->worker, r->domain,
+                          moved(moved(first, 1, away * step.at[1]), 2, away * step.at[2]), count,
+                          &where, slot->block);
+        cell[k] = slot->block + MARGIN + (ptrdiff_t)away * step.at[0];
+    }
 }
 
 #endif

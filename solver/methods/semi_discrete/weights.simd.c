@@ -27,17 +27,9 @@ static void weigh_direction(int n, const double *const cell[LINE + 1], int count
 void weigh_row(const state_reader *r, int row, int first, int count, double *weights) {
     const model *m = r->domain->model;
     tile_work *own = r->worker->scratch;
-    place where = place_with_margins(m, own->columns[0], first, count, r->domain->time);
     for (int d = 0; d < m->dims; d++, weights += (ptrdiff_t)4 * ROW) {
         const double *cell[LINE + 1];
-        for (int k = 0; k <= LINE; k++) {
-            double *block = own->cache[d ? k : 0].block;
-            own->cache[d ? k : 0].count = 0;
-            if (d || k == 0)
-                load_tile_row(r->worker, r->domain, d ? row + k - REACH : row, first, count, &where,
-                              block);
-            cell[k] = block + MARGIN + (d ? 0 : k - REACH);
-        }
+        load_lines(r, cell_of(m, first, row), count, moved((grid_cell){{0}}, d, 1), cell);
         weigh_direction(m->variables, cell, count, r->scale.state, weights);
 
         /* Faces at a change of material leave the linear flux too. */

@@ -70,6 +70,6 @@ INLINE void integrate(law_id law, stepper *step) {
     [type][(dims)-1] = {reconstruct_##name##_##dims, predict_##name##_##dims,                      \
                         integrate_##name##_##dims},
 
-EACH_BUILT_IN_KERNEL(DEFINE)
+EACH_PLAIN_KERNEL(DEFINE)
 
-const built_in_stages ISA_NAME(staggered_built_in) = {{EACH_BUILT_IN_KERNEL(ENTRY)}};
+const built_in_stages ISA_NAME(staggered_built_in) = {{EACH_PLAIN_KERNEL(ENTRY)}};

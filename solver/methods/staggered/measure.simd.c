@@ -3,7 +3,7 @@
 
 /* The stability limit falls from 3/7 to 0.367 as the slower direction catches up with the faster.
  * Its inverse is convex, so these chords of it err on the safe side. */
-INLINE vec step_rate(int dims, const vec cell_speed[2]) {
+INLINE vec step_rate(int dims, const vec *cell_speed) {
     if (dims == 1)
         return 7.0 / 3 * cell_speed[0];
     vec fast = vmax(cell_speed[0], cell_speed[1]), slow = vmin(cell_speed[0], cell_speed[1]);
@@ -13,6 +13,7 @@ INLINE vec step_rate(int dims, const vec cell_speed[2]) {
     return vmax(vmax(near_1d, middle), diagonal);
 }
 
+#define EACH_MEASURED_KERNEL EACH_PLAIN_KERNEL
 #include "law/measure_block.h"
 
 const measure_kernels ISA_NAME(staggered_measures) = MEASURE_KERNELS;

@@ -135,7 +135,7 @@ static double *take_row(stepper *step, int half_cells) {
     if (m->uses_position || m->mirrors) {
         for (int age = AGES - 1; age > 0; age--)
             step->places[age] = step->places[age - 1];
-        place_row(m, &step->places[0], half_cells);
+        place_across(m, &step->places[0], 1, half_cells);
     }
     return step->averages.at[0];
 }
@@ -201,7 +201,7 @@ int64_t pipeline_run(worker *w, tile cells, const pair *p) {
 
         domain_store(p->from, p->to, row - ghost_rows, left, cells.columns, result);
         block_pad(result, m->variables, cells.columns);
-        place_row(m, &finished, centre_of(row - ghost_rows));
+        place_across(m, &finished, 1, centre_of(row - ghost_rows));
         worker_measure(w, result, &finished);
         if (!worker_continues(w, cells.columns))
             break;

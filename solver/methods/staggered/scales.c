@@ -14,7 +14,7 @@ static void sum_squares(worker *w, tile cells, const void *context) {
     for (int row = cells.first_row; row < cells.first_row + cells.rows; row++)
         for (int first = 0; first < cells.columns; first += TILE) {
             int count = min_int(TILE, cells.columns - first);
-            place where = worker_load(w, task->domain, row, first, count);
+            place where = worker_load(w, task->domain, (grid_cell){{first, row}}, count);
             evaluate_fluxes(&w->evaluator, w->blocks[0], &where, w->blocks + 1);
             double *sum = task->sums + (ptrdiff_t)row * 3 * m->variables;
             for (ptrdiff_t k = 0; k < (ptrdiff_t)(1 + m->dims) * m->variables; k++) {

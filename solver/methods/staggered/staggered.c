@@ -70,7 +70,7 @@ static void read_centres(const state_reader *r, int row, int first, int count, d
 }
 
 void paper_weights(const state_reader *r, int row, int first, int count, double *block) {
-    inspect(r, row, first, count, r->worker->evaluator.rate[0], block);
+    inspect(r, row, first, count, r->worker->evaluator.flux[0], block);
 }
 
 const method staggered_method = {
