@@ -222,8 +222,7 @@ static bool check_tracer_name(spec_reader *reader, const spec_node *node, const 
             refuse(reader, node, "\"%s\" is a field of the equation. Choose another name.", name));
 }
 
-/* Adds the amounts to the fields. `later` has the fields that follow them, and gets the tracers'.
- */
+/* Adds the amounts to the fields, and the concentrations to those that come `later`. */
 static bool read_tracers(spec_reader *reader, const spec_node *node, const char **later) {
     const int count = list_length(node), faults = reader->value_faults;
     const int most = CWENO_MAX_VARIABLES - count_names(reader->conserved);

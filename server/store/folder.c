@@ -158,10 +158,11 @@ int64_t folder_tidy(const char *folder, int frame_count) {
 static bool open_frame(void *context, int index, encode_frame *frame, encode_error *error) {
     folder_reader *reader = context;
     file_path path = folder_frame(reader->folder.text, index);
-    const frame_header *mapped = frame_map(path.text, &reader->why);
+    const frame_header *mapped = frame_map_lazily(path.text, &reader->why);
     if (mapped && frame_fits(mapped, reader->source.problem) && (int)mapped->index == index &&
         mapped->time == reader->source.times[index]) {
-        *frame = (encode_frame){.state = frame_state(mapped), .handle = (void *)mapped};
+        *frame = (encode_frame){
+            .state = frame_state(mapped), .scales = frame_scales(mapped), .handle = (void *)mapped};
         reader->open = mapped;
         return true;
     }
@@ -170,6 +171,17 @@ static bool open_frame(void *context, int index, encode_frame *frame, encode_err
     frame_unmap(mapped);
     return encode_fail(error, ENCODE_FAILED, "%s", reader->why.message);
 }
+
+static bool verify_cells(void *context, const encode_frame *frame, const encode_box *cells,
+                         encode_error *error) {
+    folder_reader *reader = context;
+    const frame_header *mapped = frame->handle;
+    const file_path path = folder_frame(reader->folder.text, (int)mapped->index);
+    return frame_check_cells(path.text, mapped, cells->first, cells->count, &reader->why) ||
+           encode_fail(error, ENCODE_FAILED, "%s", reader->why.message);
+}
+
+static void page_out(const encode_frame *frame) { mapping_release(frame->handle); }
 
 static void note_change(folder_reader *reader, const frame_header *mapped) {
     if (mapped && !mapping_is_intact(mapped))
@@ -206,6 +218,8 @@ void folder_reader_start(folder_reader *reader, const char *folder, const spec *
                                      .ended = ended,
                                      .open_frame = open_frame,
                                      .close_frame = close_frame,
+                                     .verify = verify_cells,
+                                     .page_out = page_out,
                                      .intact = frames_are_intact,
                                      .context = reader,
                                      .scratch_folder = reader->folder.text};

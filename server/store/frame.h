@@ -57,8 +57,7 @@ bool frame_read_strip(const char *path, const frame_header *header, double *stri
 
 /* A mapping as in support/mapping.h. */
 const frame_header *frame_map(const char *path, failure *why);
-/* The same, but a volume's state is not read: verify what is used of it with frame_check_cells().
- */
+/* The same, but a volume's state is not read: see frame_check_cells(). */
 const frame_header *frame_map_lazily(const char *path, failure *why);
 /* Verifies every variable in the box of `count` cells from the `first`, along x, y and z, as far as
  * it lies in the grid. Other frames than volumes were verified when they were mapped. `path` is for
