@@ -1,11 +1,12 @@
 import contextlib
 import itertools
+import signal
 
 import pytest
 
 pytest.register_assert_rewrite("harness")
 
-from harness import Daemon  # noqa: E402
+from harness import TIMEOUT, Daemon  # noqa: E402
 
 MARKERS = {
     "browser": "drives headless Chromium",
@@ -14,6 +15,7 @@ MARKERS = {
     "install": "installs the program or its package",
     "container": "builds the image",
     "promtool": "needs promtool, from Prometheus",
+    "long": "its length is set by the environment, so it has no time limit",
     "uninstrumented": "cannot run under a sanitizer",
 }
 
@@ -21,6 +23,20 @@ MARKERS = {
 def pytest_configure(config):
     for name, meaning in MARKERS.items():
         config.addinivalue_line("markers", f"{name}: {meaning}")
+
+
+@pytest.fixture(autouse=True)
+def watchdog(request):
+    """A test that hangs fails, with its place, and leaves the others their time. A `long` one may
+    have been asked for hours of work."""
+    def hung(*_):
+        pytest.fail("the test hung")
+
+    signal.signal(signal.SIGALRM, hung)
+    if not request.node.get_closest_marker("long"):
+        signal.setitimer(signal.ITIMER_REAL, 2 * TIMEOUT, 60)  # Tidying up may hang as well.
+    yield
+    signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 @pytest.fixture(scope="session")

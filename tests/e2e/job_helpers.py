@@ -5,8 +5,12 @@ import errno
 import functools
 import json
 import sqlite3
+import subprocess
 
-from harness import ENDLESS, run_program, wait_until
+from harness import ENDLESS, PROGRAM, environment, job_path, run_program, wait_until
+
+# Frames come ever more rarely. However late a test is, the job still runs, and soon writes another.
+UNENDING = {**ENDLESS, "output": {"times": [0.01 * 1.3**k for k in range(60)]}}
 
 
 def frame_files(folder):
@@ -42,6 +46,25 @@ def unbroken_frames(spec, folder):
     done = run_program("run", "-", "--folder", folder, "--threads", 1, input=json.dumps(spec))
     assert done.returncode == 0, done.stderr
     return frame_files(folder)
+
+
+def assert_goes_on_unbroken(daemon, job, folder, scratch):
+    """Waits for another frame of a job that never ends, and cancels it. Its frames in `folder` must
+    be those of an undisturbed run."""
+    count = len(daemon.job(job)["frames"]) + 1
+    now = wait_for(daemon, job, lambda now: len(now["frames"]) >= count or now["finished_at"])
+    assert not now["finished_at"] and "waiting_reason" not in now, now["error"]
+    daemon.post(job_path(job, "cancel")).expect(200)
+    scratch.mkdir()
+    (scratch / "spec.json").write_text(json.dumps(now["spec"]))
+    with subprocess.Popen([PROGRAM, "run", "spec.json", "--folder", "whole", "--threads", "1"],
+                          cwd=scratch, env=environment(), stdout=subprocess.DEVNULL) as process:
+        try:
+            wait_until((scratch / "whole" / f"{count - 1}.frame").exists, "the undisturbed run")
+        finally:
+            process.kill()
+    for name in (f"{index}.frame" for index in range(count)):
+        assert (folder / name).read_bytes() == (scratch / "whole" / name).read_bytes(), name
 
 
 @functools.cache

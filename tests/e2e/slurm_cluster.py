@@ -87,7 +87,7 @@ class Cluster:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def wrap_commands(self):
-        wait_until((self.folder / "munge.socket").exists, "munge", timeout=20)
+        wait_until((self.folder / "munge.socket").exists, "munge")
         (self.folder / "bin").mkdir()
         for name in "sbatch", "squeue", "scancel", "scontrol", "sinfo":
             wrapper = self.folder / "bin" / name
@@ -107,7 +107,7 @@ class Cluster:
             return self.run("sinfo", "-h", "-p", "main", "-o", "%t", check=False).strip() in (
                 "idle", "mix", "alloc")
 
-        wait_until(node_is_up, "the node", timeout=40)
+        wait_until(node_is_up, "the node")
 
     def small_disk(self):
         """A folder on a disk of 4 MiB that the node sees, that folder as seen from here, and a

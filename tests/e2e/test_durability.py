@@ -48,6 +48,7 @@ def jobs_on_their_last_try(daemon):
         store.close()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kills", [int(os.environ.get("CWENO_TEST_KILLS", 10))])
 @pytest.mark.parametrize("scheme", json.loads(os.environ.get("CWENO_TEST_SCHEMES", "[null]")),
                          ids=json.dumps)

@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 
 from harness import ENDLESS, SMALL, job_path, wait_until
-from job_helpers import (fill_disk, frame_files, lasting, unbroken_frames, wait_for,
-                         wait_for_steps)
+from job_helpers import (UNENDING, assert_goes_on_unbroken, fill_disk, frame_files, lasting,
+                         unbroken_frames, wait_for, wait_for_steps)
 from wire import Wire, metric
 
 # 11 frames of 640 kB, in a few steps.
@@ -129,13 +129,10 @@ def test_a_large_study_in_a_new_store_is_wound_up_on_a_full_disk(on_small_disk):
 
 def test_a_job_whose_room_is_taken_waits_and_resumes(on_small_disk, tmp_path):
     daemon, disk = on_small_disk(8)
-    spec = lasting(1, frames=20)
-    job = wait_for_steps(daemon, daemon.submit(spec))
+    job = wait_for_steps(daemon, daemon.submit(UNENDING))
     wait_until(lambda: disk.fill() or "waiting_reason" in daemon.job(job), "the job to wait")
     disk.empty()
-    assert daemon.wait(job)["status"] == "succeeded"
-    stored = frame_files(disk.data / "frames" / job["id"])
-    assert stored == unbroken_frames(spec, tmp_path / "whole")
+    assert_goes_on_unbroken(daemon, job, disk.data / "frames" / job["id"], tmp_path / "whole")
 
 
 def test_a_limit_that_the_disk_does_not_show_fails_a_job_after_three_tries(start_daemon):

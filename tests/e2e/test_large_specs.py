@@ -127,18 +127,24 @@ def test_small_downloads_of_a_large_spec_are_cheap(start_daemon):
 
 @pytest.mark.uninstrumented
 def test_a_sweep_stores_its_array_once_and_holds_up_no_cancel(start_daemon):
-    daemon = start_daemon("--workers", 1, "--threads", 1, "--time-slice", 0)
-    busy(daemon)
-    unrelated = daemon.submit(SMALL)
     spec, count = with_array(250, 400), int(os.environ.get("CWENO_TEST_MEMBERS", 30))
     assert len(json.dumps(spec)) > 2e6
     study = {"spec": spec, "sweep": {"/time/end": [1e-5 * n for n in range(1, count + 1)]}}
-    with concurrent.futures.ThreadPoolExecutor(1) as client:
-        posted = client.submit(daemon.post, "/v1/studies", study)
-        wait_until(lambda: array_files(daemon), "the first member")
-        daemon.post(job_path(unrelated, "cancel")).expect(200)
-        members = posted.result().expect(202).json()["jobs"]
-    assert daemon.log.index(f"{unrelated['id']} cancelled") < daemon.log.index("queued: in study")
+    # A cancel that is sent late shows nothing. One that waited for the study would always be late.
+    for _ in range(5):
+        daemon = start_daemon("--workers", 1, "--threads", 1, "--time-slice", 0)
+        busy(daemon)
+        unrelated = daemon.submit(SMALL)
+        with concurrent.futures.ThreadPoolExecutor(1) as client:
+            posted = client.submit(daemon.post, "/v1/studies", study)
+            wait_until(lambda: array_files(daemon), "the first member")
+            daemon.post(job_path(unrelated, "cancel")).expect(200)
+            members = posted.result().expect(202).json()["jobs"]
+        if daemon.log.index(f"{unrelated['id']} cancelled") < daemon.log.index("queued: in study"):
+            break
+        daemon.stop()
+    else:
+        pytest.fail("the cancel waited for the study")
     stored = sum(path.stat().st_size for path in [*daemon.data.glob("cweno.db*"),
                                                   *array_files(daemon)])
     print(f"{stored / 1e6:.1f} MB stored")

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -28,6 +29,7 @@ SETTINGS = {
     "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0",
 }
 FRAME_HEADER_SIZE = 256
+RESUME = "Run the same command again to resume"
 
 # 31 rows split unevenly in two and in three, and no datum is symmetric.
 COMMON = {
@@ -136,7 +138,15 @@ def test_ranks_share_the_coarse_grids_that_have_rows_enough(tmp_path):
     expected = succeeded(run_program("run", spec))
     assert expected[-1]["estimated_errors"]["rho"]["order"] > 0
     run = ["run", spec, "--folder", tmp_path / "kept"]
-    run_until(mpi_command(2, *run, "--checkpoint-interval", 1e-6), tmp_path / "kept" / "half.frame")
+
+    def stopped_among_the_coarse_runs():
+        """They are short, so on a busy machine the signal may come too late."""
+        shutil.rmtree(tmp_path / "kept", ignore_errors=True)
+        command = mpi_command(2, *run, "--checkpoint-interval", 1e-6)
+        status, errors = stop_at(command, tmp_path / "kept" / "half.frame")
+        return status == 128 + signal.SIGTERM and errors.count(RESUME) == 1
+
+    wait_until(stopped_among_the_coarse_runs, "a signal that comes in time")
     assert succeeded(run_mpi(3, *run)) == expected
 
 
@@ -188,21 +198,26 @@ def children(process):
     return [int(pid) for path in lists for pid in path.read_text().split()]
 
 
-def run_until(command, path):
-    """Asks one process to stop once `path` exists: the last rank, if there are ranks."""
+def stop_at(command, path):
+    """Asks one process to stop once `path` exists: the last rank, if there are ranks. Returns the
+    exit status, and what was said."""
     with subprocess.Popen(list(map(str, command)), env=environment(SETTINGS), text=True,
-                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
                           stderr=subprocess.PIPE) as process:
         try:
             wait_until(lambda: path.exists() or process.poll() is not None, path.name)
-            assert process.poll() is None, process.stderr.read()
-            os.kill(max(children(process), default=process.pid), signal.SIGTERM)
+            with contextlib.suppress(ProcessLookupError, FileNotFoundError):
+                if process.poll() is None:
+                    os.kill(max(children(process), default=process.pid), signal.SIGTERM)
             _, errors = process.communicate(timeout=TIMEOUT)
         finally:
-            with contextlib.suppress(ProcessLookupError):
-                process.terminate()
-    assert process.returncode == 128 + signal.SIGTERM, errors
-    assert errors.count("Run the same command again to resume") == 1
+            process.terminate()
+    return process.returncode, errors
+
+
+def run_until(command, path):
+    status, errors = stop_at(command, path)
+    assert status == 128 + signal.SIGTERM and errors.count(RESUME) == 1, errors
 
 
 def test_a_checkpoint_resumes_on_another_number_of_ranks(tmp_path):

@@ -127,9 +127,11 @@ def test_a_terminal_gets_a_bar_and_an_interrupt_leaves_nothing(tmp_path):
     with start(tmp_path, ENDLESS, "-o", "out.npy", stderr=theirs) as process:
         os.close(theirs)
         shown = b""
-        while b"s left" not in shown:
-            shown += os.read(ours, 1000)
-        process.send_signal(signal.SIGINT)
+        try:
+            while b"s left" not in shown:
+                shown += os.read(ours, 1000)
+        finally:
+            process.send_signal(signal.SIGINT)
         assert json.load(process.stdout)["status"] == "cancelled"
     os.close(ours)
     assert process.returncode == 128 + signal.SIGINT and b"%" in shown

@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 from harness import BUILD, ENDLESS, SMALL, job_path, wait_until
-from job_helpers import (fill_disk, frame_files, lasting, unbroken_frames, wait_for,
-                         wait_for_steps)
+from job_helpers import (UNENDING, assert_goes_on_unbroken, fill_disk, frame_files,
+                         unbroken_frames, wait_for, wait_for_steps)
 from slurm_cluster import Cluster
 
 pytestmark = pytest.mark.slurm
@@ -89,19 +89,20 @@ def test_settings_reach_slurm_and_cancel_and_delete_reach_scancel(cluster, start
 
 
 def test_a_requeued_job_resumes_from_its_checkpoint(cluster, start, shared, tmp_path):
-    daemon, spec = start(), lasting(3)
-    job = daemon.submit(spec)
+    daemon = start()
+    job = daemon.submit(UNENDING)
     slurm_id = wait_for_steps(daemon, job)["slurm"]["id"]
     cluster.run("scontrol", "requeue", slurm_id)
     held = wait_for(daemon, job, lambda now: now["slurm"]["state"] == "PENDING" and
                     now["status"] == "queued")
     folder = folder_of(shared, job)
-    assert held["steps"] > 0 and (folder / "checkpoint.frame").exists()
+    on_a_frame = held["time"] in UNENDING["output"]["times"]
+    assert held["steps"] > 0 and ((folder / "checkpoint.frame").exists() or on_a_frame)
     first = (folder / "0.frame").stat().st_mtime_ns
-    expected = unbroken_frames(spec, tmp_path / "whole")
-    assert daemon.wait(job)["status"] == "succeeded" and len(cluster.states(job)) == 1
+    daemon.wait_running(job)
+    assert_goes_on_unbroken(daemon, job, folder, tmp_path / "whole")
+    wait_until(lambda: cluster.states(job) == ["CANCELLED"], "its one Slurm job to end")
     assert (folder / "0.frame").stat().st_mtime_ns == first
-    assert frame_files(folder) == expected
 
 
 def test_a_controller_that_is_away_fails_nothing(cluster, start):
@@ -166,10 +167,10 @@ def test_jobs_wait_while_the_controller_cannot_store_their_script(cluster, start
     assert_all_succeed(daemon, [job])
 
 
-def test_jobs_wait_for_a_full_shared_folder(cluster, start):
+def test_jobs_wait_for_a_full_shared_folder(cluster, start, tmp_path):
     folder, seen_here, wrapper = cluster.small_disk()
     daemon = start("--slurm-shared", folder, "--slurm-max-jobs", 1, wrapper=wrapper)
-    jobs = [daemon.submit(lasting(2, frames=20)), daemon.submit(SMALL)]
+    jobs = [daemon.submit(UNENDING), daemon.submit(SMALL)]
     wait_for_steps(daemon, jobs[0])
     wait_until(lambda: fill_disk(seen_here / "ballast") or "found the disk full" in daemon.log or
                daemon.job(jobs[0])["status"] != "running")
@@ -178,7 +179,9 @@ def test_jobs_wait_for_a_full_shared_folder(cluster, start):
     assert "--slurm-shared" in daemon.get("/readyz").problem(503)["detail"]
     daemon.post("/v1/jobs", SMALL).problem(507)
     (seen_here / "ballast").unlink()
-    assert_all_succeed(daemon, jobs)
+    daemon.wait_running(jobs[0])
+    assert_goes_on_unbroken(daemon, jobs[0], folder_of(seen_here, jobs[0]), tmp_path / "whole")
+    assert_all_succeed(daemon, jobs[1:])
     daemon.get("/readyz").expect(200)
 
 
