@@ -145,7 +145,7 @@ bool sampler_open(sampler *samples, const encode_source *source, const encode_se
     for (int axis = 0; axis < samples->dimensions; axis++)
         samples->size[axis] = (grid->cells[samples->directions[axis]] - 1) / selection->stride + 1;
     samples->rows = samples->size[1] * samples->size[2];
-    samples->values = malloc(sampler_row_room(samples) * sizeof(double));
+    samples->values = calloc(sampler_row_room(samples), sizeof(double));
     if (!samples->values)
         return encode_no_memory(error);
     if (!sampler_move(samples, selection->first_frame, error))

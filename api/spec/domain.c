@@ -259,7 +259,7 @@ void read_boundary(spec_reader *reader, const spec_node *node) {
         const char *keys[2 * CWENO_MAX_DIMENSIONS + 2] = {0};
         add_name(first_names(keys, spec_sides, sides), "solid");
         read_object(reader, node, keys, "");
-        for (int first = 0; first < sides; first += 2)
+        for (int first = 0; first < sides && spec_sides[first]; first += 2)
             read_opposite_sides(reader, node, first);
     } else {
         if (node->json)

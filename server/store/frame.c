@@ -306,9 +306,9 @@ bool frame_read_history(const char *path, const frame_header *header, double *hi
 static bool copy_header(const char *path, const frame_header *mapped, frame_header *header,
                         failure *why) {
     const size_t size = mapping_size(mapped);
+    *header = size < FRAME_HEADER_SIZE ? (frame_header){0} : *mapped;
     if (size < FRAME_HEADER_SIZE)
         return damaged(why, path, "it is cut short");
-    *header = *mapped;
     return header_is_sound(path, header, why) &&
            (size == frame_size(header) ||
             damaged(why, path, size < frame_size(header) ? "it is cut short" : "it is too long"));
