@@ -100,8 +100,9 @@ static finding wrong_kind_of_text(const place *here) {
         return (finding){.cause = "This looks like YAML. A spec is JSON, such as "
                                   "{\"preset\": \"sod\"}; yq converts one to the other."};
     if (!text_has(here, "{") && (is_table(here) || is_joined_table(here)))
-        return (finding){.cause = "This looks like a table of numbers (CSV), not a spec. Put each "
-                                  "column into a spec as an array under \"initial\"."};
+        return (finding){.cause = "This looks like a table of numbers (CSV), not a spec. Put its "
+                                  "text into a spec, as in \"data\": {\"start\": {\"csv\": TEXT}}, "
+                                  "or each column as an array under \"initial\"."};
     if (here->previous == '"')
         return (finding){0};
     if (starts_with(here, "%7B") || (strchr(here->word, '=') && !starts_with(here, "#")))

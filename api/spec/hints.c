@@ -99,9 +99,9 @@ const char *hint_for_expression(const char *text) {
     const char *dot = strrchr(text, '.');
     if (!dot || name_find(dot + 1, WORDS("csv", "txt", "dat", "npy", "nc", "mat", "json")) < 0)
         return NULL;
-    return "looks like a file name, and a spec reads no files. Give the values as an array under "
-           "\"initial\", one for each cell. The dashboard's editor opens CSV files, and the Python "
-           "client takes NumPy arrays.";
+    return "looks like a file name. Make the file a table, as in \"data\": {\"start\": {\"csv\": "
+           "TEXT}}, or {\"file\": PATH} for cweno run, and use start in an expression. Or give an "
+           "array under \"initial\", with a value for each cell.";
 }
 
 /* [0, 1, 100] is written as for linspace; [0, 0,5] and [0, 1,5] have a decimal comma. */

@@ -1,4 +1,5 @@
 /* Values by field name: initial data, inflow states and exact solutions. */
+#include "api/spec/hints.h"
 #include "api/spec/reader.h"
 
 #include <string.h>
@@ -133,6 +134,12 @@ static void check_names(spec_reader *reader, const spec_node *node, const char *
 
 static void read_any_state(spec_reader *reader, const spec_node *node, cweno_field_list *state,
                            bool initial) {
+    const char *hint =
+        cJSON_IsString(node->json) ? hint_for_expression(node->json->valuestring) : NULL;
+    if (hint) {
+        refuse(reader, node, "%s %s", json_quote(node->json).text, hint);
+        return;
+    }
     if (!read_object(reader, node, NULL, "{\"u\": \"sin(pi*x)\"}, with an entry per variable"))
         return;
     if (!reader->equation_known) {
