@@ -88,6 +88,20 @@ def test_arrays_go_in_the_right_way_round(solve):
         assert numpy.array_equal(result.u[0], values)
 
 
+def test_a_volume_goes_in_and_comes_out_whole_or_as_a_slice(solve):
+    values = numpy.random.default_rng(1).random((9, 10, 12))
+    spec = {**STILL, "equation": {"type": "advection", "velocity": [0, 0, 0]},
+            "grid": {**STILL["grid"], "z": [0, 9], "cells": [12, 10, 9]}}
+    whole = solve({**spec, "initial": {"u": values}})
+    assert whole.u.dims == ("time", "z", "y", "x") and list(whole.z) == list(numpy.arange(0.5, 9))
+    assert whole.u[0].values == pytest.approx(values, abs=1e-12)
+    turned = {**spec, "initial": {"u": xarray.DataArray(values.T, dims=("x", "y", "z"))}}
+    for plane in {"y": numpy.float32(0.35)}, "y:0.35":
+        xarray.testing.assert_equal(solve(turned, slice=plane).u, whole.u.isel(y=3))
+    with pytest.raises(ValueError, match="one coordinate"):
+        solve(ENDLESS, slice={"x": 0, "y": 0})
+
+
 def test_a_result_starts_another_run(client):
     first = client.solve(SMALL)
     second = client.solve({**SMALL, "initial": first.isel(time=-1)})

@@ -79,7 +79,10 @@ class Job(Work):
     collection = "jobs"
 
     def result(self, fields: str | Sequence[str] | None = None, **options: Any) -> xarray.Dataset:
-        """All frames. `options` are those of the route: `frame`, `values` and `stride`."""
+        """All frames. `options` are those of the route: `frame`, `values`, `stride` and `slice`.
+
+        `slice` is "z:0.5" or {"z": 0.5}, for the plane of a 3D grid's cells at that coordinate.
+        """
         return self._dataset("result", fields, options)
 
     def weights(self, fields: str | Sequence[str] | None = None, **options: Any) -> xarray.Dataset:
@@ -93,6 +96,7 @@ class Job(Work):
     def _dataset(self, subject: str, fields: str | Sequence[str] | None,
                  options: Document) -> xarray.Dataset:
         names = fields if fields is None or isinstance(fields, str) else ",".join(fields)
+        options = {**options, "slice": datasets.slice_option(options.get("slice"))}
         with tempfile.TemporaryDirectory(prefix="cweno-") as folder:
             file = Path(folder, "result.nc")
             self._transport.download(f"{self._path}/{subject}.nc", file, fields=names, **options)
@@ -133,8 +137,13 @@ class Client:
     def __repr__(self) -> str:
         return f"Client({self._transport.url!r})"
 
-    def solve(self, spec: Spec, *, progress: bool = True) -> xarray.Dataset:
-        """Runs a spec and returns all its frames. An interrupt cancels the job."""
+    def solve(self, spec: Spec, *, progress: bool = True,
+              slice: datasets.Slice | None = None) -> xarray.Dataset:
+        """Runs a spec and returns all its frames, or a `slice` of each as `Job.result` does.
+
+        An interrupt cancels the job.
+        """
+        plane = datasets.slice_option(slice)
         job = self.submit(spec)
         try:
             job.wait(progress=progress)
@@ -143,7 +152,7 @@ class Client:
                 job.cancel()
             raise
         datasets.warn(job.document)
-        return job.result()
+        return job.result(slice=plane)
 
     def validate(self, spec: Spec) -> Document:
         """The resolved spec, with its estimated cost and its warnings. It makes no job."""

@@ -1,11 +1,24 @@
 """A job's NetCDF file and its document, as one Dataset."""
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 import xarray
 
 from .errors import Document, SolverWarning
+
+Slice = str | Mapping[str, float]
+"""The plane of a 3D grid's cells at one coordinate: "z:0.5" or {"z": 0.5}."""
+
+
+def slice_option(plane: Slice | None) -> str | None:
+    if plane is None or isinstance(plane, str):
+        return plane
+    if not isinstance(plane, Mapping) or len(plane) != 1:
+        raise ValueError(f'A slice is one coordinate, as in {{"z": 0.5}}, not {plane!r}.')
+    [(axis, position)] = plane.items()
+    return f"{axis}:{float(position)!r}"
 
 
 def load(path: Path, job: Document) -> xarray.Dataset:

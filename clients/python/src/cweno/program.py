@@ -15,8 +15,9 @@ from .progress import progress_bar
 from .specs import Spec, as_mapping, encode
 
 
-def solve(spec: Spec, *, progress: bool = True, threads: int | None = None) -> xarray.Dataset:
-    """Runs a spec on this machine and returns all its frames.
+def solve(spec: Spec, *, progress: bool = True, threads: int | None = None,
+          slice: datasets.Slice | None = None) -> xarray.Dataset:
+    """Runs a spec on this machine and returns all its frames, or a `slice` of each.
 
     The program is $CWENO_PROGRAM, or else `cweno` on the PATH.
     """
@@ -24,6 +25,8 @@ def solve(spec: Spec, *, progress: bool = True, threads: int | None = None) -> x
     with tempfile.TemporaryDirectory(prefix="cweno-") as folder:
         result = Path(folder, "result.nc")
         flags = ["-o", str(result), *(["--threads", str(threads)] if threads else [])]
+        if plane := datasets.slice_option(slice):
+            flags += ["--slice", plane]
         job, complaint = run([program, "run", "-", "--progress", *flags], text, progress)
         if job is None:
             raise why_refused(program, text, complaint)

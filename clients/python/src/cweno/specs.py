@@ -59,8 +59,8 @@ def plain(value: object, pointer: str) -> object:
 def as_table(array: xarray.DataArray, pointer: str) -> Mapping[str, Any]:
     for name in array.dims:
         if name not in AXES or name not in array.coords or array[name].dtype.kind not in "iuf":
-            raise SpecError([Fault(pointer, f'A table\'s dimensions are "t", "x" or "y", with '
-                                            f'numbers for coordinates, and "{name}" is not.')])
+            raise SpecError([Fault(pointer, f'A table\'s dimensions are "t", "x", "y" or "z", '
+                                            f'with numbers for coordinates, and "{name}" is not.')])
     points = {"t" if name == "time" else str(name): array[name].values for name in array.dims}
     return {**points, "values": array}
 
