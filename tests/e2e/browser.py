@@ -96,7 +96,8 @@ class Browser:
         def settled():
             try:
                 return condition()
-            except exceptions.StaleElementReferenceException:
+            except (exceptions.StaleElementReferenceException,
+                    exceptions.ElementClickInterceptedException):
                 return False
 
         try:
@@ -131,7 +132,8 @@ class Browser:
         return self.until(lambda: self.script(source, name, within), f"the control {name!r}")
 
     def click(self, name, within="body"):
-        self.control(name, within).click()
+        """A live page may replace or move the control after it was found."""
+        self.until(lambda: self.control(name, within).click() or True, f"a click on {name!r}")
 
     def type(self, selector, text):
         """Replaces what a field holds."""

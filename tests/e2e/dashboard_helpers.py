@@ -13,6 +13,12 @@ RAMP = {
     "boundary": "outflow",
     "time": {"end": 1},
 }
+VOLUME = {
+    **RAMP,
+    "equation": {"type": "advection", "velocity": [0, 0, 0]},
+    "grid": {"x": [0, 2], "y": [0, 1], "z": [-1, 0.5], "cells": [8, 5, 10]},
+    "initial": {"u": "x + 10*y + 100*z"},
+}
 
 
 def open_job(page, daemon, spec, query=""):

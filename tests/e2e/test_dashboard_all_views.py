@@ -6,7 +6,7 @@ import numpy
 import pytest
 from selenium.webdriver.common.keys import Keys
 
-from dashboard_helpers import MARKUP, RAMP, number
+from dashboard_helpers import MARKUP, RAMP, VOLUME, number
 from harness import ENDLESS, SMALL
 
 pytestmark = pytest.mark.browser
@@ -117,6 +117,7 @@ def test_every_view_fits_a_phone_in_the_dark(page, daemon):
     for view, ready in [
         ("", ".preset"), ("new?preset=quadrants", ".report dd"), ("jobs", ".rows li"),
         (f"jobs/{plane['id']}", ".colour-bar span"), ("studies", ".rows li"),
+        (f"jobs/{daemon.run(VOLUME)['id']}", ".slicer b"),
         ("studies/new", ".study-cost dd"), (f"studies/{study['id']}", "td"),
         ("api?at=Spec", "details[open]"), (f"jobs/{line['id']}", ".chart-grid .legend li"),
     ]:

@@ -13,6 +13,7 @@ def test_a_search_narrows_the_cards_and_each_has_its_picture(page, daemon):
     left, middle, right = (line[int(at * len(line))] for at in (0.1, 0.57, 0.9))
     assert (right - middle) / (right - left) == pytest.approx((0.426 - 0.125) / 0.875, abs=0.03)
     assert not any("rotation/preview" in url for url in page.fetched())
+    assert page.find('[data-preset="rotation"] .picture').is_displayed()
 
     page.type("[type=search]", "kelvin-HELM 2d")
     assert page.texts(".preset h3") == ["Kelvin–Helmholtz instability"]

@@ -7,7 +7,7 @@ import numpy
 import pytest
 from selenium.webdriver.common.keys import Keys
 
-from dashboard_helpers import shown_job, value_at
+from dashboard_helpers import VOLUME, shown_job, value_at
 from harness import ROOT, job_path
 
 pytestmark = pytest.mark.browser
@@ -90,6 +90,77 @@ def test_fields_follow_names_and_dimensions(page, daemon):
     assert len(lines) == 3 and lines == sorted(lines)
 
 
+def test_a_diffusing_law_in_three_dimensions_is_written_by_the_form(page, daemon):
+    page.expected = REFUSED_SPEC
+    page.open(daemon, "new")
+    page.choose(field("/grid/y"), "3")
+    for pointer, text in {
+        "/equation/flux_x/0": "0", "/equation/flux_z/0": "-vmax*diff(q, z)/4",
+        "/equation/diffusion/0": "0.25", "/initial/q": "cos(pi*z)", "/grid/z/0": "0",
+        "/grid/cells/0": "4", "/grid/cells/1": "5", "/grid/cells/2": "16", "/time/end": "0.1",
+    }.items():
+        page.paste(field(pointer), text)
+    page.choose(field("/boundary"), "wall")
+    page.type(field("/equation/variables"), "c" + Keys.TAB)
+    lines = ["∂tc+∂z(−vmax⋅∂zc/4)=∇⋅(0.25∇c)", "vmax=1"]
+    page.until(lambda: equations(page) == lines, "the law")
+    page.see("c at t = 0, z = 0.5313", ".preview")
+    page.click("Run")
+    mode = daemon.result(shown_job(page, daemon), values="points")["c"]
+    z = (numpy.arange(16) + 0.5) / 16
+    assert mode.shape == (16, 5, 4)
+    assert mode[:, 2, 1] == pytest.approx(numpy.exp(-numpy.pi**2 / 20) * numpy.cos(numpy.pi * z),
+                                          abs=1e-3)
+
+    page.click("Edit and run again")
+    page.choose(field("/grid/y"), "1")
+    page.see("Ready to run")
+    spec = typed_spec(page)
+    assert spec["grid"] == {"x": [-1, 1], "cells": [4]} and "flux_z" not in spec["equation"]
+
+
+def test_viscosity_and_tracers_are_given_by_the_form(page, daemon):
+    page.expected = REFUSED_SPEC
+    page.open(daemon, "new?preset=sod")
+    page.paste(field("/equation/viscosity"), "0.001")
+    page.paste(field("/equation/prandtl"), "0.75")
+    page.choose(field("/boundary"), "no_slip")
+    page.paste(field("/grid/cells/0"), "50")
+    page.type(field("/equation/tracers"), "dye, ink" + Keys.TAB)
+    page.paste(field("/initial/ink"), "x < 0.5")
+    page.type(field("/equation/tracers"), "ink" + Keys.TAB)
+    page.type(field("/equation/tracers"), "c" + Keys.TAB)
+    page.until(lambda: "∂t(ρc)+∂x(ρcu)=0" in equations(page), "the tracer")
+    assert {"∂t(ρu)+∂x(ρu2+p)=ex⋅(∇⋅τ)", "μ=0.001", "Pr=0.75"} < set(equations(page))
+    page.click("Run")
+    spec = shown_job(page, daemon)["spec"]
+    assert (spec["equation"]["tracers"], spec["initial"]["c"]) == (["c"], "x < 0.5")
+    assert "no_slip" in json.dumps(spec["boundary"])
+    page.click("c", ".solution")
+    # The tracer's front is the contact, which moves at 0.927.
+    front = page.chart("Concentration of c")["series"]["computed"]
+    assert value_at(front, [0.55, 0.75]) == pytest.approx([1, 0], abs=0.02)
+    page.click("rho_c", '[aria-label="History"]')
+    page.chart("Total of rho_c")
+
+
+@pytest.mark.parametrize("spec, lines", [
+    ({"equation": {"type": "advection", "velocity": ["2*a"], "form": "transport"},
+      "parameters": {"a": 1}, "initial": {"u": 1}}, ["∂tu+a1∂xu=0", "a1=2a", "a=1"]),
+    ({"equation": {"type": "shallow_water", "bottom": "x/9", "chezy": 40},
+      "initial": {"h": 1, "u": 0}}, ["∂t(hu)+∂x(hu2+gh2/2)=−gh∂xb−gu⋅abs(u)/C2", "b=x/9"]),
+    ({"equation": "euler", "grid": {"x": [0, 1], "cells": 10, "geometry": "spherical"},
+      "initial": {"rho": 1, "u": 0, "p": 1}}, ["∂t(ρu)+∂x(x2(ρu2+p))/x2=2p/x"]),
+    ({"equation": {"type": "mhd", "source": {"By": "t"}, "diffusion": {"Bz": 0.1}},
+      "initial": {"rho": 1, "p": 1, **dict.fromkeys(["u", "v", "w", "Bx", "By", "Bz"], 0)}},
+     ["∂t(ρv)+∂x(ρuv−BxBy)=0", "∂tBx=0", "∂tBy+∂x(uBy−vBx)=t", "∂tBz+∂x(uBz−wBx)=∇⋅(0.1∇Bz)"]),
+], ids=["transport", "river", "sphere", "mhd"])
+def test_a_built_in_law_is_shown_with_all_its_terms(page, daemon, spec, lines):
+    page.open(daemon, "new")
+    page.paste(SPEC, json.dumps({"grid": {"x": [0, 1], "cells": 10}, "time": {"end": 1}, **spec}))
+    page.until(lambda: set(lines) <= set(equations(page)), "the law")
+
+
 def test_it_opens_a_spec_and_a_table_of_data(page, daemon, tmp_path):
     def open_file(name, content):
         (tmp_path / name).write_bytes(content)
@@ -113,6 +184,17 @@ def test_it_opens_a_spec_and_a_table_of_data(page, daemon, tmp_path):
     assert typed_spec(page)["grid"] == plane["grid"]
     assert numpy.array_equal(typed_spec(page)["initial"]["u"], daemon.result(job)["u"])
 
+    job = daemon.run(VOLUME)
+    table = daemon.get(job_path(job, "result.csv")).body
+    open_file("volume.csv", table)
+    page.see("has a column z, and the problem is in 2D", ".toast")
+    open_file("spec.json", json.dumps({**VOLUME, "grid": {**other["grid"], "z": [0, 1]}}).encode())
+    page.see("z = ", ".preview")
+    open_file("volume.csv", table)
+    page.see("Took u on 8 × 5 × 10 cells", ".toast")
+    assert typed_spec(page)["grid"] == VOLUME["grid"]
+    assert numpy.array_equal(typed_spec(page)["initial"]["u"], daemon.result(job)["u"])
+
 
 def test_the_listed_functions_are_the_manuals_and_the_solvers(page, daemon):
     page.open(daemon, "new")
@@ -122,7 +204,7 @@ def test_the_listed_functions_are_the_manuals_and_the_solvers(page, daemon):
     page.leave()
     for form in forms:
         daemon.post("/v1/validate", {
-            "equation": "burgers", "grid": {"x": [0, 1], "y": [0, 1], "cells": 10},
+            "equation": "burgers", "grid": {"x": [0, 1], "y": [0, 1], "z": [0, 1], "cells": 4},
             "parameters": names, "initial": {"u": f"0 ? ({form}) : 1"}, "time": {"end": 1},
         }).expect(200)
     table = (ROOT / "docs/expressions.md").read_text().partition("## Functions")[2]

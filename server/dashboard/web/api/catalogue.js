@@ -6,16 +6,26 @@ import { requestJson } from "./client.js";
 
 const FRAMES = 20;
 
-const VELOCITIES = { u: "Velocity in x", v: "Velocity in y" };
+const VELOCITIES = { u: "Velocity in x", v: "Velocity in y", w: "Velocity in z" };
+const GAS = {
+  rho: "Density",
+  mx: "Momentum in x",
+  my: "Momentum in y",
+  mz: "Momentum in z",
+  E: "Energy",
+  p: "Pressure",
+  ...VELOCITIES,
+};
 /** @type {Record<string, Record<string, string>>} */
 const MEANINGS = {
-  euler: {
-    rho: "Density",
-    mx: "Momentum in x",
-    my: "Momentum in y",
-    E: "Energy",
-    p: "Pressure",
-    ...VELOCITIES,
+  euler: GAS,
+  mhd: {
+    ...GAS,
+    Bx: "Magnetic field in x",
+    By: "Magnetic field in y",
+    Bz: "Magnetic field in z",
+    div_B: "Divergence of B",
+    psi: "Cleaning potential",
   },
   shallow_water: {
     h: "Depth",
@@ -32,6 +42,7 @@ const MEANINGS = {
  * @param {string} field
  */
 export function fieldTitle({ equation }, field) {
+  if (equation.tracers?.includes(field)) return `Concentration of ${field}`;
   return MEANINGS[equation.type]?.[field] ?? field;
 }
 
@@ -92,7 +103,9 @@ export async function loadFieldNames({ equation, grid }, signal) {
   const { equations } = await requestJson("v1/equations", { signal });
   const known = equations.find(({ type }) => type === equation.type);
   const dimensions = `${grid.cells.length}d`;
-  const conserved = known?.conserved[dimensions] ?? [];
+  const [own, tracers] = [known?.conserved[dimensions] ?? [], equation.tracers ?? []];
+  const conserved = [...own, ...tracers.map((name) => `${own[0]}_${name}`)];
   const heights = equation.bottom === undefined ? [] : ["surface", "bottom"];
-  return { conserved, all: [...conserved, ...(known?.derived[dimensions] ?? []), ...heights] };
+  const derived = [...(known?.derived[dimensions] ?? []), ...tracers, ...heights];
+  return { conserved, all: [...conserved, ...derived] };
 }

@@ -10,23 +10,10 @@ const MOST_POINTS_1D = 8000;
 const MOST_CELLS_2D = 640 * 640;
 const CACHE_BYTES = 200e6;
 
-/** @param {Spec["grid"]} grid */
+/** @param {Spec["grid"]} grid in 3D, its largest planes count */
 export function screenStride({ cells }) {
-  const [columns, rows] = cells;
+  const [columns, rows] = cells.toSorted((a, b) => b - a);
   return Math.ceil(rows ? Math.sqrt((columns * rows) / MOST_CELLS_2D) : columns / MOST_POINTS_1D);
-}
-
-/**
- * The centres of the cells that a stride picks.
- * @param {Spec["grid"]} grid
- * @param {number} direction 0 for x, 1 for y
- * @param {number} stride
- */
-export function centres(grid, direction, stride) {
-  const [low, high] = (direction === 1 && grid.y) || grid.x;
-  const cells = grid.cells[direction];
-  const length = Math.ceil(cells / stride);
-  return Float64Array.from({ length }, (_, i) => low + ((i * stride + 0.5) * (high - low)) / cells);
 }
 
 export class FrameCache {
@@ -43,7 +30,7 @@ export class FrameCache {
   /**
    * @param {Job} job
    * @param {"result" | "weights"} subject
-   * @param {{frame: number, stride: number, fields?: string, values?: string, cells?: number}} query
+   * @param {{frame: number, stride: number, slice?: string, fields?: string, values?: string, cells?: number}} query
    */
   async load(job, subject, query) {
     const path = withQuery(`v1/jobs/${job.id}/${subject}.npy`, query);

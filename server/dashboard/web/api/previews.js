@@ -1,4 +1,5 @@
 // Coarse states that the daemon computes without a job.
+import { parseSlice } from "../lib/grid.js";
 import { request } from "./client.js";
 import { readArrays } from "./npy.js";
 
@@ -11,9 +12,14 @@ export function loadPresetPreview(name, signal) {
 }
 
 /**
+ * The state, and where it was cut if it is in 3D.
  * @param {string} body a spec
  * @param {AbortSignal} signal
  */
 export function loadInitialPreview(body, signal) {
-  return request("v1/preview", { method: "POST", body, signal, repeatable: true }, readArrays);
+  const read = async (/** @type {Response} */ response) => ({
+    arrays: await readArrays(response),
+    cut: parseSlice(response.headers.get("X-Cweno-Slice")),
+  });
+  return request("v1/preview", { method: "POST", body, signal, repeatable: true }, read);
 }

@@ -11,11 +11,19 @@
  * @property {Record<string, string>} [define]
  * @property {Formulas} [flux_x]
  * @property {Formulas} [flux_y]
+ * @property {Formulas} [flux_z]
  * @property {Formulas} [source]
+ * @property {Formulas} [diffusion]
+ * @property {string[]} [tracers]
+ * @property {string | number} [viscosity]
+ * @property {number} [prandtl]
+ * @property {string} [form]
  * @property {(string | number)[]} [velocity]
  * @property {number} [gamma]
  * @property {number} [gravity]
  * @property {string | number} [bottom]
+ * @property {string | number} [manning]
+ * @property {string | number} [chezy]
  */
 
 /**
@@ -24,9 +32,10 @@
  * @property {string} name
  * @property {string} [description]
  * @property {Record<string, number>} [parameters]
+ * @property {Record<string, unknown>} [data]
  * @property {Equation} equation
  * @property {Record<string, unknown>} initial
- * @property {{x: number[], y?: number[], cells: number[], solid?: string | number}} grid
+ * @property {{x: number[], y?: number[], z?: number[], cells: number[], geometry?: string, solid?: string | number}} grid
  * @property {{end: number, cfl?: number, lambda?: number}} time
  * @property {{method?: string, weights?: string, indicators?: string}} scheme
  * @property {string | Record<string, string> | null} [exact]
@@ -85,6 +94,7 @@
  * @property {Failure | null} error
  * @property {number} cells
  * @property {number} [cells_y]
+ * @property {number} [cells_z]
  * @property {string} [method] with a tolerance
  * @property {number | null} l1
  * @property {number | null} l1_order

@@ -1,4 +1,5 @@
 // Initial data from a table of text, laid out as result.csv is: a header, and a row for each cell.
+import { AXES } from "../lib/grid.js";
 
 /** Cells may be uneven by this share of their width, for coordinates that were rounded. */
 const UNEVENNESS = 0.05;
@@ -60,6 +61,16 @@ function domainOf(axis, coordinates, cells, period) {
 }
 
 /**
+ * @param {unknown[]} items
+ * @param {number} size
+ */
+function grouped(items, size) {
+  return Array.from({ length: items.length / size }, (_, k) =>
+    items.slice(k * size, (k + 1) * size),
+  );
+}
+
+/**
  * Puts a table's columns into the spec's initial data, and fits the grid to them.
  * @param {any} spec
  * @param {string} text
@@ -72,25 +83,39 @@ export function applyDataFile(spec, text, conserved) {
   const wanted = whole ? conserved : Object.keys(spec.initial ?? {});
   const used = wanted.filter((name) => table.has(name));
   if (!used.length) throw new Error(`It has no column named ${wanted.join(" or ")}.`);
-  const [x, y] = [table.get("x"), table.get("y")];
-  if (spec.grid?.y ? !x || !y : y)
-    throw new Error(y && x ? "It is in 2D, and the problem is not." : "2D data needs x and y.");
+  const axes = AXES.slice(0, spec.grid?.z ? 3 : spec.grid?.y ? 2 : 1);
+  // Outside 3D, z may be a variable.
+  const extra = AXES.find(
+    (axis) => table.has(axis) && !axes.includes(axis) && !wanted.includes(axis),
+  );
+  if (extra) throw new Error(`It has a column ${extra}, and the problem is in ${axes.length}D.`);
+  if (axes.length > 1 && !axes.every((axis) => table.has(axis)))
+    throw new Error(`${axes.length}D data needs the columns ${axes.join(", ")}.`);
 
   const count = table.get(used[0])?.length ?? 0;
-  const turn = x && y ? x.findIndex((at, row) => row > 0 && at <= x[row - 1]) : -1;
-  const columns = turn < 0 ? count : turn;
-  if (count % columns) throw new Error(`Its ${count} lines do not make rows of ${columns} cells.`);
-  const rows = count / columns;
-  spec.grid = {
-    ...spec.grid,
-    ...(x && { x: domainOf("x", x, columns, 1) }),
-    ...(y && { y: domainOf("y", y, rows, columns) }),
-    cells: y ? [columns, rows] : [columns],
-  };
-  const shaped = (/** @type {number[]} */ values) =>
-    y
-      ? Array.from({ length: rows }, (_, j) => values.slice(j * columns, (j + 1) * columns))
-      : values;
+  const grid = { ...spec.grid, cells: [] };
+  let period = 1;
+  for (const axis of axes) {
+    const centres = table.get(axis);
+    // Each axis but the last starts again, once it has passed all its cells.
+    const turn =
+      axis === axes.at(-1) || !centres
+        ? -1
+        : centres.findIndex(
+            (at, line) => line > 0 && line % period === 0 && at <= centres[line - period],
+          );
+    const lines = turn < 0 ? count : turn;
+    if (count % lines)
+      throw new Error(
+        `Its ${count} lines do not make ${period > 1 ? "planes" : "rows"} of ${lines} cells.`,
+      );
+    grid.cells.push(lines / period);
+    if (centres) grid[axis] = domainOf(axis, centres, lines / period, period);
+    period = lines;
+  }
+  spec.grid = grid;
+  const shaped = (/** @type {unknown[]} */ values) =>
+    grid.cells.slice(0, -1).reduce(grouped, values);
   const data = Object.fromEntries(used.map((name) => [name, shaped(table.get(name) ?? [])]));
   spec.initial = whole ? data : { ...spec.initial, ...data };
   delete spec.exact;

@@ -2,7 +2,7 @@
 import { h } from "../lib/dom.js";
 
 const ENTRIES = [
-  ["Names", "x; y; t; pi"],
+  ["Names", "x; y; z; t; pi"],
   ["Operators", "a + b; a - b; a*b; a/b; a^b"],
   ["Conditions", "0 < x <= 1; a == b; a != b; a and b; a or b; not a; c ? a : b; if(c, a, b)"],
   ["Powers", "sqrt(a); cbrt(a); pow(a, b); hypot(a, b)"],
@@ -11,6 +11,7 @@ const ENTRIES = [
   ["Hyperbolic", "sinh(a); cosh(a); tanh(a); sech(a); asinh(a); acosh(a); atanh(a)"],
   ["Pieces", "abs(a); sign(a); heaviside(a); min(a, b); max(a, b); clamp(a, low, high)"],
   ["Rounding", "floor(a); ceil(a); trunc(a); round(a); mod(a, b)"],
+  ["Derivatives", "diff(a, x); diff(a, y); diff(a, z)"],
   ["Smooth noise", "noise(seed, x/size); noise(seed, x/size, y/size)"],
 ];
 
@@ -28,6 +29,11 @@ export function functionList() {
     { class: "functions" },
     h("summary", {}, "Functions and operators"),
     h("dl", {}, ENTRIES.map(entry)),
-    h("p", { class: "guide" }, "Formulas pasted from NumPy, MATLAB or Fortran are read too."),
+    h(
+      "p",
+      { class: "guide" },
+      "In a flux, diff takes any formula of the variables, which makes diffusion. Formulas pasted " +
+        "from NumPy, MATLAB or Fortran are read too.",
+    ),
   );
 }

@@ -1,11 +1,11 @@
 // The law as typeset mathematics, over a picture of the initial state. Both follow the editor.
 import { fieldTitle } from "../api/catalogue.js";
 import { ApiError } from "../api/client.js";
-import { centres } from "../api/frames.js";
 import { loadInitialPreview } from "../api/previews.js";
 import { oneAtATime } from "../lib/async.js";
 import { fill, h, refiller } from "../lib/dom.js";
 import * as format from "../lib/format.js";
+import { centres } from "../lib/grid.js";
 import { ColourMap } from "../plot/colour-map.js";
 import { LineChart } from "../plot/line-chart.js";
 import { colouring } from "../plot/palette.js";
@@ -14,21 +14,21 @@ import { card, segmented } from "../ui/controls.js";
 import { equationDisplay } from "../ui/equation.js";
 import { explain, notice, toastFailure } from "../ui/notices.js";
 
-/** @import { Arrays } from "../api/npy.js" */
 /** @import { Spec } from "../api/types.js" */
 /** @import { Range } from "../plot/scale.js" */
+/** @typedef {{spec: Spec} & Awaited<ReturnType<typeof loadInitialPreview>>} State */
 
 /**
- * @param {Spec} spec
- * @param {Arrays} arrays
+ * @param {State} state
  * @param {string} field
  * @param {AbortSignal} signal
  */
-function figure(spec, { columns, rows, fields }, field, signal) {
+function figure({ spec, arrays: { columns, rows, fields }, cut }, field, signal) {
   const grid = { ...spec.grid, cells: [columns, rows] };
   const [x, y] = /** @type {Range[]} */ ([grid.x, grid.y]);
   const values = fields.get(field) ?? new Float64Array();
-  const [title, extremes] = [`${fieldTitle(spec, field)} at t = 0`, extent([values])];
+  const plane = cut ? `, z = ${format.number(cut.position)}` : "";
+  const [title, extremes] = [`${fieldTitle(spec, field)} at t = 0${plane}`, extent([values])];
   const along = centres(grid, 0, 1);
   if (!y) {
     const chart = new LineChart({ size: "short", signal });
@@ -58,7 +58,7 @@ export function initialPreview(editor, signal) {
   const element = card("Preview", picker, law, picture);
   element.classList.add("preview");
   let [field, shown, figureLife] = ["", "", new AbortController()];
-  /** @type {{spec: Spec, arrays: Arrays} | null} */
+  /** @type {State | null} */
   let state = null;
 
   const draw = () => {
@@ -74,7 +74,7 @@ export function initialPreview(editor, signal) {
     figureLife.abort();
     figureLife = new AbortController();
     const life = AbortSignal.any([signal, figureLife.signal]);
-    const next = figure(state.spec, state.arrays, field, life);
+    const next = figure(state, field, life);
     fill(picture, next.element);
     next.draw();
   };
@@ -84,12 +84,12 @@ export function initialPreview(editor, signal) {
     element.classList.toggle("outdated", !spec);
     element.hidden = !editor.validation;
     if (!spec) return;
-    const { parameters, equation, grid, initial } = spec;
-    showLaw([parameters, equation, grid.cells.length], () => equationDisplay(spec));
-    const subject = JSON.stringify([parameters, equation, grid, initial]);
+    const { parameters, data, equation, grid, initial } = spec;
+    showLaw([parameters, equation, grid.cells.length, grid.geometry], () => equationDisplay(spec));
+    const subject = JSON.stringify([parameters, data, equation, grid, initial]);
     if (subject === shown) return;
     try {
-      state = { spec, arrays: await loadInitialPreview(JSON.stringify(spec), signal) };
+      state = { spec, ...(await loadInitialPreview(JSON.stringify(spec), signal)) };
       shown = subject;
       draw();
     } catch (error) {

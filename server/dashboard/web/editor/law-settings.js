@@ -1,13 +1,27 @@
 // The fields that say what the problem is: the law, its initial data and its domain.
+import { AXES } from "../lib/grid.js";
 import { pointerTo } from "./json-text.js";
 import { changeNames } from "./names.js";
-import { items, numberOrText, optional, required, write } from "./setting.js";
+import { axesOf, items, labelsByAxis, numberOrText, optional, required, write } from "./setting.js";
 
 /** @import { Path, Setting, Source } from "./setting.js" */
 
-const MOST_CELLS_ACROSS_A_NEW_PLANE = 128;
-/** @type {Record<string, [label: string, key: string]>} */
-const CONSTANTS = { euler: ["γ", "gamma"], shallow_water: ["Gravity", "gravity"] };
+/** Across a grid that has gained a direction, by its dimensions. */
+const MOST_CELLS_ACROSS = [Infinity, 128, 32];
+const SIDES = [
+  ["left", "right"],
+  ["bottom", "top"],
+  ["back", "front"],
+];
+const FLUXES = AXES.map((axis) => `flux_${axis}`);
+/** A spec gives these for the variables that have them. */
+const SPARSE_TERMS = ["diffusion", "source"];
+/** @type {Record<string, [label: string, key: string]>} The types here also carry tracers. */
+const CONSTANTS = {
+  euler: ["γ", "gamma"],
+  mhd: ["γ", "gamma"],
+  shallow_water: ["Gravity", "gravity"],
+};
 
 /** @param {unknown} value */
 function keysOf(value) {
@@ -27,30 +41,50 @@ function byVariable(given, variables) {
 
 /**
  * @param {Source} source
+ * @param {string} key
  * @param {string[]} variables
- * @param {"flux_x" | "flux_y" | "source"} key
+ */
+function formulasOf({ known }, key, variables) {
+  const given = known("equation", key);
+  // One coefficient of diffusion serves every variable.
+  if (key === "diffusion" && typeof given !== "object") return variables.map(() => given);
+  return byVariable(given, variables);
+}
+
+/**
+ * @param {any} spec
+ * @param {string} key
+ * @param {unknown[][]} entries names with their formulas, of which the empty ones are left out
+ */
+function writeSparse(spec, key, entries) {
+  const used = entries.filter(([, formula]) => (formula ?? "") !== "");
+  write(spec, ["equation", key], used.length ? Object.fromEntries(used) : undefined);
+}
+
+/**
+ * @param {Source} source
+ * @param {string[]} variables
+ * @param {string} key a flux, the diffusion or the source
  * @param {string} label
  * @returns {Setting[]}
  */
-function terms({ known }, variables, key, label) {
-  const formulas = byVariable(known("equation", key), variables);
+function terms(source, variables, key, label) {
+  const [formulas, sparse] = [formulasOf(source, key, variables), SPARSE_TERMS.includes(key)];
   return variables.map((name, index) => ({
     label: `${label} ${name}`,
     pointer: pointerTo(["equation", key, index]),
     also: [pointerTo(["equation", key, name]), ...(index ? [] : [pointerTo(["equation", key])])],
     value: formulas[index],
-    placeholder: key === "source" ? "0" : "",
+    placeholder: sparse ? "0" : "",
     kind: "formula",
     set(spec, typed) {
-      const all = formulas.with(index, numberOrText(typed));
-      if (key !== "source")
-        return write(
-          spec,
-          ["equation", key],
-          all.map((one) => one ?? ""),
-        );
-      const used = variables.map((each, i) => [each, all[i] ?? ""]).filter(([, one]) => one !== "");
-      return write(spec, ["equation", key], used.length ? Object.fromEntries(used) : undefined);
+      const all = formulas.with(index, numberOrText(typed)).map((one) => one ?? "");
+      if (!sparse) return write(spec, ["equation", key], all);
+      return writeSparse(
+        spec,
+        key,
+        variables.map((each, i) => [each, all[i]]),
+      );
     },
   }));
 }
@@ -60,7 +94,7 @@ function terms({ known }, variables, key, label) {
  * @param {string[]} variables
  * @returns {Setting}
  */
-function variableNames({ known }, variables) {
+function variableNames(source, variables) {
   return {
     label: "Variables",
     pointer: "/equation/variables",
@@ -69,19 +103,55 @@ function variableNames({ known }, variables) {
     placeholder: "h, hu",
     kind: "names",
     set(spec, typed) {
-      for (const key of ["flux_x", "flux_y", "source"]) {
-        const given = known("equation", key);
-        if (given != null) write(spec, ["equation", key], byVariable(given, variables));
-      }
+      for (const key of [...FLUXES, ...SPARSE_TERMS])
+        if (source.known("equation", key) != null)
+          write(spec, ["equation", key], formulasOf(source, key, variables));
       const { names, carry } = changeNames(spec, variables, typed);
       const { equation } = spec;
       equation.variables = names;
-      for (const key of known("grid", "y") ? ["flux_x", "flux_y"] : ["flux_x"])
+      for (const key of FLUXES.slice(0, axesOf(source).length))
         equation[key] = Object.values(carry(equation[key] ?? [], 0));
-      const sources = Object.entries(carry(equation.source ?? [], 0)).filter(([, one]) => one);
-      write(spec, ["equation", "source"], sources.length ? Object.fromEntries(sources) : undefined);
+      for (const key of SPARSE_TERMS) {
+        const formulas = Object.entries(carry(equation[key] ?? [], 0));
+        writeSparse(
+          spec,
+          key,
+          formulas.filter(([, one]) => one),
+        );
+      }
       spec.initial = carry(byVariable(spec.initial ?? {}, variables), 0);
       delete spec.exact;
+    },
+  };
+}
+
+/**
+ * @param {Source} source
+ * @returns {Setting}
+ */
+function tracerNames({ known }) {
+  const before = [known("equation", "tracers") ?? []].flat().map(String);
+  return {
+    label: "Tracers",
+    pointer: "/equation/tracers",
+    also: before.map((_, index) => `/equation/tracers/${index}`),
+    value: before.join(", "),
+    placeholder: "Names, such as dye",
+    kind: "names",
+    set(spec, typed) {
+      const { names, carry } = changeNames(spec, before, typed);
+      write(spec, ["equation", "tracers"], names.length ? names : undefined);
+      /** @type {(values: Record<string, unknown>, fresh?: number) => Record<string, unknown>} */
+      const follow = (values, fresh) => {
+        const others = Object.entries(values).filter(([name]) => !before.includes(name));
+        // A name that is taken is a fault, and must not cost its owner's value.
+        const own = Object.entries(carry(byVariable(values, before), fresh));
+        const free = own.filter(([name]) => others.every(([other]) => other !== name));
+        return Object.fromEntries([...others, ...free]);
+      };
+      spec.initial = follow(spec.initial ?? {}, 0);
+      if (keysOf(spec.equation.diffusion).length)
+        writeSparse(spec, "diffusion", Object.entries(follow(spec.equation.diffusion)));
     },
   };
 }
@@ -121,24 +191,34 @@ function namedValues(source, path, { label, each, placeholder, kind }) {
  * @param {string[]} variables
  * @returns {Setting}
  */
-function dimensions({ known }, variables) {
+function dimensions(source, variables) {
+  const [{ known }, before] = [source, axesOf(source).length];
   return {
     label: "Dimensions",
     pointer: "/grid/y",
-    value: known("grid", "y") ? "2" : "1",
+    value: before,
     choices: [
       ["1", "One: x"],
       ["2", "Two: x and y"],
+      ["3", "Three: x, y and z"],
     ],
     set(spec, typed) {
-      const [plane, columns] = [typed === "2", known("grid", "cells", 0)];
-      const across = Math.min(Number(columns) || Infinity, MOST_CELLS_ACROSS_A_NEW_PLANE);
-      write(spec, ["grid", "y"], plane ? known("grid", "x") : undefined);
-      write(spec, ["grid", "cells"], plane ? [across, across] : [columns]);
-      write(spec, ["equation", "flux_y"], plane ? variables.map(() => 0) : undefined);
+      const axes = AXES.slice(0, Number(typed));
+      const across = Math.min(
+        Number(known("grid", "cells", 0)) || Infinity,
+        MOST_CELLS_ACROSS[axes.length - 1],
+      );
+      const kept = (/** @type {number} */ direction) => known("grid", "cells", direction);
+      const cells = axes.map((_, direction) => (axes.length > before ? across : kept(direction)));
+      write(spec, ["grid", "cells"], cells);
+      for (let direction = Math.min(before, axes.length); direction < AXES.length; direction++) {
+        const added = direction < axes.length;
+        write(spec, ["grid", AXES[direction]], added ? known("grid", "x") : undefined);
+        write(spec, ["equation", FLUXES[direction]], added ? variables.map(() => 0) : undefined);
+        if (keysOf(spec.boundary).length)
+          for (const side of SIDES[direction]) write(spec, ["boundary", side], undefined);
+      }
       write(spec, ["output", "probes"], undefined);
-      if (keysOf(spec.boundary).length)
-        for (const side of ["bottom", "top"]) write(spec, ["boundary", side], undefined);
       delete spec.exact;
     },
   };
@@ -167,12 +247,13 @@ function initial(source, name, index) {
  * @returns {Setting[]}
  */
 function customLaw(source, variables) {
-  const plane = source.known("grid", "y");
   return [
     variableNames(source, variables),
     dimensions(source, variables),
-    ...terms(source, variables, "flux_x", plane ? "Flux in x of" : "Flux of"),
-    ...(plane ? terms(source, variables, "flux_y", "Flux in y of") : []),
+    ...labelsByAxis(source, "Flux").flatMap((label, direction) =>
+      terms(source, variables, FLUXES[direction], `${label} of`),
+    ),
+    ...terms(source, variables, "diffusion", "Diffusion of"),
     ...terms(source, variables, "source", "Source of"),
     ...namedValues(source, ["equation", "define"], {
       label: "Definitions",
@@ -184,26 +265,62 @@ function customLaw(source, variables) {
 }
 
 /**
+ * One coefficient for all variables, or else those that the spec has by name.
  * @param {Source} source
  * @returns {Setting[]}
  */
-function builtInLaw(source) {
-  const type = `${source.known("equation", "type")}`;
-  const directions = source.known("grid", "y") ? ["Velocity in x", "Velocity in y"] : ["Velocity"];
-  if (type === "advection") return items(source, directions, ["equation", "velocity"]);
-  if (!Object.hasOwn(CONSTANTS, type)) return [];
-  return [optional(source, CONSTANTS[type][0], ["equation", CONSTANTS[type][1]])];
+function builtInDiffusion(source) {
+  const given = source.known("equation", "diffusion");
+  if (Array.isArray(given)) return [];
+  if (keysOf(given).length) return terms(source, keysOf(given), "diffusion", "Diffusion of");
+  return [{ ...optional(source, "Diffusion", ["equation", "diffusion"]), placeholder: "0" }];
 }
 
 /**
  * @param {Source} source
- * @returns {Setting[]}
+ * @returns {(Setting | false)[]}
+ */
+function viscosity(source) {
+  const setting = optional(source, "Viscosity", ["equation", "viscosity"]);
+  return [
+    {
+      ...setting,
+      placeholder: "0",
+      set(spec, typed) {
+        setting.set(spec, typed);
+        if (typed === "") write(spec, ["equation", "prandtl"], undefined);
+      },
+    },
+    source.known("equation", "viscosity") != null &&
+      optional(source, "Prandtl number", ["equation", "prandtl"]),
+  ];
+}
+
+/**
+ * @param {Source} source
+ * @returns {(Setting | false)[]}
+ */
+function builtInLaw(source) {
+  const type = `${source.known("equation", "type")}`;
+  const isFlow = Object.hasOwn(CONSTANTS, type);
+  const velocity = items(source, labelsByAxis(source, "Velocity"), ["equation", "velocity"]);
+  return [
+    ...(type === "advection" ? velocity : []),
+    isFlow && optional(source, CONSTANTS[type][0], ["equation", CONSTANTS[type][1]]),
+    ...(type === "euler" ? viscosity(source) : []),
+    ...builtInDiffusion(source),
+    isFlow && tracerNames(source),
+  ];
+}
+
+/**
+ * @param {Source} source
+ * @returns {(Setting | false)[]}
  */
 export function lawSettings(source) {
   const { known } = source;
   const custom = known("equation", "type") === "custom";
   const variables = [known("equation", "variables") ?? []].flat().map(String);
-  const axes = known("grid", "y") ? ["x", "y"] : ["x"];
   return [
     ...(custom ? customLaw(source, variables) : builtInLaw(source)),
     ...namedValues(source, ["parameters"], {
@@ -212,7 +329,7 @@ export function lawSettings(source) {
       placeholder: "Names, such as a, b",
     }),
     ...(custom ? variables : keysOf(known("initial"))).map((name, i) => initial(source, name, i)),
-    ...axes.flatMap((axis) =>
+    ...axesOf(source).flatMap((axis) =>
       items(source, [`${axis} from`, `${axis} to`], ["grid", axis]).map((end, index) =>
         index ? end : { ...end, kind: /** @type {const} */ ("first") },
       ),

@@ -33,16 +33,18 @@ export function changeNames(spec, before, typed) {
     if (before.includes(name)) return before.indexOf(name);
     return index < before.length && !names.includes(before[index]) ? index : -1;
   });
+  const usable = (/** @type {string} */ name) =>
+    USABLE.test(name) && !(name === "z" && spec.grid?.z);
   const renamed = new Map(
     names.flatMap((name, i) =>
-      origins[i] >= 0 && USABLE.test(name) ? [[before[origins[i]], name]] : [],
+      origins[i] >= 0 && usable(name) ? [[before[origins[i]], name]] : [],
     ),
   );
   for (const key of FORMULA_SECTIONS) if (spec[key]) spec[key] = renameIn(spec[key], renamed);
   /**
    * Values in the old order, by their new names.
    * @param {unknown[]} values
-   * @param {number} fresh for a name that has none
+   * @param {number | undefined} fresh for a name that has none
    */
   const carry = (values, fresh) =>
     Object.fromEntries(names.map((name, i) => [name, values[origins[i]] ?? fresh]));

@@ -1,5 +1,5 @@
 // The fields that say how a problem is run.
-import { items, optional, read, write } from "./setting.js";
+import { items, labelsByAxis, optional, read, write } from "./setting.js";
 
 /** @import { Setting, Source } from "./setting.js" */
 
@@ -63,6 +63,8 @@ function boundary({ known }) {
     ["periodic", "Periodic"],
     ["wall", "Wall"],
   ];
+  if (known("equation", "viscosity") != null || given === "no_slip")
+    choices.push(["no_slip", "No-slip wall"]);
   const listed = choices.some(([word]) => word === given);
   return {
     label: "Boundary",
@@ -87,10 +89,7 @@ export function runSettings(source) {
       kind: "wide",
       set: (changed, typed) => write(changed, ["name"], typed || undefined),
     },
-    ...items(source, known("grid", "y") ? ["Cells in x", "Cells in y"] : ["Cells"], [
-      "grid",
-      "cells",
-    ]),
+    ...items(source, labelsByAxis(source, "Cells"), ["grid", "cells"]),
     optional(source, "End time", ["time", "end"]),
     {
       ...frames,

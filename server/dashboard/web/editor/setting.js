@@ -1,4 +1,5 @@
 // A form field's meaning: what it shows of a spec, and how it changes one.
+import { AXES } from "../lib/grid.js";
 import { pointerTo } from "./json-text.js";
 
 /** @typedef {(string | number)[]} Path */
@@ -55,6 +56,24 @@ export function write(spec, [step, ...rest], value) {
  */
 export function numberOrText(text) {
   return /^\s*-?\d*\.?\d+(e[-+]?\d{1,2})?\s*$/i.test(text) ? Number(text) : text;
+}
+
+/**
+ * The directions that the grid has.
+ * @param {Source} source
+ */
+export function axesOf({ known }) {
+  return AXES.slice(0, known("grid", "z") ? 3 : known("grid", "y") ? 2 : 1);
+}
+
+/**
+ * "Cells" in 1D, and else "Cells in x" and so on.
+ * @param {Source} source
+ * @param {string} label
+ */
+export function labelsByAxis(source, label) {
+  const axes = axesOf(source);
+  return axes.length > 1 ? axes.map((axis) => `${label} in ${axis}`) : [label];
 }
 
 /**

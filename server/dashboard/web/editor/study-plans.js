@@ -7,6 +7,8 @@ import { numberOrText } from "./setting.js";
 /** @import { SpecEditor } from "./spec-editor.js" */
 /** @typedef {{element: HTMLElement, ready: () => boolean, request: () => Record<string, unknown>}} Plan */
 
+/** For one, two and three dimensions. */
+const USUAL_CELLS = ["20, 40, 80, 160, 320, 640, 1280", "20, 40, 80, 160", "16, 24, 32, 48"];
 const SWEPT_KEYS = ["parameters", "equation", "grid", "time", "scheme"];
 
 /** @param {string} text values with commas between them, but not those within brackets */
@@ -79,9 +81,7 @@ export function convergencePlan(editor) {
     ),
   );
   follow(editor, () => {
-    cells.defaultValue = editor.validation?.spec.grid.y
-      ? "20, 40, 80, 160"
-      : "20, 40, 80, 160, 320, 640, 1280";
+    cells.defaultValue = USUAL_CELLS[(editor.validation?.spec.grid.cells.length ?? 1) - 1];
   });
   const grids = labelled("Cells in x, for each grid", cells);
   grids.classList.add("wide");
@@ -95,10 +95,12 @@ export function convergencePlan(editor) {
     ),
     ready: () => listed(cells.value).length > 1,
     request() {
-      const [columns, rows] = editor.validation?.spec.grid.cells ?? [];
-      // A 2D grid keeps its cells' shape.
+      const given = editor.validation?.spec.grid.cells ?? [];
+      // A grid keeps its cells' shape.
       const shaped = (/** @type {string | number} */ size) =>
-        rows && typeof size === "number" ? [size, Math.round((size * rows) / columns)] : size;
+        given.length > 1 && typeof size === "number"
+          ? given.map((count) => Math.round((size * count) / given[0]))
+          : size;
       return { cells: listed(cells.value).map(shaped), field: field.value, values: values.value };
     },
   };

@@ -80,7 +80,7 @@ export function sentence(message) {
 
 /** @param {string} type such as "shallow_water" */
 export function equationName(type) {
-  return type === "custom" ? "Custom law" : capitalised(type.replace("_", " "));
+  return { custom: "Custom law", mhd: "MHD" }[type] ?? capitalised(type.replace("_", " "));
 }
 
 /** @param {string} method such as "semi_discrete" */

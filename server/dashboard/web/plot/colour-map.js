@@ -115,12 +115,13 @@ export class ColourMap {
    * @param {object} settings
    * @param {Range} settings.x
    * @param {Range} settings.y
+   * @param {string[]} [settings.names] of those two axes
    * @param {(cell: Cell | null) => void} settings.pointed by the pointer or the arrow keys
    * @param {AbortSignal} settings.signal
    */
-  constructor({ x, y, pointed, signal }) {
-    const across = h("div", { class: "axis across", "data-name": "x" });
-    const up = h("div", { class: "axis up", "data-name": "y" });
+  constructor({ x, y, names = ["x", "y"], pointed, signal }) {
+    const across = h("div", { class: "axis across", "data-name": names[0] });
+    const up = h("div", { class: "axis up", "data-name": names[1] });
     const area = h(
       "div",
       { class: "map-area" },

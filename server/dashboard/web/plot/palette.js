@@ -66,6 +66,20 @@ export const weightPalette = remembered((dark) => {
   return Uint32Array.of(...below, ...above);
 });
 
+/**
+ * The same for a weight from 0 to 1 that has another ideal value.
+ * @param {number} ideal
+ */
+export function weightPaletteAbout(ideal) {
+  return remembered((dark) => {
+    const even = weightPalette(dark);
+    return even.map((_, level) => {
+      const gap = level / (even.length - 1) - ideal;
+      return even[Math.round(((1 + gap / (gap < 0 ? ideal : 1 - ideal)) / 2) * (even.length - 1))];
+    });
+  });
+}
+
 /** Blue below 0 and orange above. */
 const signedPalette = remembered((dark) => weightPalette(dark).toReversed());
 

@@ -1,151 +1,66 @@
 // The law that a resolved spec solves, typeset: a line for each variable, then its definitions.
 import { h } from "../lib/dom.js";
 import * as format from "../lib/format.js";
-import { bracketed, isLongName, m, typeset } from "./typeset.js";
+import { AXES } from "../lib/grid.js";
+import { lawOf } from "./laws.js";
+import { bracketed, derivative, m, typeset } from "./typeset.js";
 
-/** @import { Formulas, Spec } from "../api/types.js" */
+/** @import { Balance, Formula } from "./laws.js" */
 
-/**
- * @typedef {object} Law
- * @property {string[]} names of the variables, as specs have them
- * @property {string[]} shown the same, as formulas
- * @property {(string | number)[][]} fluxes by direction, then variable
- * @property {[string, string | number][]} definitions
- */
-
-const AXES = ["x", "y"];
-const SPEEDS = ["u", "v"];
-
-/**
- * Mass, and momentum that a pressure drives.
- * @param {string} mass
- * @param {string} pressure
- * @param {string[]} speeds
- */
-function flow(mass, pressure, speeds) {
-  const momentum = (/** @type {string} */ across) => (/** @type {string} */ speed) =>
-    speed === across
-      ? `${mass}*${speed}^2 + ${pressure}`
-      : `${mass}*${[speed, across].sort().join("*")}`;
-  return {
-    shown: [mass, ...speeds.map((speed) => `${mass}*${speed}`)],
-    fluxes: speeds.map((across) => [`${mass}*${across}`, ...speeds.map(momentum(across))]),
-  };
+/** @param {Formula} formula one with a condition is bracketed, as = t > 1 would mislead */
+function term(formula) {
+  const parts = typeset(formula);
+  const chooses = parts.some(({ textContent }) => /^([<>≤≥≠=?]|\sif\s)$/.test(textContent ?? ""));
+  return chooses ? [bracketed(parts)] : parts;
 }
 
-/**
- * @param {Formulas | undefined} formulas
- * @param {string[]} names
- * @returns {(string | number)[]} one for each name
- */
-function inOrder(formulas, names) {
-  if (typeof formulas !== "object") return names.map(() => formulas ?? 0);
-  return names.map((name, i) => (Array.isArray(formulas) ? formulas[i] : formulas?.[name]) ?? 0);
-}
-
-/**
- * @param {Spec} spec
- * @returns {Law | undefined}
- */
-function lawOf({ equation, grid }) {
-  const speeds = SPEEDS.slice(0, grid.cells.length);
-  const scalar = (/** @type {string[]} */ fluxes) => ({
-    names: ["u"],
-    shown: ["u"],
-    fluxes: fluxes.map((flux) => [flux]),
-    definitions: [],
+/** @param {Element[][]} terms */
+function sum(terms) {
+  return terms.flatMap((parts, index) => {
+    const negative = parts[0]?.textContent === "−";
+    if (index === 0) return parts;
+    return [m("mo", negative ? "−" : "+"), ...parts.slice(negative ? 1 : 0)];
   });
-  switch (equation.type) {
-    case "advection":
-      return {
-        ...scalar(speeds.map((_, i) => `${"ab"[i]}*u`)),
-        definitions: speeds.map((_, i) => ["ab"[i], equation.velocity?.[i] ?? 0]),
-      };
-    case "burgers":
-      return scalar(speeds.map(() => "u^2/2"));
-    case "shallow_water":
-      return {
-        names: ["h", ...speeds.map((speed) => `h${speed}`)],
-        ...flow("h", "g*h^2/2", speeds),
-        definitions: [["g", equation.gravity ?? ""]],
-      };
-    case "euler": {
-      const { shown, fluxes } = flow("rho", "p", speeds);
-      const squares = speeds.length > 1 ? "(u^2 + v^2)" : "u^2";
-      return {
-        names: ["rho", ...speeds.map((_, i) => `m${AXES[i]}`), "E"],
-        shown: [...shown, "E"],
-        fluxes: fluxes.map((flux, i) => [...flux, `(E + p)*${speeds[i]}`]),
-        definitions: [
-          ["p", `(gamma - 1)*(E - rho*${squares}/2)`],
-          ["gamma", equation.gamma ?? ""],
-        ],
-      };
-    }
-    case "custom": {
-      const names = equation.variables ?? [];
-      const fluxes = [equation.flux_x, equation.flux_y].slice(0, speeds.length);
-      return {
-        names,
-        shown: names,
-        fluxes: fluxes.map((flux) => inOrder(flux, names)),
-        definitions: Object.entries(equation.define ?? {}),
-      };
-    }
-    default:
-      return undefined;
-  }
 }
 
 /**
- * @param {string} axis
- * @param {string | number} formula
+ * @param {Balance} balance
+ * @param {number} curvature
  */
-function derivative(axis, formula) {
-  const parts = typeset(formula);
-  const sign = m("mi", "∂");
-  sign.setAttribute("mathvariant", "normal");
-  return [
-    m("msub", sign, m("mi", axis)),
-    parts.length > 1 || isLongName(`${formula}`) ? bracketed(parts) : parts[0],
-  ];
+function balanceLine({ shown, fluxes, advected = [], gains }, curvature) {
+  const divergence = fluxes.flatMap((flux, direction) => {
+    if (`${flux}` === "0") return [];
+    if (direction > 0 || !curvature) return [derivative(AXES[direction], typeset(flux))];
+    const area = curvature > 1 ? "x^2" : "x";
+    return [typeset(`diff(${area}*(${flux}), x)/${area}`)];
+  });
+  const left = [derivative("t", typeset(shown)), ...divergence, ...advected.map(typeset)];
+  const right = (gains.length ? gains : [0]).map(term);
+  return h("li", {}, m("math", ...sum(left), m("mo", "="), ...sum(right)));
 }
 
-/** @param {string | number} formula one with a condition is bracketed, as = t > 1 would mislead */
-function rightSide(formula) {
-  const parts = typeset(formula);
-  const compares = parts.some(({ textContent }) => /^[<>≤≥≠=?]$/.test(textContent ?? ""));
-  return [m("mo", "="), ...(compares ? [bracketed(parts)] : parts)];
-}
-
-/** @param {[string, string | number]} definition */
+/** @param {[string, Formula]} definition */
 function definitionLine([name, value]) {
   const shown = typeof value === "number" ? format.number(value, 6).replaceAll("−", "-") : value;
-  return h("li", {}, m("math", ...typeset(name), ...rightSide(shown)));
+  return h("li", {}, m("math", ...typeset(name), m("mo", "="), ...term(shown)));
 }
 
-/** @param {Spec} spec */
+/** @param {import("../api/types.js").Spec} spec */
 export function equationDisplay(spec) {
   const law = lawOf(spec);
   if (!law) return null;
-  const sources = inOrder(spec.equation.source, law.names);
-  const line = (/** @type {string} */ variable, /** @type {number} */ index) => {
-    const terms = law.fluxes.flatMap((flux, direction) =>
-      `${flux[index]}` === "0" ? [] : [m("mo", "+"), ...derivative(AXES[direction], flux[index])],
-    );
-    const left = [...derivative("t", variable), ...terms];
-    return h("li", {}, m("math", ...left, ...rightSide(sources[index])));
-  };
-  // A source may use a variable by the name that it has in specs, such as my for ρv.
-  const used = new Set(sources.join(" ").match(/\w+/g));
-  /** @type {Law["definitions"]} */
-  const aliases = law.names.map((name, index) => [name, law.shown[index]]);
+  // A formula may use a variable by the name that it has in specs, such as my for ρv.
+  const formulas = [...law.lines.flatMap(({ gains }) => gains), spec.equation.viscosity];
+  const used = new Set(formulas.join(" ").match(/\w+/g));
+  /** @type {[string, Formula][]} */
+  const aliases = law.lines.map(({ name, shown }) => [name, shown]);
   const explained = aliases.filter(([name, shown]) => name !== shown && used.has(name));
   const given = [...explained, ...law.definitions, ...Object.entries(spec.parameters ?? {})];
+  const lines = law.lines.map((line) => balanceLine(line, law.curvature));
   return h(
     "div",
     { class: "equation scroller", role: "group", "aria-label": "The equation" },
-    h("ul", {}, law.shown.map(line)),
+    h("ul", {}, lines),
     given.length > 0 && h("ul", { class: "given" }, given.map(definitionLine)),
   );
 }

@@ -1,5 +1,5 @@
 // A formula as MathML. Operators stay in the order typed, so that nothing can be regrouped wrongly;
-// only powers, subscripts and symbols change their looks.
+// only powers, subscripts, derivatives and symbols change their looks.
 
 /** @typedef {{tokens: string[], next: number}} Reader */
 
@@ -57,7 +57,7 @@ function space(width) {
 }
 
 /** @param {string} token */
-export function isLongName(token) {
+function isLongName(token) {
   const stem = /^[a-z]+/i.exec(token)?.[0] ?? "";
   return stem.length > 1 && !GREEK.has(stem);
 }
@@ -70,6 +70,32 @@ function name(word) {
   return marked || digits ? m("msub", symbol(stem), symbol(marked ?? digits)) : symbol(stem);
 }
 
+/** @param {string} sign ∂ or ∇, which as an operator would be set apart from what it acts on */
+function upright(sign) {
+  const element = m("mi", sign);
+  element.setAttribute("mathvariant", "normal");
+  return element;
+}
+
+/**
+ * @param {string} axis
+ * @param {Element[]} parts
+ */
+export function derivative(axis, parts) {
+  const bare = parts.length === 1 && !isLongName(parts[0].textContent ?? "");
+  return [m("msub", upright("∂"), m("mi", axis)), bare ? parts[0] : bracketed(parts)];
+}
+
+/**
+ * @param {string} token a function's name
+ * @param {Element[]} parts between its brackets
+ */
+function call(token, parts) {
+  const [comma, axis] = parts.slice(-2).map(({ textContent }) => textContent ?? "");
+  if (token === "diff" && comma === ",") return m("mrow", ...derivative(axis, parts.slice(0, -2)));
+  return m("mrow", m("mi", token), bracketed(parts));
+}
+
 /**
  * @param {Reader} reader
  * @param {number} depth
@@ -79,18 +105,19 @@ function item(reader, depth) {
   const { tokens } = reader;
   const token = tokens[reader.next++] ?? "";
   if (depth > DEEPEST) return m("mtext", token);
-  const group = () => bracketed(sequence(reader, depth + 1));
   let base;
-  if (token === "(") base = group();
+  if (token === "(") base = bracketed(sequence(reader, depth + 1));
+  else if (token === "∇") return upright(token);
   else if (/^\.?\d/.test(token)) base = m("mn", token);
   else if (WORDS.includes(token)) return m("mtext", `\u00a0${token}\u00a0`);
   else if (!/^[\p{L}_]/u.test(token)) return m("mo", SIGNS[token] ?? token);
   else if (tokens[reader.next] !== "(") base = name(token);
   else {
     reader.next++;
-    base = m("mrow", m("mi", token), group());
+    base = call(token, sequence(reader, depth + 1));
   }
   if (!POWERS.includes(tokens[reader.next])) return base;
+  if (token === "diff") base = bracketed([base]);
   const exponent = [];
   do {
     if (!exponent.length) reader.next++;

@@ -23,19 +23,27 @@ const FORMATS = [
  * @param {boolean} complete whether every frame is there
  */
 function groups(job, frame, plot, complete) {
-  const group = (/** @type {string} */ title, /** @type {string} */ subject) => {
-    const offered = FORMATS.filter(({ tables }) => tables || subject !== "history");
+  /** @type {(title: string, subject: string, slice?: import("../../lib/router.js").Query[""]) => HTMLElement} */
+  const group = (title, subject, slice) => {
+    const offered = FORMATS.filter(({ ending, tables }) =>
+      subject === "history" ? tables : !(slice && ending === "png"),
+    );
     const links = offered.map(({ ending, label, use }) => {
       const oneFrame = subject !== "history" && !(ending === "nc" && complete);
-      const drawn = subject === "result" && ending === "png" ? plot : {};
-      const query = { frame: oneFrame ? frame.index : null, ...drawn };
+      const drawn = subject === "result" ? plot : { slice: plot.slice };
+      const query = { frame: oneFrame ? frame.index : null, slice, ...(ending === "png" && drawn) };
       const path = withQuery(`v1/jobs/${job.id}/${subject}.${ending}`, query);
       return downloadLink(label, path, ending === "nc" && oneFrame ? "For xarray" : use);
     });
     const props = { class: "downloads", role: "group", "aria-label": title };
     return h("div", props, h("h3", {}, title), h("div", { class: "actions" }, links));
   };
-  return [group("Solution", "result"), group("Weights", "weights"), group("History", "history")];
+  return [
+    group("Solution", "result"),
+    plot.slice ? group("This slice", "result", plot.slice) : null,
+    group("Weights", "weights"),
+    group("History", "history"),
+  ];
 }
 
 /** @param {Job} first */

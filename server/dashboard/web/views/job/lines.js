@@ -1,9 +1,10 @@
 // A 1D frame as in the paper's figures: the field and the exact solution, with the weights beneath.
 import { fieldTitle } from "../../api/catalogue.js";
 import { ApiError } from "../../api/client.js";
-import { centres, screenStride } from "../../api/frames.js";
+import { screenStride } from "../../api/frames.js";
 import { fill, h } from "../../lib/dom.js";
 import * as format from "../../lib/format.js";
+import { centres } from "../../lib/grid.js";
 import { groundOf, uncovered } from "../../plot/ground.js";
 import { LineChart } from "../../plot/line-chart.js";
 import {

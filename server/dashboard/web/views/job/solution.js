@@ -1,14 +1,16 @@
-// The solution beside its weights, with the controls that 1D and 2D share.
+// The solution beside its weights, with the controls that all dimensions share.
 import { isActive } from "../../api/client.js";
 import { FrameCache, screenStride } from "../../api/frames.js";
 import { isAbort, oneAtATime } from "../../lib/async.js";
 import { fill, h } from "../../lib/dom.js";
+import { sliceOption } from "../../lib/grid.js";
 import { rememberInUrl } from "../../lib/router.js";
 import { recall, store } from "../../lib/storage.js";
 import { checkbox, segmented } from "../../ui/controls.js";
 import { explain, notice } from "../../ui/notices.js";
 import { LinesFigure } from "./lines.js";
 import { MapsFigure } from "./maps.js";
+import { Slicer } from "./slicer.js";
 import { Timeline } from "./timeline.js";
 
 /** @import { Frame, Job } from "../../api/types.js" */
@@ -22,6 +24,7 @@ import { Timeline } from "./timeline.js";
  * @property {string} firstVariable
  * @property {string} weightPrefix "rho." where each variable has weights of its own, else ""
  * @property {number} stride
+ * @property {import("../../lib/grid.js").Slice} [slice] in 3D
  * @property {boolean} holdScale
  * @property {boolean} logarithmic
  * @property {boolean} showWeights
@@ -50,6 +53,7 @@ export class SolutionCard {
   #stride;
   #figure;
   #timeline;
+  #slicer;
   #drawn;
   #shown = "";
 
@@ -57,7 +61,7 @@ export class SolutionCard {
    * @param {Job} job
    * @param {import("../../api/catalogue.js").FieldNames} names
    * @param {import("../../lib/router.js").Visit} visit
-   * @param {(job: Job, frame: Frame, plot: {fields: string, scale?: string}) => void} drawn
+   * @param {(job: Job, frame: Frame, plot: {fields: string, scale?: string, slice?: string}) => void} drawn
    */
   constructor(job, names, visit, drawn) {
     const { query, signal } = visit;
@@ -82,9 +86,11 @@ export class SolutionCard {
       settled: () => rememberInUrl({ frame: this.#timeline.chosen }),
     });
 
-    if (job.spec.scheme.method === "semi_discrete")
+    if (job.spec.grid.z) this.#slicer = new Slicer(job, query.get("slice"), () => this.#draw());
+    else if (job.spec.scheme.method === "semi_discrete")
       this.#figure.element.append(h("p", { class: "guide weights" }, OTHER_METHOD));
-    const parts = [this.#toolbar(names.all), this.#message, this.#stage, this.#timeline.element];
+    const sliders = h("div", { class: "sliders" }, this.#timeline.element, this.#slicer?.element);
+    const parts = [this.#toolbar(names.all), this.#message, this.#stage, sliders];
     this.element = h("section", { class: "card solution", "aria-label": "Solution" }, parts);
     this.#timeline.setFrames(job.frames);
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -160,10 +166,15 @@ export class SolutionCard {
       frame,
       field,
       stride: this.#stride,
+      slice: this.#slicer?.slice,
       ...this.#looks,
       failure: job.error?.position,
     };
-    this.#drawn(job, frame, { fields: field, scale: view.logarithmic ? "log" : undefined });
+    this.#drawn(job, frame, {
+      fields: field,
+      scale: view.logarithmic ? "log" : undefined,
+      slice: sliceOption(job.spec.grid, view.slice),
+    });
     if (this.#shown === JSON.stringify(view)) return undefined;
     this.#shown = JSON.stringify(view);
     if (!this.#figure.element.parentNode) fill(this.#stage, this.#figure.element);
@@ -173,6 +184,7 @@ export class SolutionCard {
       const [firstVariable] = this.#conserved;
       await this.#figure.draw({ ...view, job, firstVariable, weightPrefix: this.#weightPrefix() });
       this.#timeline.announce(frame);
+      if (view.slice) this.#slicer?.announce(view.slice);
       this.#stage.hidden = false;
       fill(this.#message);
     } catch (error) {

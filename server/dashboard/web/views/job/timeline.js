@@ -34,7 +34,13 @@ export class Timeline {
   constructor(chosen, hooks) {
     this.chosen = chosen;
     this.#hooks = hooks;
-    this.element = h("div", { class: "timeline" }, this.#button, this.#slider, this.#label);
+    this.element = h(
+      "div",
+      { class: "slider-row timeline" },
+      this.#button,
+      this.#slider,
+      this.#label,
+    );
     this.#slider.addEventListener("input", () => {
       this.#playing?.abort();
       this.#choose(this.#slider.valueAsNumber);

@@ -89,7 +89,8 @@ export function sweepPlot(signal) {
     element,
     /** @param {Study} study */
     draw({ table }) {
-      rows = table;
+      // A value that was refused would only stretch the axis.
+      rows = table.filter(({ job }) => job);
       const figures = [...new Set(rows.flatMap((row) => [...sweepFigures(row).keys()]))];
       const variety = (/** @type {string} */ pointer) =>
         new Set(rows.map((row) => shownValue(row.values[pointer]))).size;

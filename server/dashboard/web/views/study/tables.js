@@ -31,7 +31,10 @@ function outcome({ status, error }, columns) {
 /** @type {Columns} */
 const CONVERGENCE = {
   settings: [
-    ["Cells", (row) => jobLink(row, [row.cells, row.cells_y].filter(Boolean).join(" × "))],
+    [
+      "Cells",
+      (row) => jobLink(row, [row.cells, row.cells_y, row.cells_z].filter(Boolean).join(" × ")),
+    ],
   ],
   results: [
     ["L1 error", (row) => format.scientific(row.l1)],
