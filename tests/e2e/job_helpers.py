@@ -68,17 +68,18 @@ def assert_goes_on_unbroken(daemon, job, folder, scratch):
 
 
 @functools.cache
-def seconds_per_unit_of_time():
+def seconds_per_unit_of_time(method):
     """The least of a few samples, since a busy machine would make jobs too short."""
-    spec = json.dumps({**ENDLESS, "time": {"end": 0.1}})
+    spec = json.dumps({**ENDLESS, "scheme": method, "time": {"end": 0.1}})
     samples = [json.loads(run_program("run", "-", input=spec).stdout) for _ in range(3)]
     return 10 * min(sample["summary"]["solver_seconds"] for sample in samples)
 
 
-def lasting(seconds, frames=1):
-    """A spec that takes about that long with this build on this machine."""
-    end = seconds / seconds_per_unit_of_time()
-    return {**ENDLESS, "time": {"end": end}, "output": {"frames": frames}}
+def lasting(seconds, frames=1, method="staggered"):
+    """A spec that takes about that long with this build on this machine. No test may depend on
+    catching it before its end."""
+    end = seconds / seconds_per_unit_of_time(method)
+    return {**ENDLESS, "scheme": method, "time": {"end": end}, "output": {"frames": frames}}
 
 
 def wait_for(daemon, job, condition):

@@ -1,15 +1,16 @@
 """Crashes and damage.
 
-For a longer run of the random kills, CWENO_TEST_KILLS sets their number, and CWENO_TEST_SCHEMES is
-a JSON list of values for the specs' `scheme`, such as [null, {"weights": "paper"}].
+CWENO_TEST_KILLS sets the number of random kills, which meet jobs of both methods.
 """
 
+import collections
 import contextlib
 import http.client
 import itertools
 import json
 import os
 import random
+import re
 import shutil
 import sqlite3
 import threading
@@ -50,12 +51,12 @@ def jobs_on_their_last_try(daemon):
 
 @pytest.mark.long
 @pytest.mark.parametrize("kills", [int(os.environ.get("CWENO_TEST_KILLS", 10))])
-@pytest.mark.parametrize("scheme", json.loads(os.environ.get("CWENO_TEST_SCHEMES", "[null]")),
-                         ids=json.dumps)
-def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path, scheme, kills):
-    specs = [SMALL, lasting(0.1), lasting(0.05, frames=12),
-             {"preset": "quadrants", "grid": {"cells": [60, 45]}, "output": {"frames": 3}}]
-    specs = [{**spec, "scheme": scheme} if scheme else spec for spec in specs]
+def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path, kills):
+    plane = {"preset": "quadrants", "output": {"frames": 3}}
+    specs = [SMALL, lasting(0.1), lasting(0.05, frames=12), {**plane, "grid": {"cells": [60, 45]}},
+             lasting(0.1, frames=3, method="semi_discrete"),
+             {**plane, "grid": {"cells": [24, 20]}, "scheme": "semi_discrete"},
+             {**plane, "grid": {"z": [0, 1], "cells": [10, 8, 6]}, "time": {"end": 0.1}}]
     expected = [unbroken_frames(spec, tmp_path / str(i)) for i, spec in enumerate(specs)]
     daemon = start_daemon("--workers", 2, "--checkpoint-interval", 0.01)
     accepted, done = [], threading.Event()
@@ -84,7 +85,9 @@ def test_random_kills_lose_no_job_and_change_no_bit(start_daemon, tmp_path, sche
         done.set()
     client.join()
 
-    print(f"{len(accepted)} jobs, {daemon.log.count('the daemon died')} interrupted runs")
+    methods = {job["id"]: job["spec"]["scheme"]["method"] for _, job in accepted}
+    interrupted = re.findall(r"job (\w+) .*the daemon died", daemon.log)
+    print(f"{len(accepted)} jobs; interrupted:", collections.Counter(map(methods.get, interrupted)))
     for kind, job in accepted:
         assert daemon.wait(job)["status"] == "succeeded"
         assert frame_files(folder_of(daemon, job)) == expected[kind]
@@ -213,7 +216,12 @@ def test_the_data_folder_of_every_release_opens(start_daemon, tmp_path, fixture,
     if centres := jobs.pop("centres", None):
         wave = numpy.sin(2 * numpy.pi * (numpy.arange(0.5, 40) / 40 - 0.1))
         assert daemon.result(centres, values="points")["u"] == pytest.approx(wave, abs=1e-4)
-    assert bool(ramp) == bool(centres) == (fixture.name != "data-1.0.0")
+    if volume := jobs.pop("volume", None):
+        z, y, x = numpy.mgrid[0.5:5, 0.5:4, 0.5:6]
+        assert daemon.result(volume, frame=0)["u"] == pytest.approx(x + 10 * y + 100 * z)
+        assert daemon.result(volume, frame=0, slice="y:1.5")["u"] == pytest.approx(
+            (x + 15 + 100 * z)[:, 0])
+    assert bool(ramp) == bool(centres) == bool(volume) == (fixture.name != "data-1.0.0")
     assert {name: job["status"] for name, job in jobs.items()} == {
         "plane": "succeeded", "breakdown": "failed", "unwanted": "cancelled",
         "paused": "succeeded", "waiting": "succeeded", "sweep (end = 0.1)": "succeeded"}

@@ -57,6 +57,16 @@ CUSTOM = {
     "initial": {"h": f"{BLOB} ? 2 : 1", "a": 0.2, "b": "0.3*x"},
 }
 CUSTOM_INFLOW = {"type": "inflow", "state": {"h": "1 + t*y", "a": "0.4*y", "b": "-0.5*x"}}
+# 29 planes split unevenly too, and a row has two bands of checksums.
+BALL = "(x - 0.4)^2 + (y - 0.1)^2 + (z - 0.55)^2 < 0.06"
+VOLUME = {
+    "equation": {"type": "euler"},
+    "grid": {"x": [0, 1.5], "y": [0, 0.3], "z": [0, 1.3], "cells": [35, 5, 29]},
+    "initial": {"rho": f"{BALL} ? 1 : 0.2", "u": 0.3, "v": "0.1*z", "w": "-0.4*x",
+                "p": f"{BALL} ? 2 : 0.1"},
+    "time": {"end": 0.02},
+    "output": {"frames": 2, "probes": [[0.2, 0.1, 0.1], [0.5, 0.25, 0.65]]},
+}
 
 
 def sides(left, right, bottom, top):
@@ -81,6 +91,11 @@ CASES = {
               "initial": {"surface": 0.3, "u": 0, "v": 0},
               **sides({"type": "prescribed", "state": {"hu": 0.1}}, "wall", "outflow", "wall")},
     "custom-staggered": {**CUSTOM, "boundary": "wall", "scheme": "staggered"},
+    "volume-periodic": {**VOLUME, "boundary": "periodic"},
+    "volume-sides": {**VOLUME, "boundary": {
+        "left": "periodic", "right": "periodic", "bottom": "wall", "top": "outflow",
+        "back": {"type": "inflow", "state": {**EULER_INFLOW["state"], "v": 0, "w": "2 + x"}},
+        "front": "wall"}},
 }
 
 
@@ -220,9 +235,10 @@ def run_until(command, path):
     assert status == 128 + signal.SIGTERM and errors.count(RESUME) == 1, errors
 
 
-def test_a_checkpoint_resumes_on_another_number_of_ranks(tmp_path):
-    endless = {"time": {"end": 1e6}, "output": {"times": [0.1 * 2**k for k in range(20)]}}
-    spec = save(tmp_path, {**COMMON, **CASES["euler-periodic"], **endless})
+@pytest.mark.parametrize("case, first_frame", [("euler-periodic", 0.1), ("volume-periodic", 0.01)])
+def test_a_checkpoint_resumes_on_another_number_of_ranks(case, first_frame, tmp_path):
+    endless = {"time": {"end": 1e5}, "output": {"times": [first_frame * 2**k for k in range(19)]}}
+    spec = save(tmp_path, {**COMMON, **CASES[case], **endless})
     folder, alone = tmp_path / "ranks", tmp_path / "alone"
     run = ["run", spec, "--folder", folder, "--checkpoint-interval", 0.01]
     run_until(mpi_command(3, *run), folder / "checkpoint.frame")
@@ -244,14 +260,15 @@ def test_a_checkpoint_resumes_on_another_number_of_ranks(tmp_path):
     assert frames(folder)[following] == frames(alone)[following]
 
 
-def test_a_frame_damaged_in_one_strip_is_computed_again(tmp_path):
-    spec = save(tmp_path, {**COMMON, **CASES["custom-wall"]})
+@pytest.mark.parametrize("case, cell", [("custom-wall", 22 * 30), ("volume-sides", 35 * 5 * 28)])
+def test_a_frame_damaged_in_one_strip_is_computed_again(case, cell, tmp_path):
+    spec = save(tmp_path, {**COMMON, **CASES[case]})
     folder = tmp_path / "run"
     succeeded(run_program("run", spec, "--folder", folder))
     expected = frames(folder)
     (folder / "2.frame").unlink()
     with open(folder / "1.frame", "r+b") as file:
-        file.seek(FRAME_HEADER_SIZE + 8 * 22 * 30)
+        file.seek(FRAME_HEADER_SIZE + 8 * cell)
         file.write(bytes(8))
     succeeded(run_mpi(3, "run", spec, "--folder", folder))
     assert frames(folder) == expected
@@ -283,6 +300,7 @@ def test_a_write_that_fails_on_one_rank_leaves_no_frame(tmp_path):
 @pytest.mark.parametrize("spec, cause", [
     ({"preset": "sod"}, "2D"),
     ({"preset": "quadrants", "grid": {"cells": [40, 17]}}, "17 rows"),
+    ({**VOLUME, "grid": {**VOLUME["grid"], "cells": [8, 40, 17]}}, "17 planes"),
 ])
 def test_a_grid_that_cannot_be_split_is_refused(spec, cause, tmp_path):
     [message] = complaints(run_mpi(2, "run", save(tmp_path, spec)))

@@ -39,7 +39,7 @@ def test_every_preset_has_a_picture(daemon):
     for preset in daemon.get("/v1/presets").json()["presets"]:
         fields = daemon.get(f"/v1/presets/{preset['name']}/preview").expect(200).npy()
         first = next(iter(fields.values()))
-        assert first.ndim == preset["dimensions"] and first.size < 17000, preset["name"]
+        assert first.ndim == min(2, preset["dimensions"]) and first.size < 17000, preset["name"]
         has_solids = "solid" in daemon.get(f"/v1/presets/{preset['name']}").json()["grid"]
         assert numpy.isfinite(first).all() != has_solids, preset["name"]
         assert numpy.nanmin(first) < numpy.nanmax(first), preset["name"]
