@@ -186,6 +186,15 @@ def test_the_order_over_a_smooth_bottom(daemon):
     assert min(-numpy.diff(numpy.log2(errors))) >= 3.8
 
 
+def test_a_lake_with_an_island_and_a_step_stays_at_rest(daemon):
+    bottom = "max(0, 0.2 - 0.05*(x - 10)^2) + (x > 20 ? 0.05 : 0)"
+    job, fields = solve(daemon, line(water(bottom=bottom), 25, 200, {"surface": 0.1, "u": 0}, 100))
+    offshore = abs(centres(job) - 10) - 2**0.5
+    assert abs(fields["hu"]).max() < 1e-14
+    assert fields["surface"][offshore > 0.125] == pytest.approx(0.1, abs=1e-14)
+    assert not fields["h"][offshore < -0.125].any()
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_a_random_lake_stays_at_rest(daemon, seed):
     random = numpy.random.default_rng(seed)
