@@ -144,7 +144,8 @@ static void take_part(search *s, cell_part part) {
         c->open[s->open++] = part;
         return;
     }
-    bool flat = true;
+    /* A sphere's samples are weighed by r^2, which one point does not integrate. */
+    bool flat = c->watch->model->radial_power < 2;
     s->resolved += volume;
     for (int r = 0; r < c->watch->count; r++) {
         const interval own = c->workspace[r];

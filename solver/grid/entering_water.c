@@ -129,6 +129,10 @@ void meet_water_fields(const side_rules *rules, const sampler *given, const bool
         const double v = m->dims == 2 && h > 1e-100 ? state[along * ROW] / h : 0;
         work->fields_needed = max_int(work->fields_needed,
                                       meet_line(f, m->constants.constant, work->time == 0, &h, &u));
+        /* A level that is below the last cell's bottom cannot flood it. */
+        if (m->has_bottom && u > 0 && isnan(f.discharge) && isnan(f.velocity) &&
+            bottom[i] + f.depth <= -work->reference[0][i])
+            h = u = 0;
         for (ptrdiff_t j = 0; j < given->count; j++)
             h += 0 * work->given[j * ROW + i];
         state[0] = h;

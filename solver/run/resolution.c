@@ -283,11 +283,17 @@ bool check_resolution(resolution_warnings *found, const partition *part, cweno_e
     bool ok =
         check_centres(found, m, "the flux", m->flux_nodes, m->flux ? m->dims * m->variables : 0) &&
         check_centres(found, m, "the bottom", &m->bottom, m->has_bottom) &&
+        check_centres(found, m, "the friction", &m->friction, m->has_friction) &&
         check_centres(found, m, "the solid", &m->solid, m->solid != EXPR_NONE) &&
         check_centres(found, m, "the source", source->unaveraged.nodes, source->unaveraged.count);
     for (int k = 0, before = found->count; ok && k < source->count && found->count == before; k++)
         ok = check_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,
                          watch_uses(&source->shapes[k].shape.watch, TIME_AXIS));
+    for (int side = 0; side < 2 * m->dims && m->dims > 1; side++)
+        for (int k = 0; ok && k < part->sides.rules[side].count; k++) {
+            const sampler *given = &part->sides.rules[side].stretches[k].sampler;
+            ok = check_centres(found, m, "a side's state", given->nodes, given->count);
+        }
     ok = ok && check_transport(found, m);
     check_stretches(found, part);
     return ok ? check_initial_data(found, m, error) : error_no_memory(error);

@@ -24,7 +24,8 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
     const double converging =
         time->end /
         fmax(scheme->least_steps, max_int(m->cells[0], max_int(m->cells[1], m->cells[2])) / 4.0);
-    if ((m->source && scheme->smears) || m->uses_time || limits.waves == INFINITY)
+    if ((m->source && scheme->smears) || m->uses_time || m->has_friction ||
+        limits.waves == INFINITY)
         limits.waves = fmin(limits.waves, converging);
     /* Backward Euler is of first order, so it is only for a source that would cost many steps. It
      * must still follow whatever is not damped, and converge for what is damped slowly. */
@@ -44,6 +45,9 @@ bool state_is_still(const model *m, const extremes *s) {
     for (int c = 0; c < m->variables; c++)
         for (int d = 0; d < m->dims; d++)
             still &= extremes_spread(s, c, 1 + d) == 0;
+    /* A wall stops a flux that is even, as that of traffic at capacity is. */
+    for (int side = 0; side < 2 * m->dims && !m->built_in; side++)
+        still &= m->sides[side] != CWENO_WALL;
     return still;
 }
 

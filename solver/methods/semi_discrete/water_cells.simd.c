@@ -22,7 +22,7 @@ INLINE vec discharge_of(int n, const double *state) {
 /* Weak friction is explicit, which keeps the order in time. Strong friction is implicit, for which
  * a quadratic law has a formula. Both have the same steady states. */
 void rub_water(const model *m, const double *before, int count, double dt, double *state) {
-    const int n = m->variables;
+    const int n = 1 + m->dims;
     EACH_VECTOR (i, count) {
         const vec given = dt * load(before + to_ground(m, GROUND_FRICTION) + i);
         vec drag[2];
@@ -34,6 +34,11 @@ void rub_water(const model *m, const double *before, int count, double dt, doubl
                 drag[k] *= inverse_cube_root(h);
         }
         const mask weak = less(vmax(drag[0], drag[1]), splat(0.05));
+        /* Gravity pulled on the old depth. Were friction to balance that at the new one, the
+         * discharge would lag behind the depth, and ripples would grow on a slope. */
+        const vec ratio =
+            vmax(load(before + i), splat(1e-60)) / vmax(load(state + i), splat(1e-60));
+        drag[1] *= vmax(splat(0.5), vmin(ratio, splat(2)));
         const vec share = 1 / (0.5 + vsqrt(0.25 + drag[1]));
         for (ptrdiff_t at = ROW + i; at < (ptrdiff_t)n * ROW; at += ROW)
             store(state + at, choose(weak, nmadd(drag[0], load(before + at), load(state + at)),
@@ -55,7 +60,7 @@ void settle_water(const face_work *work, const double *before, int count, bool h
         vec share =
             choose(less(splat(film), h), splat(1), 2 * square(h) / (square(h) + film * film));
         share = choose(at_most(h, splat(1e-100)), splat(0), share);
-        for (ptrdiff_t c = 1; c < work->model->variables; c++)
+        for (ptrdiff_t c = 1; c <= work->model->dims; c++)
             store(state + c * ROW + i, share * load(state + c * ROW + i));
     }
 }
