@@ -4,15 +4,15 @@ find_package(OpenMP COMPONENTS C)
 
 set(plain_sources
     base/error.c base/isa.c base/rows.c base/version.c
-    expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/graph.c
-    expr/interval.c expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c
+    expr/check.c expr/compile.c expr/define.c expr/derivative.c expr/functions.c expr/gradient.c
+    expr/graph.c expr/interval.c expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c
     expr/parser.c expr/run.c expr/schedule.c expr/separate.c expr/structure.c
     expr/table.c expr/table_bounds.c
-    law/advection_form.c law/check.c law/equations.c law/evaluate.c law/extremes.c law/model.c
-    law/tables.c
+    law/advection_form.c law/check.c law/diffusion.c law/equations.c law/evaluate.c
+    law/extremes.c law/gradients.c law/model.c law/tables.c
     grid/axis.c grid/balanced_sides.c grid/cell_mean.c grid/contention.c grid/domain.c
     grid/entering_shocks.c grid/entering_water.c grid/entering_waves.c grid/events.c grid/ground.c
-    grid/ghost_cells.c
+    grid/cell_gradients.c grid/ghost_cells.c grid/no_slip.c
     grid/inflow.c grid/jump_speeds.c grid/measure.c grid/partition.c grid/prescribed.c
     grid/quadrature.c grid/sampler.c grid/sides.c grid/steadiness.c grid/thin_data.c
     grid/thin_source.c grid/threads.c grid/watch.c
@@ -24,7 +24,8 @@ set(plain_sources
     run/choice.c run/compare.c run/cost.c run/diagnose.c run/estimate_errors.c run/fronts.c
     run/growth.c run/halve.c run/history.c run/hyperbolicity.c run/inflow_check.c
     run/initial_data.c run/initial_jumps.c run/orders.c run/resolution.c run/restriction.c
-    run/solver.c run/state_rows.c run/step.c run/step_limits.c run/trial.c run/warnings.c
+    run/solver.c run/state_rows.c run/step.c run/step_limits.c run/tracer_range.c run/trial.c
+    run/warnings.c
     view/errors.c view/field_reader.c view/view.c)
 
 # These are compiled once for each instruction set.
@@ -40,7 +41,9 @@ set(simd_sources
     methods/semi_discrete/measure.simd.c methods/semi_discrete/rough_flux.simd.c
     methods/semi_discrete/solids.simd.c methods/semi_discrete/stage.simd.c
     methods/semi_discrete/water_cells.simd.c methods/semi_discrete/water_flux.simd.c
-    methods/semi_discrete/weights.simd.c)
+    methods/semi_discrete/weights.simd.c methods/semi_discrete/diffusion.simd.c
+    methods/semi_discrete/patch.simd.c methods/semi_discrete/tracers.simd.c
+    methods/semi_discrete/cleaning.simd.c)
 
 # Checks on every inlined local and pointer sum make the kernels take minutes to compile. Their
 # loads and stores are still checked.

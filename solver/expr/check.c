@@ -38,7 +38,15 @@ static bool bind_once(expr_graph *graph, const char *name, expr_node node, cweno
                          expr_quoted_length(name, strlen(name)), name);
 }
 
-/* Without values, every name of the scope stands for the same unknown. */
+static int slot_of_name(const char *name) {
+    static const char *const axes[] = {"x", "y", "z", "t"};
+    for (int axis = 0; axis < CWENO_AXES && name; axis++)
+        if (strcmp(name, axes[axis]) == 0)
+            return EXPR_X + axis;
+    return 0;
+}
+
+/* Without values, every name of the scope but the coordinates stands for the same unknown. */
 static bool bind_scope(expr_graph *graph, const cweno_scope *scope, const double *values,
                        cweno_error *error) {
     for (int k = 0; k < scope->parameter_count; k++) {
@@ -47,7 +55,8 @@ static bool bind_scope(expr_graph *graph, const cweno_scope *scope, const double
             return false;
     }
     for (int k = 0; k < scope->name_count; k++) {
-        expr_node node = values ? expr_constant(graph, values[k]) : expr_input(graph, 0);
+        expr_node node = values ? expr_constant(graph, values[k])
+                                : expr_input(graph, slot_of_name(scope->names[k]));
         if (!bind_once(graph, scope->names[k], node, error))
             return false;
     }

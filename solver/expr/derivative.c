@@ -201,7 +201,7 @@ static expr_node differentiate(expr_graph *g, const site *s) {
 
 expr_node expr_derivative(expr_graph *graph, expr_node node, int slot) {
     expr_node zero = expr_constant(graph, 0);
-    if (node == EXPR_NONE || zero == EXPR_NONE || slot < 0 || slot >= EXPR_SLOTS)
+    if (node == EXPR_NONE || zero == EXPR_NONE || slot < 0 || slot >= EXPR_INPUTS)
         return EXPR_NONE;
     /* An entry starts as the node's count of uses, and is replaced by its derivative. */
     expr_node *derivatives = expr_count_uses(graph, &node, 1);
@@ -209,7 +209,8 @@ expr_node expr_derivative(expr_graph *graph, expr_node node, int slot) {
         return EXPR_NONE;
     for (expr_node f = 0; f <= node; f++) {
         expr_vertex vertex = graph->nodes[f];
-        if (derivatives[f] == 0 || !(vertex.slots >> slot & 1)) {
+        if (derivatives[f] == 0 || !(vertex.slots & expr_slot_bit(slot)) ||
+            (vertex.op == OP_INPUT && vertex.value != slot)) {
             derivatives[f] = zero;
             continue;
         }

@@ -17,6 +17,19 @@ enum {
     EXPR_SLOTS = EXPR_MEAN + EXPR_MEANS
 };
 
+/* A derivative of the fields is an input too, which only programs made for it are given. In a set
+ * of slots, all of these share the bit of the first. */
+enum {
+    EXPR_GRADIENTS = 64,
+    EXPR_GRADIENT = EXPR_SLOTS,
+    EXPR_INPUTS = EXPR_GRADIENT + EXPR_GRADIENTS
+};
+
+enum {
+    EXPR_STATE_SLOTS = (1 << CWENO_MAX_VARIABLES) - 1,
+    EXPR_GRADIENT_SLOTS = 1 << EXPR_GRADIENT
+};
+
 /* Rows are aligned to, and padded to a multiple of, this many doubles. */
 enum { EXPR_ROW_UNIT = 8 };
 

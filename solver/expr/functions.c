@@ -103,6 +103,8 @@ static const expr_function functions[] = {
     {"heaviside", 1, .build = heaviside, .for_more = "it is 1/2 at 0"},
     {"if", 3, .op = OP_SELECT},
     {"noise", 2, .most = 5, .build = noise},
+    {"diff", 2, .is_derivative = true,
+     .for_more = "a flux holds first derivatives only: for u_xx, put -diff(u, x) in it"},
     /* As C, NumPy, Julia and R spell them. */
     {"ifelse", 3, .op = OP_SELECT},
     {"minimum", 2, .op = OP_MIN},

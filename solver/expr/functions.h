@@ -13,6 +13,7 @@ typedef struct {
     /* In place of `op`. */
     expr_node (*build)(expr_graph *graph, const expr_node *arguments, int count);
     const char *for_more; /* advice, where other languages take a further argument */
+    bool is_derivative;   /* which the parser builds, since it can be refused */
 } expr_function;
 
 const expr_function *expr_function_find(const char *name, size_t length);

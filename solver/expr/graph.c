@@ -105,12 +105,12 @@ expr_node expr_constant(expr_graph *graph, double value) {
 }
 
 expr_node expr_input(expr_graph *graph, int slot) {
-    if (slot < 0 || slot >= EXPR_SLOTS)
+    if (slot < 0 || slot >= EXPR_INPUTS)
         return EXPR_NONE;
     return intern(graph, (expr_vertex){.op = OP_INPUT,
                                        .operands = {EXPR_NONE, EXPR_NONE, EXPR_NONE},
                                        .value = slot,
-                                       .slots = 1U << slot});
+                                       .slots = expr_slot_bit(slot)});
 }
 
 uint32_t expr_slots_used(const expr_graph *graph, expr_node node) {

@@ -3,7 +3,7 @@
 #ifndef CWENO_EXPR_GRAPH_H
 #define CWENO_EXPR_GRAPH_H
 
-#include "expr/expr.h"
+#include "expr/gradient.h"
 #include "expr/names.h"
 #include "expr/operation.h"
 #include "expr/table.h"
@@ -24,7 +24,14 @@ struct expr_graph {
     size_t bucket_count;
     expr_names names;
     expr_table *tables; /* those that it owns */
+    expr_gradient gradients[EXPR_GRADIENTS];
+    int gradient_count;
+    double spacing[CWENO_MAX_DIMENSIONS];
 };
+
+static inline uint32_t expr_slot_bit(int slot) {
+    return 1U << (slot < EXPR_GRADIENT ? slot : EXPR_GRADIENT);
+}
 
 /* These fold constants, and apply only identities that keep a result's value, NaN included. */
 expr_node expr_unary(expr_graph *graph, expr_op op, expr_node a);

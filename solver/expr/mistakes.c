@@ -145,10 +145,11 @@ expr_node expr_unknown_name(expr_parser *parser, const expr_token *name) {
         expr_fail(lexer, name->place, "'%.*s' is a function; give its argument in brackets",
                   EXPR_QUOTE(*name));
     } else if (order > 0 && !(suggestion.best && strlen(suggestion.best) >= name->length)) {
-        expr_fail(lexer, name->place, "'%.*s' reads as a derivative; %s", EXPR_QUOTE(*name),
-                  order == 1 ? "for a term f_x, put f itself in flux_x, and so for y"
-                             : "laws are of first order, f_x with f in flux_x, and have no "
-                               "diffusion");
+        expr_fail(
+            lexer, name->place, "'%.*s' reads as a derivative; %s", EXPR_QUOTE(*name),
+            order == 1
+                ? "for a term f_x, put f itself in flux_x, and so for y"
+                : "for a term nu*u_xx, give equation.diffusion, or put -nu*diff(u, x) in flux_x");
     } else if (suggestion.best) {
         expr_fail(lexer, name->place, "unknown name '%.*s'%s; did you mean '%s'?%s",
                   EXPR_QUOTE(*name), euler, suggestion.best,

@@ -205,6 +205,23 @@ static expr_node parse_not(expr_parser *parser) {
     return parse_masks(parser, TOKEN_BAR, OP_OR, parse_ampersands);
 }
 
+static expr_node take_derivative(expr_parser *parser, const char *place,
+                                 const expr_node *arguments) {
+    expr_graph *graph = parser->graph;
+    if (parser->lexer.failed || arguments[0] == EXPR_NONE || arguments[1] == EXPR_NONE)
+        return EXPR_NONE;
+    const expr_vertex along = graph->nodes[arguments[1]];
+    const int direction = along.op == OP_INPUT ? (int)along.value - EXPR_X : -1;
+    const char *fault = direction < 0 || direction >= CWENO_MAX_DIMENSIONS
+                            ? "diff takes an expression and a direction of the grid, as in "
+                              "diff(u, x)"
+                            : expr_diff_fault(graph, arguments[0], direction);
+    if (!fault)
+        return expr_diff(graph, arguments[0], direction);
+    expr_fail(&parser->lexer, place, "%s", fault);
+    return EXPR_NONE;
+}
+
 /* In max(x, 0,5) the uneven spacing gives a decimal comma away; in sin(0,5), the count does. But
  * log(2,10) is more likely meant as other languages have it. */
 static expr_node parse_call(expr_parser *parser, const expr_function *function, const char *place) {
@@ -232,7 +249,9 @@ static expr_node parse_call(expr_parser *parser, const expr_function *function, 
     if (count < function->arguments || too_many)
         return expr_wrong_count(parser, place, function, count);
     advance(parser);
-    return expr_call(parser->graph, function, parser->stack + base, count);
+    return function->is_derivative
+               ? take_derivative(parser, place, parser->stack + base)
+               : expr_call(parser->graph, function, parser->stack + base, count);
 }
 
 /* The name is the previous token. */

@@ -52,7 +52,8 @@ expr_node expr_substitute(expr_graph *graph, expr_node node, int slot, expr_node
         return EXPR_NONE;
     for (expr_node k = 0; k <= node; k++) {
         expr_vertex vertex = graph->nodes[k];
-        if (!images[k] || !(vertex.slots >> slot & 1)) {
+        if (!images[k] || !(vertex.slots & expr_slot_bit(slot)) ||
+            (vertex.op == OP_INPUT && vertex.value != slot)) {
             images[k] = k;
             continue;
         }

@@ -4,8 +4,7 @@
 
 #include <math.h>
 
-/* The value given for a field on line i, or NaN. */
-static double given_field(const sampler *given, const side_work *work, int i, int field) {
+double given_field(const sampler *given, const side_work *work, int i, int field) {
     for (ptrdiff_t j = 0; j < given->count; j++)
         if (given->fields[j] == field)
             return work->given[j * ROW + i];
@@ -49,7 +48,7 @@ static void enter_gas(const side_rules *rules, const sampler *given, int i, side
     if (!(behind > p && u + swept / rho > 0))
         return;
     const double ratio = 1 / (1 - rho * (behind - p) / (swept * swept));
-    double *energy = state + (ptrdiff_t)(n - 1) * ROW;
+    double *energy = state + (ptrdiff_t)model_energy(m) * ROW;
     *momentum = inward * rho * (u + (behind - p) / swept);
     *energy = behind / (gamma - 1);
     state[0] *= ratio;

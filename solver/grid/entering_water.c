@@ -14,10 +14,15 @@ typedef struct {
 
 static water_fields read_fields(const side_rules *rules, const sampler *given, const double *values,
                                 double bottom) {
-    const int dims = rules->model->dims, normal = (int)rules->side / 2;
+    const model *m = rules->model;
+    const int dims = m->dims, tracers = m->variables - m->flow_variables,
+              normal = (int)rules->side / 2;
     water_fields f = {NAN, NAN, NAN, NAN, NAN, false};
     for (ptrdiff_t j = given->count - 1; j >= 0; j--) {
-        const int field = given->fields[j];
+        int field = given->fields[j];
+        if (model_is_of_tracer(m, field))
+            continue;
+        field -= field >= m->variables ? tracers : 0;
         const double value = values[j * ROW];
         const bool is_depth = field == 0 || field > 2 * dims,
                    is_normal = (field - 1) % dims == normal;

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { ROUNDS = 24, MOST = CWENO_MAX_VARIABLES, MOST_CONDITIONS = CWENO_MAX_FIELDS + 3 };
+enum { ROUNDS = 24, MOST = CWENO_MAX_VARIABLES, MOST_CONDITIONS = CWENO_MAX_FIELDS + MOST };
 
 /* Wants the fields to change by `excess`, to which each variable adds by `gradient`. */
 typedef struct {
@@ -70,7 +70,7 @@ static int find_directions(const iteration *it, int i, const double *size,
 static int add_gas_conditions(const iteration *it, int i, const double *size,
                               condition *conditions) {
     const model *m = it->rules->model;
-    const ptrdiff_t n = m->variables, normal = it->rules->side / 2;
+    const ptrdiff_t n = m->flow_variables, normal = it->rules->side / 2;
     const double *u = it->work->state + i, *edge = it->work->edge + i,
                  gamma = m->constants.constant;
     int count = 0;
@@ -95,6 +95,18 @@ static int add_gas_conditions(const iteration *it, int i, const double *size,
         entropy->gradient[d] = -u[d * ROW] / (u[0] * heat) * size[d];
     entropy->gradient[n - 1] = size[n - 1] / heat;
     return count;
+}
+
+/* A tracer that is not given keeps its concentration. */
+static int add_tracer_conditions(const iteration *it, int i, const double *size,
+                                 condition *conditions) {
+    const model *m = it->rules->model;
+    const double *u = it->work->state + i;
+    for (ptrdiff_t c = m->flow_variables; c < m->variables; c++, conditions++) {
+        *conditions = (condition){.gradient = {-u[c * ROW] / u[0] * size[0]}};
+        conditions->gradient[c] = size[c];
+    }
+    return m->variables - m->flow_variables;
 }
 
 /* Takes the first conditions that the waves can meet independently, by Gauss and Jordan. Returns
@@ -141,15 +153,20 @@ static int meet_conditions(int n, int entering, double basis[MOST][MOST],
     return taken;
 }
 
+static void derive_state(const iteration *it) {
+    side_work *work = it->work;
+    for (ptrdiff_t at = 0; at < (ptrdiff_t)it->rules->model->variables * ROW; at += ROW)
+        memcpy(work->fields[0] + at, work->state + at, (size_t)it->where->count * sizeof(double));
+    evaluate_derived(&work->evaluator, work->fields[0], NULL, it->where);
+}
+
 /* Leaves the fields of work->state in fields[0], and the projectors and wave speeds. */
 static void linearise(iteration *it, double *speeds) {
     side_work *work = it->work;
     const model *m = it->rules->model;
     const int normal = (int)it->rules->side / 2, count = it->where->count;
     evaluator *e = &work->evaluator;
-    for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW)
-        memcpy(work->fields[0] + at, work->state + at, (size_t)count * sizeof(double));
-    evaluate_derived(e, work->fields[0], it->where);
+    derive_state(it);
     evaluate_flux(e, work->state, it->where, normal, e->flux[0]);
     it->projectors = evaluate_jacobian_waves(e, work->state, it->where, normal, e->speeds);
     for (int i = 0; i < count; i++)
@@ -171,7 +188,7 @@ static int given_conditions(const iteration *it, int i, const double *size, cond
                 work->state[c * ROW + i] + ((c == k) - (c + n == k)) * nudge * size[c];
     }
     const place copies = place_in_row(it->where, x, padded(2 * n));
-    evaluate_derived(&work->evaluator, nudged, &copies);
+    evaluate_derived(&work->evaluator, nudged, NULL, &copies);
     for (ptrdiff_t j = 0; j < it->given->count; j++) {
         const ptrdiff_t field = (ptrdiff_t)it->given->fields[j] * ROW;
         conditions[j].excess = work->given[j * ROW + i] - work->fields[0][field + i];
@@ -207,6 +224,7 @@ static void take_round(const iteration *it, int i, double speed, bool admissible
     int count = given_conditions(it, i, size, conditions);
     if (m->problem->equation.type == CWENO_EULER)
         count += add_gas_conditions(it, i, size, conditions + count);
+    count += add_tracer_conditions(it, i, size, conditions + count);
     const int met = meet_conditions(n, entering, basis, conditions, count, change);
     line->needed = met < entering ? entering : 0;
     line->has_sound = true;
@@ -216,6 +234,51 @@ static void take_round(const iteration *it, int i, double speed, bool admissible
         largest = fmax(largest, fabs(change[c]));
     }
     line->is_done = largest < 1e-7;
+}
+
+/* A variable's size is at least that of its given value. Returns whether the line changed. */
+static bool take_diffusive_round(const iteration *it, int i) {
+    const model *m = it->rules->model;
+    double *u = it->work->state + i, size[MOST] = {0}, basis[MOST][MOST], change[MOST];
+    double largest = 0, most_change = 0;
+    int directions = 0;
+    for (ptrdiff_t c = 0; c < m->variables; c++) {
+        size[c] = fmax(fabs(u[c * ROW]), fabs(given_field(it->given, it->work, i, (int)c)));
+        largest = fmax(largest, size[c]);
+        for (int r = 0; r < m->variables; r++)
+            basis[directions][r] = r == c;
+        directions += m->diffusion.acts_on[c];
+    }
+    for (int c = 0; c < m->variables; c++)
+        size[c] = largest > 0 ? fmax(size[c], 1e-3 * largest) : 1;
+    condition conditions[MOST_CONDITIONS];
+    const int count = given_conditions(it, i, size, conditions);
+    meet_conditions(m->variables, directions, basis, conditions, count, change);
+    for (ptrdiff_t c = 0; c < m->variables; c++) {
+        u[c * ROW] += change[c] * size[c];
+        most_change = fmax(most_change, fabs(change[c]));
+    }
+    return most_change > 1e-7;
+}
+
+void meet_fields_by_diffusion(const side_rules *rules, const sampler *given, const bool *applies,
+                              const place *where, side_work *work) {
+    const model *m = rules->model;
+    const iteration it = {rules, given, where, work, NULL};
+    bool changes[SIDE_BATCH], any = false;
+    for (ptrdiff_t j = 0; j < given->count; j++) {
+        const ptrdiff_t field = given->fields[j];
+        any |= field >= m->variables;
+        for (int i = 0; i < work->count && field < m->variables && m->diffusion.acts_on[field]; i++)
+            work->state[field * ROW + i] = work->given[j * ROW + i];
+    }
+    memcpy(changes, applies, (size_t)work->count * sizeof *changes);
+    for (int round = 0; round < ROUNDS && any; round++) {
+        derive_state(&it);
+        any = false;
+        for (int i = 0; i < work->count; i++)
+            any |= changes[i] = changes[i] && take_diffusive_round(&it, i);
+    }
 }
 
 void meet_any_fields(const side_rules *rules, const sampler *given, const bool *applies,

@@ -94,7 +94,8 @@ bool inflow_create(inflow *in, const model *m, cweno_side side, arena *memory, c
         return error_blame_side(error, side);
     uint32_t slots = in->sampler.slots;
     bool on_the_side = slots && !(slots & 1U << (EXPR_X + side / 2));
-    if (on_the_side && m->characteristic_speed && !m->flux_varies && !m->source) {
+    if (on_the_side && m->characteristic_speed && !m->flux_varies && !m->source &&
+        !m->has_diffusion) {
         in->sampler.sample = sample_arrivals;
         in->sampler.context = in;
         in->sampler.shifts = true;

@@ -49,6 +49,10 @@ cweno_status measure_finish(partition *part, const domain *d, extremes *result,
                             cweno_error *error) {
     for (int side = 0; side < 2 * part->model.dims; side++)
         measure_box(part, d, domain_outside_cells(d, side));
+    if (part->model.has_diffusion)
+        threads_run_bricks(
+            &part->threads, d->held,
+            (brick_task){part->threads.needs->measure_diffusion, d, LARGEST_PATCH, false});
     part->threads.workers[0]->lanes->item[EXTREME_SHORTFALL][0] = d->shortfall;
     cweno_status status = measure_gather(part, result, error);
     if (status != CWENO_OK || !part->model.speed_varies ||
@@ -70,6 +74,12 @@ void measure_part(partition *part, const domain *d, grid_cell first, int count, 
     worker *w = part->threads.workers[0];
     extreme_lanes_clear(w->lanes, part->model.variables);
     measure_row(w, d, first, count);
+    bool has_faces = part->model.has_diffusion;
+    for (int direction = 0; direction < CWENO_MAX_DIMENSIONS; direction++)
+        has_faces &= box_spans(&d->held, direction, first.at[direction]);
+    for (int k = 0, most = LARGEST_PATCH.count[0]; k < count && has_faces; k += most)
+        part->threads.needs->measure_diffusion(
+            w, (box){moved(first, 0, k), {min_int(most, count - k), 1, 1}}, d);
     extremes_clear(result);
     extremes_absorb(result, w->lanes, &part->model);
 }

@@ -66,6 +66,8 @@ bool partition_create(partition *part, const cweno_problem *problem, const grid_
     if (!thin_source_create(&part->thin_source, m, error))
         return false;
     events_watch(&part->events, m, m->flux_nodes, m->flux ? m->dims * m->variables : 0, INTERIOR);
+    events_watch(&part->events, m, m->diffusion.coefficients,
+                 m->has_diffusion ? m->dims * m->variables : 0, INTERIOR);
     events_watch(&part->events, m, m->source_nodes, m->variables, INTERIOR);
     for (int side = 0; side < 2 * m->dims; side++) {
         if (problem->boundary[side].type != CWENO_INFLOW)

@@ -88,6 +88,37 @@ static void balance_water(const side_rules *rules, side_work *work, int i, doubl
                                  : rise);
 }
 
+static double concentration_of(const double *state, ptrdiff_t variable) {
+    return state[0] > 1e-100 ? state[variable * ROW] / state[0] : 0;
+}
+
+/* What enters has the given concentrations, and otherwise those of the last cell. But a side that
+ * is an inlet from the start has to say what it lets in. */
+static void set_tracers(const side_rules *rules, const sampler *given, const bool *applies,
+                        side_work *work) {
+    const model *m = rules->model;
+    const ptrdiff_t normal = (1 + rules->side / 2) * (ptrdiff_t)ROW;
+    for (int i = 0; i < work->count; i++) {
+        double *state = work->state + i;
+        const double inflow = applies[i] ? side_inward(rules) * state[normal] : 0;
+        int missing = 0;
+        for (int c = m->flow_variables; c < m->variables; c++) {
+            double stated = given_field(given, work, i, model_concentration(m, c));
+            stated = isnan(stated) ? given_field(given, work, i, c) / state[0] : stated;
+            missing += isnan(stated);
+            state[(ptrdiff_t)c * ROW] =
+                state[0] * (inflow > 0 && isfinite(stated)
+                                ? stated
+                                : concentration_of(work->inner[LAST] + i, c));
+        }
+        const bool is_fed =
+            !isnan(given_field(given, work, i, 1 + (int)rules->side / 2)) ||
+            !isnan(given_field(given, work, i, m->variables + (int)rules->side / 2));
+        if (missing && is_fed && inflow > 0 && work->time == 0)
+            work->fields_needed = max_int(work->fields_needed, given->count + missing);
+    }
+}
+
 static void find_flux(const side_rules *rules, const bool *applies, const place *where,
                       side_work *work) {
     const model *m = rules->model;
@@ -122,10 +153,34 @@ static void fill_ghosts(const side_rules *rules, const bool *applies, const plac
                             side + (k + 0.5) * slope;
             }
         keep_admissible(work, where, work->state, ghost);
+        for (ptrdiff_t c = rules->model->flow_variables; c < rules->model->variables; c++)
+            for (int i = 0; i < work->count; i++)
+                ghost[c * ROW + i] = ghost[i] * concentration_of(work->state + i, c);
         for (int i = 0; i < work->count; i++)
             for (ptrdiff_t at = i; at < end && applies[i]; at += ROW)
                 work->ghost[k][at] = ghost[at];
     }
+}
+
+/* Diffusion meets the given fields whichever way the waves go. What they leave open is as in the
+ * last cell, and so does not diffuse through the side. */
+static void find_diffused_state(const side_rules *rules, const sampler *given, const bool *applies,
+                                const place *where, side_work *work) {
+    const model *m = rules->model;
+    const ptrdiff_t end = (ptrdiff_t)m->variables * ROW;
+    for (int i = 0; i < work->count; i++) {
+        double *state = work->state + i;
+        const double *last = work->inner[LAST] + i;
+        for (ptrdiff_t c = 0; c < m->variables; c++)
+            state[c * ROW] = c < m->flow_variables
+                                 ? last[c * ROW] + (state[c * ROW] - work->edge[c * ROW + i])
+                                 : state[0] * concentration_of(last, c);
+    }
+    meet_fields_by_diffusion(rules, given, applies, where, work);
+    keep_admissible(work, where, work->inner[LAST], work->state);
+    for (int i = 0; i < work->count; i++)
+        for (ptrdiff_t at = i; at < end && applies[i]; at += ROW)
+            work->ghost[rules->ghost - 1][at] = work->state[at];
 }
 
 void prescribe(const side_rules *rules, stretch *own, const bool *applies, side_work *work) {
@@ -149,6 +204,10 @@ void prescribe(const side_rules *rules, stretch *own, const bool *applies, side_
         meet_water_fields(rules, &own->sampler, applies, bottom, work);
     else
         meet_any_fields(rules, &own->sampler, applies, &where, work);
+    if (model_has_tracers(m))
+        set_tracers(rules, &own->sampler, applies, work);
     find_flux(rules, applies, &where, work);
     fill_ghosts(rules, applies, &where, work);
+    if (m->has_diffusion)
+        find_diffused_state(rules, &own->sampler, applies, &where, work);
 }

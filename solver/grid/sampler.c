@@ -14,18 +14,23 @@ static int find_name(const cweno_field_list *list, const char *name) {
 }
 
 static const char *state_name(const model *m, bool primitive, int variable) {
+    if (primitive && variable >= m->flow_variables)
+        return cweno_field_name(m->problem, model_concentration(m, variable));
     return primitive ? m->equation->info.primitive[m->dims - 1][variable]
                      : cweno_field_name(m->problem, variable);
 }
 
-/* Finds where in the list each variable of a set is. */
+/* Finds where in the list each variable of a set is; -1 if it is left out. A tracer may be given as
+ * either set has it. */
 static bool find_state(const model *m, const cweno_field_list *list, bool primitive,
                        bool by_surface, int *items) {
     if (primitive && !m->from_primitive)
         return false;
     for (int c = 0; c < m->variables; c++) {
         items[c] = find_name(list, c == 0 && by_surface ? "surface" : state_name(m, primitive, c));
-        if (items[c] < 0)
+        if (items[c] < 0 && c >= m->flow_variables)
+            items[c] = find_name(list, state_name(m, !primitive, c));
+        if (items[c] < 0 && !model_is_psi(m, c))
             return false;
     }
     return true;
@@ -82,7 +87,8 @@ static bool create(sampler *s, const model *m, const cweno_field_list *list, cwe
     s->is_state = !as_given && find_state(m, list, false, by_surface, items);
     if (!s->is_state && !as_given)
         s->is_state = s->primitive = find_state(m, list, true, by_surface, items);
-    if (whole && (!s->is_state || list->count != m->variables))
+    const int left_out = s->is_state && items[m->flow_variables - 1] < 0;
+    if (whole && (!s->is_state || list->count != m->variables - left_out))
         return refuse_state(m, part, error);
     if (by_surface && !(s->bottom = expr_compile(m->graph, &m->bottom, 1, 0, m->isa)))
         return error_no_memory(error);
@@ -91,7 +97,12 @@ static bool create(sampler *s, const model *m, const cweno_field_list *list, cwe
     for (int k = 0; k < s->count; k++) {
         int item = s->is_state ? items[k] : k;
         s->fields[k] = s->is_state ? k : find_field(m, list->values[k].name);
-        outputs[k] = nodes[item];
+        outputs[k] = item < 0 ? expr_constant(m->graph, 0) : nodes[item];
+        if (item < 0)
+            continue;
+        if (s->is_state && find_field(m, list->values[item].name) >= m->variables &&
+            k >= m->flow_variables)
+            s->concentrations |= 1U << k;
         s->slots |= expr_slots_used(m->graph, outputs[k]);
         if (list->values[item].averages) {
             s->arrays[k] = list->values[item].averages;
@@ -140,6 +151,11 @@ void run_at_points(const expr_program *program, const points *at, double *block,
 
 static void convert(sampling *s, int count, double *block) {
     const sampler *source = s->sampler;
+    for (ptrdiff_t k = 0; k < source->count && source->concentrations; k++)
+        for (int i = 0; i < count && source->concentrations >> k & 1; i++)
+            block[k * ROW + i] *= block[i];
+    if (!source->primitive)
+        return;
     for (ptrdiff_t k = 0; k < source->count; k++)
         memcpy(s->raw + k * ROW, block + k * ROW, (size_t)count * sizeof *block);
     evaluate_program(&s->evaluator, source->model->from_primitive, s->raw, &(place){.count = count},
@@ -149,7 +165,7 @@ static void convert(sampling *s, int count, double *block) {
 void sample_expressions(sampling *s, const points *at, double *block) {
     const sampler *source = s->sampler;
     run_at_points(source->program, at, block, source->count, s->workspace);
-    if (source->primitive && !converts_late(source))
+    if (!converts_late(source))
         convert(s, at->count, block);
     for (int power = 0; s->by_volume && power < source->model->radial_power; power++)
         for (ptrdiff_t k = 0; k < source->count; k++)
@@ -167,7 +183,7 @@ void sample_finish(sampling *s, const points *at, double *block) {
                 block[k * ROW + i] = 0;
         }
     }
-    if (source->primitive && converts_late(source))
+    if (converts_late(source))
         convert(s, at->count, block);
 }
 

@@ -40,8 +40,9 @@ typedef struct {
     watch watch;   /* on those */
     effort effort; /* for the mean of a cell that holds something thin; none if no cell can */
     bool shifts;   /* `sample` is the expressions a short way off, so the watch is nearly its own */
-    bool primitive;       /* it gives primitive variables, which are converted */
-    expr_program *bottom; /* if its first row is the surface, which becomes a depth */
+    bool primitive;          /* it gives primitive variables, which are converted */
+    uint32_t concentrations; /* bit c: that row is a tracer's, which becomes its amount */
+    expr_program *bottom;    /* if its first row is the surface, which becomes a depth */
     bool has_arrays;
     const double *arrays[CWENO_MAX_VARIABLES];
 } sampler;

@@ -42,6 +42,7 @@ void side_work_init(side_work *work, const ground *g, arena *memory) {
         work->ghost[k] = arena_block(memory, m->variables);
     }
     work->coordinates = arena_block(memory, AXES);
+    work->wall = arena_block(memory, CWENO_MAX_DIMENSIONS + 1);
 }
 
 /* A point on the side is a hair inside it, where the ground is that of the domain. */
@@ -113,18 +114,27 @@ static bool claim_lines(side_rules *rules, int k, const char *where, arena *memo
     return (workspace && holds) || error_no_memory(error);
 }
 
-static bool create_stretch(stretch *own, const model *m, const cweno_boundary *given, arena *memory,
-                           cweno_error *error) {
+static bool create_stretch(stretch *own, const side_rules *rules, const cweno_boundary *given,
+                           arena *memory, cweno_error *error) {
+    const model *m = rules->model;
     own->type = given->type;
+    if (own->type == CWENO_NO_SLIP)
+        return no_slip_create(own, rules, &given->state, memory, error);
     if (own->type != CWENO_INFLOW && own->type != CWENO_PRESCRIBED)
         return true;
     if (!(own->type == CWENO_INFLOW
               ? sampler_create(&own->sampler, m, &given->state, CWENO_PART_BOUNDARY, error)
               : sampler_create_fields(&own->sampler, m, &given->state, error)))
         return false;
-    for (int k = 0; k < own->sampler.count && m->has_bottom; k++)
-        if (own->sampler.fields[k] == m->fields - 1)
+    for (int k = 0; k < own->sampler.count; k++) {
+        const int field = own->sampler.fields[k];
+        if (m->has_bottom && field == m->fields - 1)
             return error_invalid(error, CWENO_PART_BOUNDARY, k, "the bottom cannot be prescribed");
+        if (m->field_has_gradient[field])
+            return error_invalid(error, CWENO_PART_BOUNDARY, k,
+                                 "a derivative cannot be prescribed. To let a given flux in, make "
+                                 "the side a wall and add a source beside it");
+    }
     sampling_init(&own->sampling, &own->sampler, memory);
     return true;
 }
@@ -133,9 +143,10 @@ bool side_rules_create(side_rules *rules, const model *m, cweno_side side, int g
                        cweno_error *error) {
     const cweno_boundary_type type = m->sides[side];
     const cweno_stretch whole = {NULL, m->problem->boundary[side]};
-    const cweno_stretch_list list = type == CWENO_STRETCHES    ? m->problem->stretches[side]
-                                    : type == CWENO_PRESCRIBED ? (cweno_stretch_list){&whole, 1}
-                                                               : (cweno_stretch_list){0};
+    const cweno_stretch_list list = type == CWENO_STRETCHES ? m->problem->stretches[side]
+                                    : type == CWENO_PRESCRIBED || type == CWENO_NO_SLIP
+                                        ? (cweno_stretch_list){&whole, 1}
+                                        : (cweno_stretch_list){0};
     const int lines = side_lines(m, side);
     *rules =
         (side_rules){.model = m,
@@ -149,7 +160,8 @@ bool side_rules_create(side_rules *rules, const model *m, cweno_side side, int g
     rules->count = list.count + 1;
     memset(rules->stretch_of, list.count, (size_t)lines);
     for (int k = 0; k < list.count; k++)
-        if (!create_stretch(&rules->stretches[k], m, &list.stretches[k].boundary, memory, error) ||
+        if (!create_stretch(&rules->stretches[k], rules, &list.stretches[k].boundary, memory,
+                            error) ||
             !claim_lines(rules, k, list.stretches[k].where, memory, error))
             return error_blame_side(error, side);
     return true;
@@ -238,6 +250,8 @@ void side_apply(side_rules *rules, side_work *work) {
             flow_out(rules, applies, work);
         else if (any && own->type == CWENO_PRESCRIBED)
             prescribe(rules, own, applies, work);
+        else if (any && own->type == CWENO_NO_SLIP)
+            hold_without_slip(rules, own, applies, work);
         else if (any)
             set_outside(rules, own, applies, work);
     }

@@ -1,6 +1,6 @@
-/* Sides whose ghost cells follow from the cells inside by a rule: prescribed ones, those with
- * stretches, and outflows and walls that have a balance to keep. A line is the cells in from one
- * face of the side, and lines are numbered along it, the earlier direction first. */
+/* Sides whose ghost cells follow from the cells inside by a rule: prescribed and no-slip ones,
+ * those with stretches, and outflows and walls that have a balance to keep. A line is the cells in
+ * from one face of the side, and lines are numbered along it, the earlier direction first. */
 #ifndef CWENO_SIDES_H
 #define CWENO_SIDES_H
 
@@ -21,10 +21,11 @@ grid_cell side_cell(const model *m, int side, int line, int depth);
 
 typedef struct {
     cweno_boundary_type type;
-    sampler sampler; /* of an inflow or a prescribed stretch */
+    sampler sampler; /* of an inflow, a prescribed or a no-slip stretch */
     sampling sampling;
-    int lines;         /* at whose centres its condition holds */
-    double true_lines; /* the length or area on which it does */
+    bool has_temperature; /* of a no-slip one */
+    int lines;            /* at whose centres its condition holds */
+    double true_lines;    /* the length or area on which it does */
 } stretch;
 
 typedef struct side_rules {
@@ -53,7 +54,7 @@ typedef struct {
 
     evaluator evaluator;
     ground_reader ground;
-    double *coordinates, *given, *edge, *state, *reference[3], *fields[2];
+    double *coordinates, *given, *edge, *state, *reference[3], *fields[2], *wall;
 } side_work;
 
 /* `rules` starts zeroed and must not move. Release it after a failure too. */
@@ -71,7 +72,13 @@ void side_apply(side_rules *rules, side_work *work);
 points side_points(const side_rules *rules, side_work *work, int half_cells);
 static inline double side_inward(const side_rules *rules) { return rules->side % 2 ? -1 : 1; }
 
-/* In prescribed.c: the same as side_apply for the lines of one prescribed stretch. */
+/* In no_slip.c: creates such a stretch, and does the same as side_apply for its lines. */
+bool no_slip_create(stretch *own, const side_rules *rules, const cweno_field_list *given,
+                    arena *memory, cweno_error *error);
+void hold_without_slip(const side_rules *rules, stretch *own, const bool *applies, side_work *work);
+
+/* In prescribed.c: the same for a prescribed stretch. With diffusion, the outermost ghost cell,
+ * which no face reaches, holds the state that diffusion meets on the side. */
 void prescribe(const side_rules *rules, stretch *own, const bool *applies, side_work *work);
 
 /* In balanced_sides.c: finds rules->balanced and rules->fall. */

@@ -30,6 +30,8 @@ static worker *worker_create(thread_pool *pool) {
         w->columns[k] = columns_create(&w->memory);
     for (int k = 0; k < WORKER_BLOCKS; k++)
         w->blocks[k] = arena_block(&w->memory, max_int(pool->model->fields, AXES));
+    w->gradients = arena_block(&w->memory, pool->model->derived_gradients.count);
+    w->operands = arena_block(&w->memory, 5 * pool->model->derived_gradients.operands);
     w->lanes = arena_object(&w->memory, sizeof *w->lanes);
     if (!w->memory.failed)
         return w;
@@ -54,8 +56,9 @@ bool threads_create(thread_pool *pool, const ground *g, const grid_needs *needs,
     const model *m = g->model;
     pool->ground = g;
     const measure_kernels *measures = needs->measures(m->isa);
-    const cweno_equation_type type =
-        m->built_in && !m->source ? m->problem->equation.type : CWENO_CUSTOM;
+    const cweno_equation_type type = m->built_in && !m->source && !model_has_tracers(m)
+                                         ? m->problem->equation.type
+                                         : CWENO_CUSTOM;
     pool->model = m;
     pool->needs = needs;
     pool->measure_cells = measures->cells[type][m->dims - 1];
@@ -300,7 +303,8 @@ void threads_run_bricks(thread_pool *pool, box cells, brick_task task) {
                 (tile_task){run_bricks, &all, task.largest.count[0], task.paced});
 }
 
-void worker_derive(worker *w, double *block, grid_cell first, int count, double time) {
+void worker_derive(worker *w, double *block, const double *gradients, grid_cell first, int count,
+                   double time) {
     const model *m = w->threads->model;
     place where = {.count = padded(count), .x = w->columns[0].x, .t = time};
     if (m->derived_uses_position) {
@@ -308,5 +312,5 @@ void worker_derive(worker *w, double *block, grid_cell first, int count, double 
         for (int i = 0; i < count; i++)
             w->columns[0].x[i] = axis_coordinate(m, 0, centre_of(first.at[0] + i));
     }
-    evaluate_derived(&w->evaluator, block, &where);
+    evaluate_derived(&w->evaluator, block, gradients, &where);
 }

@@ -24,6 +24,8 @@ typedef struct {
     void *scratch; /* the method's */
     column_storage columns[3];
     double *blocks[WORKER_BLOCKS]; /* each with a row for every field, or for every axis */
+    double *gradients;             /* a block of those that derived fields take */
+    double *operands;              /* of those, at five cells of a line */
     extreme_lanes *lanes;
     int64_t unpolled_cells, limited_cells;
     double share;   /* of a paced run */
@@ -31,12 +33,16 @@ typedef struct {
     arena memory;
 } worker;
 
+#define LARGEST_PATCH ((box){.count = {128, 16, 16}})
+
 /* What a method asks of the grid and its threads. */
 typedef struct {
     int ghost;                          /* cells past each side that it reads */
     bool holds_centres;                 /* its state is values at cell centres, not averages */
     void *(*create_scratch)(worker *w); /* in the worker's memory */
     const measure_kernels *(*measures)(cweno_isa isa);
+    /* Widens the lanes by the diffusivities on the faces of at most LARGEST_PATCH cells. */
+    void (*measure_diffusion)(worker *w, box cells, const void *measured_domain);
 } grid_needs;
 
 struct thread_pool {
@@ -93,8 +99,13 @@ int64_t threads_take_limited(thread_pool *pool);
  */
 place worker_load(worker *w, const domain *d, grid_cell first, int count);
 
-/* Fills the rows of the derived fields in a block of at most TILE cells of a row. */
-void worker_derive(worker *w, double *block, grid_cell first, int count, double time);
+/* Fills the rows of the derived fields in a block of at most TILE cells of a row. Those that take
+ * derivatives are NaN without `gradients`. */
+void worker_derive(worker *w, double *block, const double *gradients, grid_cell first, int count,
+                   double time);
+/* In cell_gradients.c: the block of those at the centres of such cells, or NULL if there are none.
+ * It overwrites the worker's last block. */
+const double *worker_gradients(worker *w, const domain *d, grid_cell first, int count);
 /* Measures such a block, but for its solid cells, which it overwrites. */
 void worker_measure_fluid(worker *w, double *block, const place *where, grid_cell first, int count);
 

@@ -160,6 +160,7 @@ typedef enum {
     CWENO_BURGERS,
     CWENO_EULER,
     CWENO_SHALLOW_WATER,
+    CWENO_MHD,
     CWENO_EQUATION_TYPES
 } cweno_equation_type;
 

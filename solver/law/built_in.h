@@ -7,6 +7,7 @@
 #include "law/advection.h"
 #include "law/burgers.h"
 #include "law/euler.h"
+#include "law/mhd.h"
 #include "law/shallow_water.h"
 
 /* Those that both methods can solve. */
@@ -15,7 +16,8 @@
     APPLY(CWENO_BURGERS, burgers, __VA_ARGS__)                                                     \
     APPLY(CWENO_EULER, euler, __VA_ARGS__)                                                         \
     APPLY(CWENO_SHALLOW_WATER, shallow_water, __VA_ARGS__)
-#define EACH_BUILT_IN(APPLY, ...) EACH_PLAIN_LAW(APPLY, __VA_ARGS__)
+#define EACH_BUILT_IN(APPLY, ...)                                                                  \
+    EACH_PLAIN_LAW(APPLY, __VA_ARGS__) APPLY(CWENO_MHD, mhd, __VA_ARGS__)
 
 /* APPLY(type, name, dimensions) for every kernel that has to be built. */
 #define EACH_PLAIN_KERNEL(APPLY) EACH_PLAIN_LAW(APPLY, 1) EACH_PLAIN_LAW(APPLY, 2)

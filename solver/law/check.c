@@ -64,6 +64,32 @@ static bool check_custom(const cweno_equation *law, int dims, cweno_error *error
     return true;
 }
 
+static bool check_physics(const cweno_problem *problem, cweno_error *error) {
+    const cweno_equation *law = &problem->equation;
+    const bool has_density =
+        law->type == CWENO_EULER || law->type == CWENO_SHALLOW_WATER || law->type == CWENO_MHD;
+    if (law->tracer_count != 0 && !has_density)
+        return error_invalid(error, CWENO_PART_TRACER, -1,
+                             "only euler, shallow_water and mhd carry tracers");
+    if (law->tracer_count < 0 || law->tracer_count > CWENO_MAX_VARIABLES ||
+        (law->tracer_count > 0 &&
+         (!law->tracers || cweno_variable_count(problem) > CWENO_MAX_VARIABLES)))
+        return error_invalid(
+            error, CWENO_PART_TRACER, -1,
+            "an equation has a list of tracers, and at most %d variables with them",
+            CWENO_MAX_VARIABLES);
+    if (law->viscosity && law->type != CWENO_EULER)
+        return error_invalid(error, CWENO_PART_VISCOSITY, -1,
+                             "only euler has a viscosity; any equation may have diffusion");
+    if (!(law->prandtl >= 0 && isfinite(law->prandtl)))
+        return error_invalid(error, CWENO_PART_VISCOSITY, -1,
+                             "the Prandtl number is %g: it must be above 0", law->prandtl);
+    if (law->type == CWENO_MHD && problem->geometry != CWENO_CARTESIAN)
+        return error_invalid(error, CWENO_PART_GRID, -1,
+                             "mhd has no geometric terms, so its grid must be cartesian");
+    return true;
+}
+
 static bool check_equation(const cweno_problem *problem, cweno_error *error) {
     if ((unsigned)problem->equation.form > CWENO_FORM_TRANSPORT ||
         (problem->equation.form && problem->equation.type != CWENO_ADVECTION))
@@ -74,7 +100,7 @@ static bool check_equation(const cweno_problem *problem, cweno_error *error) {
     if (!info)
         return error_invalid(error, CWENO_PART_EQUATION, -1, "%d is not an equation type",
                              (int)law->type);
-    if (law->type != CWENO_CUSTOM && cweno_variable_count(problem) == 0)
+    if (law->type != CWENO_CUSTOM && !info->conserved[problem->grid.dimensions - 1][0])
         return error_invalid(error, CWENO_PART_EQUATION, -1, "%s has no form in %dD", info->name,
                              problem->grid.dimensions);
     if (info->constant_name && law->constant != 0 &&
@@ -83,7 +109,8 @@ static bool check_equation(const cweno_problem *problem, cweno_error *error) {
                              info->constant_name, law->constant, info->constant_above);
     if (problem->parameter_count < 0 || (problem->parameter_count && !problem->parameters))
         return error_invalid(error, CWENO_PART_PARAMETER, -1, "the list of parameters is missing");
-    return law->type != CWENO_CUSTOM || check_custom(law, problem->grid.dimensions, error);
+    return (law->type != CWENO_CUSTOM || check_custom(law, problem->grid.dimensions, error)) &&
+           check_physics(problem, error);
 }
 
 /* NULL if there is none. */
@@ -107,7 +134,7 @@ static const char *fault_of_side(const cweno_problem *problem, int side) {
     for (int k = 0; k < list->count; k++) {
         const cweno_boundary_type own = list->stretches[k].boundary.type;
         if ((unsigned)own >= CWENO_STRETCHES || own == CWENO_PERIODIC)
-            return "a stretch is an outflow, a wall, an inflow or prescribed";
+            return "a stretch is an outflow, a wall, an inflow, prescribed or no-slip";
     }
     return NULL;
 }
@@ -161,6 +188,7 @@ const char *problem_ground_feature(const cweno_problem *problem) {
     for (int side = 0; side < 2 * problem->grid.dimensions; side++)
         if (problem->boundary[side].type >= CWENO_PRESCRIBED)
             return problem->boundary[side].type == CWENO_PRESCRIBED ? "prescribed sides"
+                   : problem->boundary[side].type == CWENO_NO_SLIP  ? "no-slip walls"
                                                                     : "stretches of a side";
     const cweno_equation *law = &problem->equation;
     return law->bottom                            ? "a bottom"
@@ -171,8 +199,78 @@ const char *problem_ground_feature(const cweno_problem *problem) {
                                                   : NULL;
 }
 
+static bool has_derivatives(const cweno_problem *problem) {
+    const cweno_equation *law = &problem->equation;
+    bool found = law->viscosity != NULL;
+    for (int c = 0; c < cweno_variable_count(problem); c++) {
+        found |= law->diffusion[c] != NULL;
+        for (int d = 0; d < problem->grid.dimensions && law->type == CWENO_CUSTOM; d++)
+            found |= expr_text_has_diff(law->flux[d][c]);
+    }
+    for (int k = 0; k < law->definition_count && law->type == CWENO_CUSTOM; k++)
+        found |= expr_text_has_diff(law->definitions[k].expression);
+    return found;
+}
+
 const char *problem_needs_semi_discrete(const cweno_problem *problem) {
-    return problem->grid.dimensions == 3 ? "three dimensions" : problem_ground_feature(problem);
+    return problem->grid.dimensions == 3         ? "three dimensions"
+           : problem->equation.type == CWENO_MHD ? "MHD"
+           : problem->equation.tracer_count > 0  ? "tracers"
+           : has_derivatives(problem)            ? "diffusion"
+                                                 : problem_ground_feature(problem);
+}
+
+/* The first side that is of that type, or has a stretch of it; or -1. */
+static int side_with(const cweno_problem *problem, cweno_boundary_type type, bool only_stretches) {
+    for (int side = 0; side < 2 * problem->grid.dimensions; side++) {
+        const cweno_boundary_type own = problem->boundary[side].type;
+        bool found = own == type && !only_stretches;
+        for (int k = 0; own == CWENO_STRETCHES && k < problem->stretches[side].count; k++)
+            found |= problem->stretches[side].stretches[k].boundary.type == type;
+        if (found)
+            return side;
+    }
+    return -1;
+}
+
+/* NULL if there is none. */
+static const char *fault_of_no_slip(const model *m) {
+    bool is_viscous = false, knows_components = true;
+    for (int d = 0; d < m->dims; d++) {
+        bool has_component = false;
+        for (int c = 0; c < m->variables; c++) {
+            has_component |= m->odd[d][c];
+            is_viscous |= m->odd_without_slip[d][c] && m->diffusion.acts_on[c];
+        }
+        knows_components &= has_component;
+    }
+    if (m->has_diffusion && !knows_components)
+        return "a no-slip wall holds a velocity still, so the equation needs one: list its "
+               "component in every direction under `odd`. To hold a scalar at a value, make the "
+               "side prescribed";
+    return is_viscous ? NULL
+                      : "a no-slip wall needs a viscosity, or diffusion of momentum, to act "
+                        "through; without one, make it a wall";
+}
+
+bool model_check_diffusion(const model *m, cweno_error *error) {
+    const cweno_problem *problem = m->problem;
+    const int no_slip = side_with(problem, CWENO_NO_SLIP, false);
+    const char *fault = no_slip >= 0 || problem->solid_is_no_slip ? fault_of_no_slip(m) : NULL;
+    if (fault && no_slip < 0)
+        return error_invalid(error, CWENO_PART_SOLID, -1, "%s", fault);
+    int side = no_slip;
+    if (!fault && problem->solid_is_no_slip && (side = side_with(problem, CWENO_WALL, true)) >= 0)
+        fault = "a stretch of wall is a solid just outside, so it cannot slip where solids do "
+                "not: make it no-slip too, or make the whole side a wall";
+    if (!fault && m->has_diffusion && m->has_equilibrium &&
+        (side = side_with(problem, CWENO_PRESCRIBED, false)) >= 0)
+        fault = "diffusion through a prescribed side would disturb the equilibrium: make the side "
+                "an inflow, or leave the equilibrium out";
+    if (!fault)
+        return true;
+    error_invalid(error, CWENO_PART_BOUNDARY, -1, "%s", fault);
+    return error_blame_side(error, side);
 }
 
 static bool check_time(const cweno_time *time, cweno_error *error) {

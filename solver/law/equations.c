@@ -34,28 +34,44 @@ static int name_count(const char *const *names) {
     return count;
 }
 
+static int tracer_count(const cweno_equation *law) {
+    return law->tracers && law->tracer_count > 0 ? law->tracer_count : 0;
+}
+
 int cweno_variable_count(const cweno_problem *problem) {
     if (problem->equation.type == CWENO_CUSTOM)
         return problem->equation.variable_count;
-    return name_count(built_in_names(problem, false));
+    return name_count(built_in_names(problem, false)) + tracer_count(&problem->equation);
 }
 
 int cweno_field_count(const cweno_problem *problem) {
-    if (problem->equation.type == CWENO_CUSTOM)
-        return problem->equation.variable_count + problem->equation.definition_count;
+    const cweno_equation *law = &problem->equation;
+    if (law->type == CWENO_CUSTOM)
+        return law->variable_count + law->definition_count;
     return cweno_variable_count(problem) + name_count(built_in_names(problem, true)) +
-           (problem->equation.bottom ? 2 : 0);
+           tracer_count(law) + (law->bottom ? 2 : 0);
+}
+
+static const char *built_in_field(const cweno_problem *problem, int field) {
+    const cweno_equation *law = &problem->equation;
+    for (int derived = 0; derived < 2; derived++) {
+        const char *const *names = built_in_names(problem, derived);
+        if (field < name_count(names))
+            return names[field];
+        field -= name_count(names);
+        if (field < tracer_count(law))
+            return derived ? law->tracers[field].name : law->tracers[field].amount;
+        field -= tracer_count(law);
+    }
+    return field == 0 ? "surface" : "bottom";
 }
 
 const char *cweno_field_name(const cweno_problem *problem, int field) {
     if (field < 0 || field >= cweno_field_count(problem))
         return NULL;
-    if (problem->equation.bottom && problem->equation.type != CWENO_CUSTOM &&
-        field >= cweno_field_count(problem) - 2)
-        return field == cweno_field_count(problem) - 2 ? "surface" : "bottom";
-    int derived = field - cweno_variable_count(problem);
     if (problem->equation.type != CWENO_CUSTOM)
-        return built_in_names(problem, derived >= 0)[derived >= 0 ? derived : field];
+        return built_in_field(problem, field);
+    const int derived = field - cweno_variable_count(problem);
     return derived >= 0 ? problem->equation.definitions[derived].name
                         : problem->equation.variables[field];
 }

@@ -17,6 +17,9 @@ void evaluator_init(evaluator *e, const model *m, arena *memory) {
     if (m->means.context)
         e->means = m->means.create_scratch(m->means.context, memory);
     e->nudged = arena_block(memory, n);
+    e->unknown = m->derived_gradients.count ? arena_block(memory, 1) : NULL;
+    for (int i = 0; i < ROW && e->unknown; i++)
+        e->unknown[i] = NAN;
     for (int d = 0; d < m->dims; d++) {
         e->flux[d] = arena_block(memory, n);
         for (int k = 0; k < 2; k++)
@@ -55,10 +58,37 @@ void evaluate_program(evaluator *e, const expr_program *program, const double *s
     run(e, program, state, where, outputs);
 }
 
+static void run_with_gradients(evaluator *e, const expr_program *program, const gradient_set *set,
+                               const double *state, const double *gradients, const place *where,
+                               double *const *outputs) {
+    const double *inputs[EXPR_INPUTS];
+    point_at_inputs(e->model, state, where, inputs);
+    for (ptrdiff_t k = 0; k < set->count; k++)
+        inputs[set->each[k].slot] = gradients ? gradients + k * ROW : e->unknown;
+    expr_run(program, inputs, outputs, (size_t)where->count, e->workspace);
+}
+
+void evaluate_with_gradients(evaluator *e, const expr_program *program, const gradient_set *set,
+                             const double *state, const double *gradients, const place *where,
+                             double *block, int rows) {
+    double *outputs[CWENO_MAX_DEFINITIONS];
+    point_at_rows(outputs, block, rows, ROW);
+    run_with_gradients(e, program, set, state, gradients, where, outputs);
+}
+
+/* A built-in kernel knows only of the flow. */
+static void carry_amounts(const model *m, const double *state, int count, double *flux) {
+    for (ptrdiff_t c = m->flow_variables; c < m->variables; c++)
+        for (int i = 0; i < count; i++)
+            flux[c * ROW + i] = state[i] > 1e-100 ? flux[i] / state[i] * state[c * ROW + i] : 0;
+}
+
 void evaluate_fluxes(evaluator *e, const double *state, const place *where, double *const *flux) {
     const model *m = e->model;
     if (m->built_in) {
         m->built_in->fluxes(m->constants, state, where->count, flux);
+        for (int d = 0; d < m->dims; d++)
+            carry_amounts(m, state, where->count, flux[d]);
         return;
     }
     double *outputs[CWENO_MAX_DIMENSIONS * CWENO_MAX_VARIABLES];
@@ -77,6 +107,7 @@ void evaluate_flux(evaluator *e, const double *state, const place *where, int di
     const model *m = e->model;
     if (m->built_in) {
         m->built_in->flux(m->constants, state, where->count, direction, flux);
+        carry_amounts(m, state, where->count, flux);
         return;
     }
     if (m->flux) {
@@ -329,6 +360,58 @@ void evaluate_waves(evaluator *e, const double *state, const place *where, int d
     }
 }
 
+static void widen_by_row(double *most, const double *row, int count) {
+    double own = *most;
+    for (int i = 0; i < count; i++)
+        own = row[i] > own ? row[i] : own;
+    *most = own;
+}
+
+/* No eigenvalue is below zero if the largest, less the matrix, has none above the largest. Complex
+ * ones make waves, which need shorter steps than decay does. */
+static void bound_coupled(evaluator *e, int count, double *bounds) {
+    const model *m = e->model;
+    const ptrdiff_t n = m->variables;
+    const double excess = n > 2 ? pow((double)n, 1.0 / 16) : 1;
+    double *largest = e->speeds, *reach = e->speeds + ROW, imaginary = 0;
+    for (ptrdiff_t k = 0; k < n * n; k++)
+        for (int i = count; i < padded(count); i++)
+            e->matrices[k * MATRIX_CELLS + i] = 0;
+    m->spectrum->real_bounds(e->matrices, (int)n, padded(count), NULL, largest, &imaginary);
+    for (ptrdiff_t c = 0; c < n; c++)
+        for (int i = 0; i < count; i++)
+            e->matrices[(c * n + c) * MATRIX_CELLS + i] -= largest[i];
+    double unused = 0;
+    m->spectrum->real_bounds(e->matrices, (int)n, padded(count), NULL, reach, &unused);
+    for (int i = 0; i < count; i++)
+        reach[i] = imaginary > 0 ? 0 : (reach[i] / excess - largest[i]) / DIFFUSIVITY_SLACK;
+    widen_by_row(&bounds[DIFFUSIVITY_LARGEST], largest, count);
+    widen_by_row(&bounds[DIFFUSIVITY_DEFICIT], reach, count);
+    bounds[DIFFUSIVITY_LARGEST] = fmax(bounds[DIFFUSIVITY_LARGEST], 3 * imaginary);
+}
+
+void evaluate_diffusivities(evaluator *e, const double *state, const double *gradients,
+                            const place *where, int direction, int count, double *bounds) {
+    const model *m = e->model;
+    const diffusion_terms *terms = &m->diffusion;
+    const expr_program *program = terms->along[direction].diffusivity;
+    if (!terms->along[direction].is_coupled) {
+        evaluate_with_gradients(e, program, &terms->gradients, state, gradients, where, e->speeds,
+                                2);
+        for (ptrdiff_t k = 0; k < 2; k++)
+            widen_by_row(&bounds[k], e->speeds + k * ROW, count);
+        return;
+    }
+    double *outputs[CWENO_MAX_VARIABLES * CWENO_MAX_VARIABLES];
+    point_at_rows(outputs, e->matrices, m->variables * m->variables, MATRIX_CELLS);
+    for (int first = 0; first < count; first += MATRIX_CELLS) {
+        const place part = part_of(where, first);
+        run_with_gradients(e, program, &terms->gradients, state + first, gradients + first, &part,
+                           outputs);
+        bound_coupled(e, min_int(count - first, MATRIX_CELLS), bounds);
+    }
+}
+
 void evaluate_source_jacobians(evaluator *e, const double *state, const place *where) {
     run_matrices(e, e->model->source_jacobian, 1, state, where);
 }
@@ -360,9 +443,9 @@ void evaluate_flags(evaluator *e, const double *state, const place *where, doubl
             flags[i] = row[i] >= 0 ? flags[i] : 1;
 }
 
-void evaluate_derived(evaluator *e, double *fields, const place *where) {
+void evaluate_derived(evaluator *e, double *fields, const double *gradients, const place *where) {
     const model *m = e->model;
     if (m->derived)
-        evaluate_program(e, m->derived, fields, where, fields + (ptrdiff_t)m->variables * ROW,
-                         m->fields - m->variables);
+        evaluate_with_gradients(e, m->derived, &m->derived_gradients, fields, gradients, where,
+                                fields + (ptrdiff_t)m->variables * ROW, m->fields - m->variables);
 }

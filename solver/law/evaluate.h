@@ -37,6 +37,7 @@ static inline bool has_rate(const model *m, int r) {
 typedef struct {
     const model *model;
     double *workspace, *outputs, *matrices;
+    double *unknown;                                       /* a row of NaN */
     double *nudged, *nudged_flux[2][CWENO_MAX_DIMENSIONS]; /* for differences */
     void *means; /* the scratch of the model's source_means */
     double *flux[CWENO_MAX_DIMENSIONS], *source, *speeds, *flags; /* free for the caller's use */
@@ -46,6 +47,16 @@ void evaluator_init(evaluator *e, const model *m, arena *memory);
 
 void evaluate_program(evaluator *e, const expr_program *program, const double *state,
                       const place *where, double *block, int rows);
+
+/* The same for one that takes a block of the set's gradients. Without that, they are NaN. */
+void evaluate_with_gradients(evaluator *e, const expr_program *program, const gradient_set *set,
+                             const double *state, const double *gradients, const place *where,
+                             double *block, int rows);
+
+/* Widens bounds[DIFFUSIVITY_LARGEST] and bounds[DIFFUSIVITY_DEFICIT] by the first `count` points.
+ */
+void evaluate_diffusivities(evaluator *e, const double *state, const double *gradients,
+                            const place *where, int direction, int count, double *bounds);
 
 void evaluate_fluxes(evaluator *e, const double *state, const place *where, double *const *flux);
 void evaluate_source(evaluator *e, const double *state, const place *where, double *source);
@@ -100,7 +111,8 @@ double evaluate_source_rate(evaluator *e, const double *state, const place *wher
 void evaluate_flags(evaluator *e, const double *state, const place *where, double top_speed,
                     double *flags);
 
-/* Fills the rows of the derived fields, which follow the conserved ones in the block. */
-void evaluate_derived(evaluator *e, double *fields, const place *where);
+/* Fills the rows of the derived fields, which follow the conserved ones in the block. Those that
+ * take the model's derived_gradients are NaN if that block is NULL. */
+void evaluate_derived(evaluator *e, double *fields, const double *gradients, const place *where);
 
 #endif

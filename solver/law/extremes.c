@@ -42,6 +42,26 @@ void extremes_of_variable(const extremes *s, int variable, double range[2]) {
     range[1] = 0 + s->item[extremes_range(variable, 0)];
 }
 
+void extremes_of_concentration(const extremes *s, int variable, double range[2]) {
+    range[0] = 0 - s->item[extremes_range(variable, CONCENTRATION) + 1];
+    range[1] = 0 + s->item[extremes_range(variable, CONCENTRATION)];
+}
+
+double extremes_diffusivity(const extremes *s) {
+    const double *along = &s->item[EXTREME_DIFFUSIVITY_X];
+    return fmax(along[0], fmax(along[1], along[2]));
+}
+
+/* A stage then keeps the range of what it diffuses. The first cell of a curved grid has more face
+ * for its volume. */
+double extremes_diffusion_rate(const extremes *s, const model *m) {
+    double rate = 0;
+    for (int d = 0; d < m->dims; d++)
+        rate += (1.5 + (d ? 0 : 0.5 * m->radial_power)) * s->item[EXTREME_DIFFUSIVITY_X + d] *
+                m->per_length[d] * m->per_length[d];
+    return rate;
+}
+
 double extremes_spread(const extremes *s, int variable, int quantity) {
     const double *range = &s->item[extremes_range(variable, quantity)];
     return range[0] + range[1];

@@ -5,8 +5,8 @@
 
 #include "law/evaluate.h"
 
-/* What has a range: a variable (0), and its flux in each direction. */
-enum { QUANTITIES = 1 + CWENO_MAX_DIMENSIONS };
+/* What has a range: a variable (0), its flux in each direction, and a tracer's concentration. */
+enum { CONCENTRATION = 1 + CWENO_MAX_DIMENSIONS, QUANTITIES };
 
 /* Write a and b for a cell's wave speeds in x and y, in cells per unit of time. */
 enum {
@@ -24,7 +24,9 @@ enum {
     EXTREME_IMAGINARY, /* the part of a wave speed that should not be there */
     EXTREME_BROKEN,    /* above 0 if a cell is inadmissible or not finite */
     EXTREME_TROUBLE,   /* a cweno_status that stopped a thread */
-    EXTREME_RANGES,
+    EXTREME_DEFICIT,   /* of a diffusivity: see DIFFUSIVITY_DEFICIT */
+    EXTREME_DIFFUSIVITY_X, /* and so on by direction */
+    EXTREME_RANGES = EXTREME_DIFFUSIVITY_X + CWENO_MAX_DIMENSIONS,
     EXTREME_ITEMS = EXTREME_RANGES + 2 * QUANTITIES * CWENO_MAX_VARIABLES
 };
 
@@ -50,11 +52,18 @@ void extremes_absorb(extremes *result, const extreme_lanes *lanes, const model *
 
 bool extremes_are_broken(const extremes *s, int variables);
 void extremes_of_variable(const extremes *s, int variable, double range[2]);
+/* Empty, from infinity down, if all is dry. */
+void extremes_of_concentration(const extremes *s, int variable, double range[2]);
 /* The maximum less the minimum, and the larger of their magnitudes. */
 double extremes_spread(const extremes *s, int variable, int quantity);
 double extremes_magnitude(const extremes *s, int variable, int quantity);
 /* The size against which a variable's differences are measured; 0 if they are round-off. */
 double extremes_span(const extremes *s, int variable, int dims);
+
+/* In any direction. */
+double extremes_diffusivity(const extremes *s);
+/* The speed, in cells per unit of time, of waves that would need as short a step as diffusion. */
+double extremes_diffusion_rate(const extremes *s, const model *m);
 
 /* Whether some cell's wave speeds are clearly complex, next to a top speed. */
 static inline bool extremes_are_complex(const extremes *s, double top_speed) {

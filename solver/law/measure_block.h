@@ -95,10 +95,24 @@ INLINE vec record_speeds(int dims, const evaluator *e, int count, extreme_lanes 
     return poison;
 }
 
+static void measure_concentrations(const model *m, const double *state, int count,
+                                   extreme_lanes *lanes) {
+    for (ptrdiff_t c = m->flow_variables; c < m->variables; c++) {
+        range r = empty_range();
+        EACH_VECTOR (i, count) {
+            const vec density = load(state + i);
+            r = widened(r, choose(less(splat(1e-100), density), load(state + c * ROW + i) / density,
+                                  splat(NAN)));
+        }
+        record_range(lanes, (int)c, CONCENTRATION, r);
+    }
+}
+
 INLINE void measure_any(int dims, evaluator *e, const double *state, const place *where,
                         extreme_lanes *lanes) {
     const model *m = e->model;
     vec poison = measure_ranges(m, state, where->count, 0, lanes);
+    measure_concentrations(m, state, where->count, lanes);
     evaluate_fluxes(e, state, where, e->flux);
     for (int d = 0; d < dims; d++)
         poison += measure_ranges(m, e->flux[d], where->count, 1 + d, lanes);

@@ -8,12 +8,13 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 ISA_DECLARE(extern const law_kernels, built_in_laws);
 ISA_DECLARE(extern const spectrum_kernel, spectrum);
 
-static const uint32_t state_slots = (1U << CWENO_MAX_VARIABLES) - 1;
+static const uint32_t state_slots = EXPR_STATE_SLOTS | EXPR_GRADIENT_SLOTS;
 static const uint32_t position_slots = 1U << EXPR_X | 1U << EXPR_Y | 1U << EXPR_Z;
 static const uint32_t time_slot = 1U << EXPR_T;
 
@@ -51,11 +52,26 @@ static bool compile(builder *b, const expr_node *nodes, int count, expr_program 
     return compile_from(b, b->m->graph, nodes, count, program);
 }
 
+bool model_compile(model *m, const expr_node *nodes, int count, expr_program **program,
+                   cweno_error *error) {
+    return compile(&(builder){.m = m, .error = error}, nodes, count, program);
+}
+
+static cweno_part flux_part(int direction) {
+    return (cweno_part[]){CWENO_PART_FLUX_X, CWENO_PART_FLUX_Y, CWENO_PART_FLUX_Z}[direction];
+}
+
 static bool parse(builder *b, const char *text, cweno_part part, int index, expr_node *node) {
     if (!text)
         return error_invalid(b->error, part, index, "an expression is missing");
     *node = expr_parse(b->m->graph, text, b->error);
-    return *node != EXPR_NONE || error_blame(b->error, part, index);
+    if (*node == EXPR_NONE)
+        return error_blame(b->error, part, index);
+    const bool is_flux = part == flux_part(0) || part == flux_part(1) || part == flux_part(2);
+    return is_flux || !(slots_used(b->m, node, 1) & EXPR_GRADIENT_SLOTS) ||
+           error_invalid(b->error, part, index,
+                         "only a flux may hold a derivative of the fields; here diff takes "
+                         "expressions of position only");
 }
 
 expr_node model_parse_given(const model *m, const char *text, cweno_error *error) {
@@ -109,6 +125,7 @@ static bool bind_names(builder *b) {
             return false;
     }
     expr_graph *g = m->graph;
+    expr_set_spacing(g, m->length);
     bool bound = expr_bind(g, "x", expr_input(g, EXPR_X)) &&
                  expr_bind(g, "t", expr_input(g, EXPR_T)) &&
                  (m->dims == 1 || expr_bind(g, "y", expr_input(g, EXPR_Y))) &&
@@ -149,22 +166,40 @@ static bool build_ground(builder *b) {
     return true;
 }
 
+typedef struct {
+    cweno_definition definitions[CWENO_MAX_DEFINITIONS];
+    char concentrations[CWENO_MAX_VARIABLES][CWENO_MAX_NAME + 32];
+} built_in_fields;
+
+static void define_built_in(const model *m, built_in_fields *own) {
+    const int count = m->fields - m->variables;
+    for (int k = 0; k < count; k++)
+        own->definitions[k] =
+            (cweno_definition){cweno_field_name(m->problem, m->variables + k),
+                               k < LAW_MAX_VARIABLES ? m->equation->derived[m->dims - 1][k] : NULL};
+    for (int c = m->flow_variables; c < m->variables; c++) {
+        char *text = own->concentrations[c];
+        const char *density = cweno_field_name(m->problem, 0);
+        (void)snprintf(text, sizeof own->concentrations[c], "%s > 1e-100 ? %s/%s : 0", density,
+                       cweno_field_name(m->problem, c), density);
+        own->definitions[model_concentration(m, c) - m->variables].expression = text;
+    }
+    if (m->has_bottom) {
+        own->definitions[count - 2].expression = "h + bottom";
+        own->definitions[count - 1].expression = m->problem->equation.bottom;
+    }
+}
+
 static bool build_derived(builder *b) {
     model *m = b->m;
     int count = m->fields - m->variables;
     if (count == 0)
         return true;
-    cweno_definition built_in[CWENO_MAX_VARIABLES];
+    built_in_fields built_in;
     const cweno_definition *definitions = m->problem->equation.definitions;
     if (m->problem->equation.type != CWENO_CUSTOM) {
-        for (int k = 0; k < count; k++)
-            built_in[k] = (cweno_definition){cweno_field_name(m->problem, m->variables + k),
-                                             m->equation->derived[m->dims - 1][k]};
-        if (m->has_bottom) {
-            built_in[count - 2].expression = "h + bottom";
-            built_in[count - 1].expression = m->problem->equation.bottom;
-        }
-        definitions = built_in;
+        define_built_in(m, &built_in);
+        definitions = built_in.definitions;
     }
     for (int k = 0; k < count; k++)
         if (!definitions[k].expression)
@@ -172,8 +207,14 @@ static bool build_derived(builder *b) {
     expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
     if (!expr_define(m->graph, definitions, count, nodes, b->error))
         return error_blame(b->error, CWENO_PART_DEFINITION, b->error ? b->error->index : -1);
+    gradient_set *set = &m->derived_gradients;
+    if (!gradient_set_find(set, m->graph, nodes, count))
+        return error_no_memory(b->error);
+    for (int k = 0; k < count; k++)
+        m->field_has_gradient[m->variables + k] = slots_used(m, &nodes[k], 1) & EXPR_GRADIENT_SLOTS;
     m->derived_uses_position = (slots_used(m, nodes, count) & position_slots) != 0;
-    return compile_from(b, m->graph, nodes, count, &m->derived);
+    return compile_from(b, m->graph, nodes, count, &m->derived) &&
+           (set->count == 0 || compile_from(b, m->graph, set->nodes, set->operands, &set->program));
 }
 
 static bool build_from_primitive(builder *b) {
@@ -184,10 +225,10 @@ static bool build_from_primitive(builder *b) {
     expr_graph *g = expr_graph_create();
     bool ok = g && expr_bind(g, "constant_", expr_constant(g, m->constants.constant));
     expr_node nodes[CWENO_MAX_VARIABLES] = {0};
-    for (int c = 0; c < m->variables; c++)
+    for (int c = 0; c < m->flow_variables; c++)
         ok = ok && expr_bind(g, m->equation->info.primitive[m->dims - 1][c], expr_input(g, c));
     for (int c = 0; c < m->variables && ok; c++)
-        nodes[c] = expr_parse(g, formulas[c], NULL);
+        nodes[c] = c < m->flow_variables ? expr_parse(g, formulas[c], NULL) : expr_input(g, c);
     ok = ok ? compile_from(b, g, nodes, m->variables, &m->from_primitive)
             : error_no_memory(b->error);
     expr_graph_destroy(g);
@@ -212,7 +253,7 @@ static bool build_jacobian(builder *b, const expr_node *rows, int count, bool op
 }
 
 bool model_is_immobile(const model *m, int variable) {
-    bool immobile = true;
+    bool immobile = !m->diffusion.acts_on[variable];
     for (int d = 0; d < m->dims; d++)
         immobile &= m->constant_flux[d][variable];
     return immobile;
@@ -301,11 +342,7 @@ static bool build_advection(builder *b) {
     if (!constant)
         m->built_in = NULL;
     return ((constant && !m->radial_power) || advection_form_apply(m, velocities, b->error)) &&
-           build_flux_programs(b);
-}
-
-static cweno_part flux_part(int direction) {
-    return (cweno_part[]){CWENO_PART_FLUX_X, CWENO_PART_FLUX_Y, CWENO_PART_FLUX_Z}[direction];
+           diffusion_build(m, b->error) && build_flux_programs(b);
 }
 
 static bool build_custom(builder *b) {
@@ -317,13 +354,15 @@ static bool build_custom(builder *b) {
         m->may_inflect = m->variables == 1;
         for (int d = 1; d <= m->dims; d++)
             m->first_coefficient[d] = d * m->variables;
+        if (!diffusion_build(m, b->error))
+            return false;
     } else {
         for (int k = 0; k < m->dims * m->variables; k++) {
             int d = k / m->variables, c = k % m->variables;
             if (!parse(b, law->flux[d][c], flux_part(d), c, &b->flux[k]))
                 return false;
         }
-        if (!build_flux_programs(b))
+        if (!diffusion_build(m, b->error) || !build_flux_programs(b))
             return false;
     }
     if (law->max_speed[0]) {
@@ -406,13 +445,23 @@ static void describe_equation(model *m) {
     m->spectrum = ISA_SELECT(m->isa, spectrum);
     m->equation = equation_find(law->type);
     m->variables = cweno_variable_count(m->problem);
+    m->flow_variables = m->variables - law->tracer_count;
     m->fields = cweno_field_count(m->problem);
     m->constants.constant = law->constant != 0 ? law->constant : m->equation->info.constant_default;
     if (law->type != CWENO_CUSTOM)
         m->built_in = &ISA_SELECT(m->isa, built_in_laws)->of[law->type][m->dims - 1];
     for (int d = 0; d < m->dims; d++)
         for (int c = 0; c < m->variables; c++)
-            m->odd[d][c] = law->type == CWENO_CUSTOM ? law->odd[d][c] : m->equation->odd[d][c];
+            m->odd[d][c] = law->type == CWENO_CUSTOM
+                               ? law->odd[d][c]
+                               : c < m->flow_variables && m->equation->odd[d][c];
+    for (int d = 0; d < m->dims; d++)
+        for (int c = 0; c < m->variables; c++) {
+            const bool is_momentum =
+                model_is_mhd(m) ? c > 0 && c < model_energy(m) : model_is_component(m, c);
+            m->odd_without_slip[d][c] = m->odd[d][c] || is_momentum;
+            m->odd_at_solids[d][c] = m->odd[d][c] || (is_momentum && m->problem->solid_is_no_slip);
+        }
 }
 
 static void describe_ground(model *m) {
@@ -433,13 +482,20 @@ static void describe_ground(model *m) {
             m->has_solids |= problem->stretches[side].stretches[k].boundary.type == CWENO_WALL;
 }
 
+/* Diffusion that evens out something other than the variable itself can pile that up. */
+static bool diffuses_unevenly(const model *m) {
+    const gradient_set *set = &m->diffusion.gradients;
+    return slots_used(m, set->nodes, set->operands) & position_slots;
+}
+
 static void describe_bounds(model *m) {
     bool has_wall = false;
     for (int side = 0; side < 2 * m->dims; side++)
-        has_wall |= m->sides[side] == CWENO_WALL;
+        has_wall |= m->sides[side] == CWENO_WALL || m->sides[side] == CWENO_NO_SLIP;
     m->mirrors = has_wall && (m->source || m->flux || !m->built_in);
     m->keeps_range = m->variables == 1 && !m->source && !has_wall && !m->coefficients &&
-                     !problem_ground_feature(m->problem) && !m->problem->equation.flux_function[0];
+                     !diffuses_unevenly(m) && !problem_ground_feature(m->problem) &&
+                     !m->problem->equation.flux_function[0];
     m->is_open_water = m->problem->equation.type == CWENO_SHALLOW_WATER && !m->has_equilibrium &&
                        (m->source || problem_needs_semi_discrete(m->problem));
     m->has_bounds = m->positive || m->equation->inadmissible;
@@ -463,8 +519,9 @@ bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_e
     cweno_equation_type type = problem->equation.type;
     if (bind_names(&b) && build_ground(&b) && build_derived(&b) && build_from_primitive(&b) &&
         (type != CWENO_ADVECTION || build_advection(&b)) &&
-        (type != CWENO_CUSTOM || build_custom(&b)) && build_source(&b) &&
-        build_characteristic_speed(&b)) {
+        (type != CWENO_CUSTOM || build_custom(&b)) &&
+        (type == CWENO_CUSTOM || type == CWENO_ADVECTION || diffusion_build(m, error)) &&
+        build_source(&b) && build_characteristic_speed(&b) && model_check_diffusion(m, error)) {
         describe_bounds(m);
         return true;
     }
@@ -479,6 +536,8 @@ void model_release(model *m) {
     for (size_t k = 0; k < sizeof programs / sizeof(expr_program *); k++)
         expr_program_destroy(programs[k]);
     expr_program_destroy(m->coefficients);
+    expr_program_destroy(m->derived_gradients.program);
+    diffusion_release(&m->diffusion);
     for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++) {
         expr_program_destroy(m->along[d].flux);
         expr_program_destroy(m->along[d].jacobian);

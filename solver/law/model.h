@@ -4,6 +4,7 @@
 
 #include "base/rows.h"
 #include "expr/expr.h"
+#include "law/diffusion.h"
 #include "law/equation.h"
 #include "law/spectrum.h"
 
@@ -14,16 +15,20 @@ typedef struct {
     void (*fill)(void *scratch, const void *where, const double **rows);
 } source_means;
 
-typedef struct {
+typedef struct model {
     const cweno_problem *problem;
     const equation *equation;
     cweno_isa isa;
     int dims, variables, fields;
+    int flow_variables; /* the rest are the amounts of tracers */
     /* A direction that the grid lacks has one cell, of length 1. */
     int cells[CWENO_MAX_DIMENSIONS], rows;
     double length[CWENO_MAX_DIMENSIONS], per_length[CWENO_MAX_DIMENSIONS]; /* of a cell */
     double quantum[CWENO_MAX_DIMENSIONS]; /* the spacing of doubles at the largest coordinate */
+    /* [direction][variable]: changes sign at a wall, at a no-slip one, and at a solid's. */
     bool odd[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
+    bool odd_without_slip[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
+    bool odd_at_solids[CWENO_MAX_DIMENSIONS][CWENO_MAX_VARIABLES];
 
     law_constants constants;
     const law_kernel *built_in; /* NULL if the flux is the user's */
@@ -40,6 +45,11 @@ typedef struct {
     expr_program *coefficients;
     int first_coefficient[CWENO_MAX_DIMENSIONS + 1];
     size_t workspace_size;
+
+    bool has_diffusion; /* which the other programs of the flux leave out */
+    diffusion_terms diffusion;
+    gradient_set derived_gradients;
+    bool field_has_gradient[CWENO_MAX_FIELDS];
 
     bool flux_varies;   /* with position or time */
     bool uses_position; /* in the flux, source, speed or bounds */
@@ -75,9 +85,42 @@ static inline double flat_volume(const model *m) {
     return m->length[0] * m->length[1] * m->length[2];
 }
 
+static inline bool model_has_tracers(const model *m) { return m->flow_variables < m->variables; }
+
+/* The field that is a tracer's concentration, from the variable that is its amount. */
+static inline int model_concentration(const model *m, int variable) {
+    return m->fields - 2 * m->has_bottom - m->variables + variable;
+}
+
+/* Whether a field is a tracer's amount or concentration. */
+static inline bool model_is_of_tracer(const model *m, int field) {
+    const int variable = field < m->variables ? field : field - model_concentration(m, 0);
+    return variable >= m->flow_variables && variable < m->variables;
+}
+
+static inline bool model_is_mhd(const model *m) { return m->problem->equation.type == CWENO_MHD; }
+
+static inline bool model_is_psi(const model *m, int variable) {
+    return model_is_mhd(m) && variable == m->flow_variables - 1;
+}
+
+/* Not a tracer, and not MHD's psi, which is all error. */
+static inline bool model_is_physical_flow(const model *m, int variable) {
+    return variable < m->flow_variables && !model_is_psi(m, variable);
+}
+
+/* The variable that is the total energy of a built-in gas, which follows its momenta; or -1. */
+static inline int model_energy(const model *m) {
+    return model_is_mhd(m) ? 4 : m->problem->equation.type == CWENO_EULER ? 1 + m->dims : -1;
+}
+
 /* After a failure the model needs no release. */
 bool model_create(model *m, const cweno_problem *problem, cweno_isa isa, cweno_error *error);
 void model_release(model *m);
+
+/* Compiles a part of the law. No evaluator may exist yet. */
+bool model_compile(model *m, const expr_node *nodes, int count, expr_program **program,
+                   cweno_error *error);
 
 /* Compiles these, one for each variable, in place of `source_nodes`. No evaluator may exist yet. */
 bool model_set_source(model *m, const expr_node *nodes, cweno_error *error);
@@ -110,5 +153,8 @@ const char *problem_needs_semi_discrete(const cweno_problem *problem);
 
 /* Everything that can be checked without parsing an expression. */
 bool problem_check(const cweno_problem *problem, cweno_error *error);
+
+/* What cannot go with the model's diffusion, or without any. */
+bool model_check_diffusion(const model *m, cweno_error *error);
 
 #endif

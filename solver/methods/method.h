@@ -9,6 +9,11 @@
 
 enum { MAX_SPARE_STATES = 2, WEIGHTS_PER_DIRECTION = 4 };
 
+/* By variable: the least and the most of a tracer's concentration. */
+typedef struct {
+    double of[CWENO_MAX_VARIABLES][2];
+} tracer_ranges;
+
 typedef struct {
     const time_level *from;
     time_level *to, *spare; /* the spares may overlap: see slab_planes */
@@ -19,8 +24,9 @@ typedef struct {
     bool guarded; /* limit whatever would make a cell inadmissible, or leave the range */
     /* The least and the most of a scalar's data, which an inflow widens; NULL if it keeps none. */
     double *range;
-    bool stops_at_fault; /* leave the first stage that is not sound as the result */
-    bool implicit;       /* in the source */
+    const tracer_ranges *tracers; /* of the initial data */
+    bool stops_at_fault;          /* leave the first stage that is not sound as the result */
+    bool implicit;                /* in the source */
     bool skip_repeats;
 } step_request;
 
@@ -47,7 +53,7 @@ typedef struct {
     const domain *domain;
     scales scale;
     double top_speed;
-    double concentrations[CWENO_MAX_VARIABLES][2]; /* the range of each tracer's */
+    tracer_ranges concentrations;
     double *bottom; /* if set, a row that gets the bottom's averages along with the state's */
 } state_reader;
 
@@ -98,6 +104,9 @@ row_function paper_weights;
 
 /* The factors that measure each variable against its span. */
 void scale_by_spans(const model *m, const extremes *s, double *scale);
+
+/* The ranges of a state's tracers, widened by `also` unless that is NULL. */
+tracer_ranges tracer_ranges_of(const model *m, const extremes *s, const tracer_ranges *also);
 
 static inline double step_for_rate(double amount, double rate) {
     return rate > 0 ? amount / rate : INFINITY;

@@ -29,7 +29,8 @@ static void compare_row(comparison *c, int row, int first, int count) {
      * sides derive theirs on the coarse grid. */
     for (int side = 0; side < 2; side++) {
         block_pad(c->blocks[side], m->variables, count);
-        worker_derive(w, c->blocks[side], cell_of(m, first, row), count, coarse->progress.time);
+        worker_derive(w, c->blocks[side], NULL, cell_of(m, first, row), count,
+                      coarse->progress.time);
     }
     double volumes[TILE];
     for (int i = 0; i < count; i++)

@@ -6,6 +6,7 @@
 #include "run/warnings.h"
 
 #include <math.h>
+#include <stdio.h>
 
 static cweno_problem coarsened(const cweno_problem *problem) {
     cweno_problem coarse = *problem;
@@ -30,7 +31,10 @@ static double memory_bytes(const model *m, double state_bytes) {
     double history =
         sizeof(double) * CWENO_MAX_HISTORY_ROWS * (double)cweno_history_width(m->problem);
     double rows = (double)scheme->scratch_rows * m->variables + 4 * m->fields;
-    double scratch = sizeof(double) * (rows * ROW + (double)m->workspace_size);
+    const double patch = !m->has_diffusion ? 0 : (double[]){600, 5e4, 1.6e5}[m->dims - 1];
+    const double patches =
+        3.0 * m->variables + (1 + m->dims * m->has_solids) * m->diffusion.gradients.operands;
+    double scratch = sizeof(double) * (rows * ROW + patches * patch + (double)m->workspace_size);
     const double ground_rows =
         m->has_solids + m->has_bottom + m->has_friction + (double)m->has_equilibrium * m->variables;
     return ground_rows * state_bytes / m->variables + (2 + spares) * state_bytes +
@@ -106,6 +110,17 @@ static double step_count(const model *fine, const cweno_grid *grid, double first
            fmax(1, ceil(steps / scheme->steps_per_attempt + (1 - scheme->first_step) - 1e-7));
 }
 
+/* From some minutes on. A step of a small grid costs as much as one of 300 cells. */
+static bool warn_of_long_diffusion(const model *m, const extremes *s, cweno_estimate *estimate) {
+    const double work = estimate->steps * fmax((double)m->cells[0] * m->rows, 300);
+    return diffusion_sets_step(m, s) && work > 3e8 && estimate->steps > 1e4 &&
+           0 < snprintf(estimate->warning, sizeof estimate->warning,
+                        "The run will be very long: diffusion needs about %.2g steps, since a step "
+                        "goes as the square of a cell's size. Half as many cells in each direction "
+                        "would take 1/%d of the time.",
+                        estimate->steps, 4 << m->dims);
+}
+
 static cweno_status estimate_from(cweno_solver *coarse, const model *fine, const cweno_grid *grid,
                                   cweno_estimate *estimate, cweno_error *error) {
     const extremes *s = &coarse->now->extremes;
@@ -123,7 +138,8 @@ static cweno_status estimate_from(cweno_solver *coarse, const model *fine, const
     estimate->memory_bytes = memory_bytes(fine, estimate->state_bytes);
     estimate->coarse_memory_bytes = coarse_memory_bytes(fine, *grid);
     note_step(fine, s, limits, limits.step, coarse->progress.carry);
-    run_warning(fine, &coarse->progress, 0, estimate->warning, sizeof estimate->warning);
+    if (!warn_of_long_diffusion(fine, s, estimate))
+        run_warning(fine, &coarse->progress, 0, estimate->warning, sizeof estimate->warning);
     return CWENO_OK;
 }
 

@@ -146,6 +146,28 @@ cweno_status check_prescribed(const time_level *at, cweno_error *error) {
     return CWENO_INVALID;
 }
 
+cweno_status check_diffusivity(partition *part, const time_level *at, cweno_error *error) {
+    if (!(at->extremes.item[EXTREME_DEFICIT] > extremes_diffusivity(&at->extremes)))
+        return CWENO_OK;
+    const cweno_equation *law = &part->model.problem->equation;
+    bool has_shorthand = false;
+    for (int c = 0; c < part->model.variables; c++)
+        has_shorthand |= law->diffusion[c] != NULL;
+    error_set(error, CWENO_NEGATIVE_DIFFUSION,
+              "the %s is negative, which would sharpen the solution without bound%s",
+              law->viscosity && !has_shorthand ? "viscosity" : "diffusion",
+              law->type == CWENO_CUSTOM && !has_shorthand
+                  ? "; a flux runs down the gradient, as in -nu*diff(u, x)"
+                  : "");
+    error_blame(error,
+                has_shorthand    ? CWENO_PART_DIFFUSION
+                : law->viscosity ? CWENO_PART_VISCOSITY
+                                 : CWENO_PART_EQUATION,
+                -1);
+    locate_maximum(part, &at->domain, &at->extremes, EXTREME_DEFICIT, error);
+    return CWENO_NEGATIVE_DIFFUSION;
+}
+
 cweno_status report_not_hyperbolic(const model *m, double time, const double *position,
                                    cweno_error *error) {
     error_set(error, CWENO_NOT_HYPERBOLIC,

@@ -16,6 +16,9 @@ void locate_maximum(partition *part, const domain *d, const extremes *s, int ite
 /* Fails if a prescribed side gives fewer fields than waves enter. */
 cweno_status check_prescribed(const time_level *at, cweno_error *error);
 
+/* Fails if diffusion is negative anywhere. Collective in a team. */
+cweno_status check_diffusivity(partition *part, const time_level *at, cweno_error *error);
+
 cweno_status report_not_hyperbolic(const model *m, double time, const double *position,
                                    cweno_error *error);
 

@@ -110,48 +110,64 @@ static double between(double first, double second, double share) {
                : first + share * (second - first);
 }
 
-/* Interpolates the averages linearly, the bottom among them, then derives the other fields. */
-static void record_probe(partition *part, state_reader reader, const double *position,
-                         double *out) {
-    enum { LINES = 4 };
+enum { PROBE_LINES = 4, MOST_PROBED = CWENO_MAX_VARIABLES + 1 + EXPR_GRADIENTS };
+
+/* Interpolates the averages, the bottom and the gradients, in that order. */
+static void interpolate_probe(partition *part, state_reader reader, const double *position,
+                              double *values) {
     const model *m = &part->model;
     const domain *d = reader.domain;
-    const ptrdiff_t n = m->variables, held = n + m->has_bottom;
+    const ptrdiff_t held = m->variables + m->has_bottom, count = held + m->derived_gradients.count;
     worker *w = reader.worker;
     int cell[CWENO_MAX_DIMENSIONS][2];
-    double share[CWENO_MAX_DIMENSIONS], lines[CWENO_MAX_VARIABLES + 1][LINES] = {{0}};
+    double share[CWENO_MAX_DIMENSIONS], lines[MOST_PROBED][PROBE_LINES] = {{0}};
     for (int direction = 0; direction < CWENO_MAX_DIMENSIONS; direction++)
         share[direction] = bracket(m, direction, position[direction], cell[direction]);
     const int next = cell[0][1] - cell[0][0];
-    double *fields = w->blocks[0], at_probe[CWENO_MAX_VARIABLES + 1] = {0};
-    reader.bottom = fields + n * ROW;
-    for (int k = 0; k < (m->dims == 3 ? LINES : 2); k++) {
-        const int row = row_of(m, (grid_cell){{0, cell[1][k % 2], cell[2][k / 2]}});
+    double *fields = w->blocks[0];
+    reader.bottom = fields + (ptrdiff_t)m->variables * ROW;
+    for (int k = 0; k < (m->dims == 3 ? PROBE_LINES : 2); k++) {
+        const grid_cell first = {{cell[0][0], cell[1][k % 2], cell[2][k / 2]}};
+        const int row = row_of(m, first);
         if (row < d->own.first_row || row >= d->own.first_row + d->own.rows)
             continue;
         reader.method->averages(&reader, row, cell[0][0], 1 + next, fields);
-        for (ptrdiff_t c = 0; c < held; c++)
-            lines[c][k] = between(isnan(fields[0]) ? NAN : fields[c * ROW],
-                                  isnan(fields[next]) ? NAN : fields[c * ROW + next], share[0]);
+        worker_gradients(w, d, first, 1 + next);
+        for (ptrdiff_t c = 0; c < count; c++) {
+            const double *pair = c < held ? fields + c * ROW : w->gradients + (c - held) * ROW;
+            lines[c][k] = between(isnan(fields[0]) ? NAN : pair[0],
+                                  isnan(fields[next]) ? NAN : pair[next], share[0]);
+        }
     }
-    partition_sum(part, lines[0], LINES * (size_t)held);
-    for (ptrdiff_t c = 0; c < held; c++) {
+    partition_sum(part, lines[0], PROBE_LINES * (size_t)count);
+    for (ptrdiff_t c = 0; c < count; c++) {
         const double lower = between(lines[c][0], lines[c][1], share[1]);
-        at_probe[c] = 0 + (m->dims < 3 ? lower
-                                       : between(lower, between(lines[c][2], lines[c][3], share[1]),
-                                                 share[2]));
+        values[c] = 0 + (m->dims < 3 ? lower
+                                     : between(lower, between(lines[c][2], lines[c][3], share[1]),
+                                               share[2]));
     }
+}
 
+/* The other fields are derived from what is interpolated. */
+static void record_probe(partition *part, state_reader reader, const double *position,
+                         double *out) {
+    const model *m = &part->model;
+    const ptrdiff_t n = m->variables;
+    worker *w = reader.worker;
+    double *fields = w->blocks[0], at_probe[MOST_PROBED] = {0};
+    interpolate_probe(part, reader, position, at_probe);
     for (ptrdiff_t c = 0; c < n; c++)
         fields[c * ROW] = at_probe[c];
+    for (ptrdiff_t k = 0; k < m->derived_gradients.count; k++)
+        w->gradients[k * ROW] = at_probe[n + m->has_bottom + k];
     w->columns[0].x[0] = position[0];
     block_pad(fields, m->variables, 1);
-    evaluate_derived(&w->evaluator, fields,
+    evaluate_derived(&w->evaluator, fields, w->gradients,
                      &(place){.count = ROW_UNIT,
                               .x = w->columns[0].x,
                               .y = position[1],
                               .z = position[2],
-                              .t = d->time});
+                              .t = reader.domain->time});
     for (ptrdiff_t field = 0; field < m->fields; field++)
         out[field] = fields[field * ROW];
     if (m->has_bottom) {

@@ -7,7 +7,8 @@
 static bool is_far(const model *m, const extremes *s, int direction, const double *cells) {
     for (int c = 0; c < m->variables; c++, cells += ROW) {
         const double jump = cells[0] - cells[1], slope = cells[1] - cells[2];
-        if (!m->constant_flux[direction][c] && extremes_span(s, c, m->dims) > 0 &&
+        if (!m->constant_flux[direction][c] && !model_is_psi(m, c) &&
+            extremes_span(s, c, m->dims) > 0 &&
             fmin(fabs(jump), fabs(jump - slope)) > 0.15 * extremes_span(s, c, m->dims))
             return true;
     }

@@ -174,6 +174,7 @@ cweno_status initial_data_convert(cweno_solver *solver, cweno_error *error) {
         return CWENO_OK;
     state_reader reader = {.method = solver->method, .domain = &averages->domain};
     solver->method->prepare_reader(part, &averages->extremes, &reader);
+    reader.concentrations = tracer_ranges_of(&part->model, &averages->extremes, &solver->tracers);
     threads_run(&part->threads, averages->domain.own,
                 (tile_task){fill_tile, &(filling){solver, &reader}, 64 * TILE, false});
     averages->domain.holds_centres = true;

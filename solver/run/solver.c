@@ -8,6 +8,7 @@
 #include "run/diagnose.h"
 #include "run/growth.h"
 #include "run/hyperbolicity.h"
+#include "run/tracer_range.h"
 #include "run/warnings.h"
 
 #include <math.h>
@@ -73,6 +74,8 @@ static bool prepare(cweno_solver *solver, const cweno_problem *problem,
                       solver->now->domain.ghost, &part->memory, error) ||
         (m->has_equilibrium && !options->resume && !check_steadiness(w, error)))
         return false;
+    if (model_has_tracers(m) && !find_tracer_ranges(m, &solver->tracers, error))
+        return false;
     cweno_solver_set_threads(solver, options->threads);
     return options->resume ? load_checkpoint(solver, options->resume, error)
                            : initial_data_load(solver, error);
@@ -113,7 +116,8 @@ static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
          check_hyperbolicity(part, &solver->now->domain, &solver->now->extremes, 0,
                              &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK))
         return false;
-    if (check_prescribed(solver->now, error) != CWENO_OK)
+    if (check_prescribed(solver->now, error) != CWENO_OK ||
+        check_diffusivity(part, solver->now, error) != CWENO_OK)
         return false;
     if (solver->is_sketch)
         return true;
@@ -220,7 +224,7 @@ void cweno_solver_scales(cweno_solver *solver, double values[CWENO_SCALES]) {
     solver->method->prepare_reader(&solver->partition, &solver->now->extremes, &reader);
     values[SCALE_SPEED] = reader.top_speed;
     memcpy(values + SCALE_STATE, reader.scale.state, sizeof reader.scale.state);
-    memcpy(values + SCALE_CONCENTRATIONS, reader.concentrations, sizeof reader.concentrations);
+    memcpy(values + SCALE_CONCENTRATIONS, &reader.concentrations, sizeof reader.concentrations);
 }
 
 const double *cweno_solver_history(const cweno_solver *solver, int *rows) {

@@ -13,6 +13,7 @@ struct cweno_solver {
     /* An attempt reads `now` and writes `next`, so one that fails can be tried again. */
     time_level levels[2 + MAX_SPARE_STATES], *now, *next;
     sampler initial;
+    tracer_ranges tracers; /* of the initial data */
     cweno_progress progress;
     bool skip_repeats, is_sketch;
     double *history;

@@ -74,6 +74,7 @@ static cweno_status run_attempt(cweno_solver *solver, attempt *a, cweno_error *e
                                                   .spare = solver->levels + 2,
                                                   .expected = a->expected,
                                                   .range = range ? a->range : NULL,
+                                                  .tracers = &solver->tracers,
                                                   .dt = a->dt,
                                                   .end_time = a->end_time,
                                                   .guarded = a->guarded,
@@ -93,7 +94,8 @@ typedef enum { ACCEPT, RETRY, GIVE_UP } verdict;
  * pass for smooth. */
 static bool has_outgrown(const model *m, const extremes *before, const extremes *after) {
     for (int c = 0; c < m->variables; c++)
-        if (extremes_span(after, c, m->dims) > 8 * extremes_span(before, c, m->dims))
+        if (model_is_physical_flow(m, c) &&
+            extremes_span(after, c, m->dims) > 8 * extremes_span(before, c, m->dims))
             return m->source || m->uses_time;
     return false;
 }
@@ -250,6 +252,8 @@ static cweno_status take_step(cweno_solver *solver, double until, cweno_error *e
                                 &progress->carry[CARRY_TRUE_SPEED], error);
     if (status == CWENO_OK)
         status = check_prescribed(solver->next, error);
+    if (status == CWENO_OK)
+        status = check_diffusivity(&solver->partition, solver->next, error);
     if (status == CWENO_OK)
         status = check_runaway(solver, solver->next, error);
     if (status == CWENO_OK)

@@ -39,6 +39,13 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
     return limits;
 }
 
+bool diffusion_sets_step(const model *m, const extremes *s) {
+    double waves = 0;
+    for (int d = 0; d < m->dims; d++)
+        waves += s->item[EXTREME_SPEED_X + d] * m->per_length[d];
+    return extremes_diffusion_rate(s, m) > 2 * waves;
+}
+
 bool state_is_still(const model *m, const extremes *s) {
     bool still = s->item[EXTREME_SPEED] == 0 && !m->source && !m->uses_time &&
                  !problem_needs_semi_discrete(m->problem);
@@ -72,6 +79,12 @@ cweno_status step_check(const model *m, const extremes *s, step_limits limits, d
                       "needs steps of %.3g, where %s %.3g",
                       rate, limits.source,
                       has_fixed_step(m) ? "lambda fixes them at" : "the waves allow", limits.waves);
+    } else if (!(limits.step > 1e-13 * fmax(given->end, time)) && diffusion_sets_step(m, s)) {
+        *item = EXTREME_DIFFUSIVITY_X;
+        status = error_set(error, CWENO_STEP_COLLAPSED,
+                           "a step of %.3g, at a diffusivity of %.3g, is too short ever to reach "
+                           "t = %g",
+                           limits.step, extremes_diffusivity(s), given->end);
     } else if (!(limits.step > 1e-13 * fmax(given->end, time))) {
         status = error_set(error, CWENO_STEP_COLLAPSED,
                            "a step of %.3g, at a wave speed of %.3g, is too short ever to reach "

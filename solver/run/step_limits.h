@@ -26,4 +26,6 @@ cweno_status step_check(const model *m, const extremes *s, step_limits limits, d
 /* The factor by which a step that led to this state has to shrink, or 1 if it can stand. */
 double step_overshoot(const model *m, const extremes *after, double dt, bool implicit);
 
+bool diffusion_sets_step(const model *m, const extremes *s);
+
 #endif

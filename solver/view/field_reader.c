@@ -34,7 +34,7 @@ bool field_reader_has_exact(const field_reader *reader, int field) {
     if (reader->no_exact.status != CWENO_OK || field < 0 ||
         field >= reader->partition->model.fields)
         return false;
-    bool covered = exact->is_state;
+    bool covered = exact->is_state && !reader->partition->model.field_has_gradient[field];
     for (int k = 0; k < exact->count; k++)
         covered |= exact->fields[k] == field;
     return covered;
@@ -75,10 +75,12 @@ const double *field_reader_block(field_reader *reader, cweno_quantity quantity, 
         state->method->averages(state, row, first, count, reader->fields);
     else
         state->method->centres(state, row, first, count, reader->fields);
-    if (!exact || reader->exact.sampler.is_state)
-        worker_derive(state->worker, reader->fields, cell_of(state->domain->model, first, row),
-                      count, state->domain->time);
     const model *m = &reader->partition->model;
+    const grid_cell cell = cell_of(m, first, row);
+    const double *gradients =
+        exact ? NULL : worker_gradients(state->worker, state->domain, cell, count);
+    if (!exact || reader->exact.sampler.is_state)
+        worker_derive(state->worker, reader->fields, gradients, cell, count, state->domain->time);
     double *bottom = reader->fields + (ptrdiff_t)(m->fields - 1) * ROW, *surface = bottom - ROW;
     for (int i = 0; i < count && m->has_bottom && quantity == CWENO_AVERAGES; i++) {
         bottom[i] = state->bottom[i];

@@ -58,7 +58,7 @@ void cweno_view_use_scales(cweno_view *view, const double values[CWENO_SCALES]) 
     domain_refresh(&view->domain, view->domain.time);
     reader->top_speed = values[SCALE_SPEED];
     memcpy(reader->scale.state, values + SCALE_STATE, sizeof reader->scale.state);
-    memcpy(reader->concentrations, values + SCALE_CONCENTRATIONS, sizeof reader->concentrations);
+    memcpy(&reader->concentrations, values + SCALE_CONCENTRATIONS, sizeof reader->concentrations);
     view->has_scales = true;
 }
 
@@ -100,7 +100,8 @@ cweno_status cweno_view_cells(cweno_view *view, cweno_quantity quantity, int ind
         status = error_set(error, CWENO_INVALID, "there are no %d columns from %d", count, first);
     const bool is_held =
         quantity == (view->partition.threads.needs->holds_centres ? CWENO_POINTS : CWENO_AVERAGES);
-    if (status == CWENO_OK && !view->has_scales && !is_held && quantity < CWENO_EXACT_AVERAGES)
+    const bool reads_ghosts = !is_held || (index >= m->variables && m->derived_gradients.count > 0);
+    if (status == CWENO_OK && !view->has_scales && reads_ghosts && quantity < CWENO_EXACT_AVERAGES)
         status = find_scales(view, error);
     if (status != CWENO_OK)
         return status;

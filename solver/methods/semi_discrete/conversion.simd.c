@@ -2,8 +2,8 @@
  * totals are kept. In 2D the result is the mean of both orders of the directions, which keeps a
  * transposed state transposed. In 3D six orders would cost too much, so all directions act at once,
  * with the leading term of what they do to each other. That is of sixth order. */
-#include "methods/semi_discrete/stencils.h"
 #include "methods/semi_discrete/tiles.h"
+#include "methods/semi_discrete/tracers.h"
 
 #include <stdlib.h>
 
@@ -47,11 +47,13 @@ INLINE void raw_terms(int n, const conversion *how, const face_row *row, double 
     }
 }
 
+static double faces_at_once(const model *m) { return m->dims == 3 ? 6 : 2; }
+
 /* A cell becomes the mean of as many states as faces act on it at once. Flags the faces for which
  * either side's is inadmissible, or clearly out of range. */
 static void flag_terms(const conversion *how, const face_row *row, const double *terms) {
     face_work *work = &how->own->faces;
-    const double *range = how->range, faces = work->model->dims == 3 ? 6 : 2;
+    const double *range = how->range, faces = faces_at_once(work->model);
     for (int side = 0; side < 2; side++) {
         double *state = work->packed[0];
         for (ptrdiff_t c = 0; c < work->model->variables; c++)
@@ -67,7 +69,7 @@ static void flag_terms(const conversion *how, const face_row *row, const double 
 }
 
 /* Where the material is unresolved there is no term, so a state of rest is shown as one. */
-static void face_terms(const conversion *how, const face_row *row, const double *cross,
+static void flow_terms(const conversion *how, const face_row *row, const double *cross,
                        double *terms) {
     face_work *work = &how->own->faces;
     const model *m = work->model;
@@ -92,6 +94,39 @@ static void face_terms(const conversion *how, const face_row *row, const double 
         for (ptrdiff_t c = 0; c < held_rows(m) && !all(kept); c++)
             store(terms + c * ROW + i, choose(kept, load(terms + c * ROW + i), splat(0)));
     }
+}
+
+/* A tracer has its own jumps, and its own range. A term takes from the cell above its face. */
+static void limit_tracer_terms(const conversion *how, const face_row *row, double *terms) {
+    const model *m = how->own->faces.model;
+    for (ptrdiff_t variable = m->flow_variables; variable < m->variables; variable++) {
+        const double *range = how->reader->concentrations.of[variable];
+        const double scale = range[1] - range[0] > 1e-100 ? 1 / (range[1] - range[0]) : 0;
+        EACH_VECTOR (i, row->count) {
+            vec c[LINE];
+            for (int k = 0; k < LINE; k++)
+                c[k] = concentration_at(row, k, variable, i);
+            const vec rough = roughness(c, seventh_difference(c), scale), mass = load(terms + i);
+            const vec lighter = vmin(load(row->cell[LEFT] + i), load(row->cell[RIGHT] + i));
+            const vec step =
+                minmod(c[4] - c[3], minmod(c[3] - c[2], c[5] - c[4])) + 0 * (c[2] + c[5]);
+            const vec limited =
+                mass * (0.5 * (c[LEFT] + c[RIGHT])) + how->factor[0] * lighter * step;
+            const vec wanted =
+                choose(is_smooth(1, &rough), load(terms + variable * ROW + i), limited);
+            const vec crossing =
+                amount_within(row, variable, i, range, faces_at_once(m), -mass, -wanted);
+            store(
+                terms + variable * ROW + i,
+                choose(finite_lanes(lighter + 0 * load(row->cell[LEFT] + i)), -crossing, splat(0)));
+        }
+    }
+}
+
+static void face_terms(const conversion *how, const face_row *row, const double *cross,
+                       double *terms) {
+    flow_terms(how, row, cross, terms);
+    limit_tracer_terms(how, row, terms);
 }
 
 static void add_terms(int variables, int count, const double *cells, const double *below,

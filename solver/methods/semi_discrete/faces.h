@@ -62,6 +62,8 @@ typedef struct {
     double guard_ratio[CWENO_MAX_DIMENSIONS];
     double film;         /* a depth of water that is as good as dry */
     const double *range; /* that a scalar keeps; or NULL */
+    tracer_ranges tracers;
+    double cleaning_speed; /* at which MHD carries div B away */
 } flux_plan;
 
 /* What the coefficients of a flux do along a face's line. Bit k, from 1 to 5, marks a jump between
@@ -92,6 +94,9 @@ typedef struct {
 #define rough_fluxes ISA_NAME(rough_fluxes)
 #define interface_fluxes ISA_NAME(interface_fluxes)
 #define guard_fluxes ISA_NAME(guard_fluxes)
+#define carry_tracers ISA_NAME(carry_tracers)
+#define clean_fluxes ISA_NAME(clean_fluxes)
+#define allow_for_divergence ISA_NAME(allow_for_divergence)
 
 /* Fills a block with the flux of every face, less that of an equilibrium. Open water has one row
  * more: its flux of normal momentum is for the cell on the left, and that row for the one on the
@@ -117,6 +122,14 @@ double scalar_interface_flux(face_work *work, const face_row *row, int face);
 /* Limits the fluxes that could make a cell inadmissible, and counts them. */
 void guard_fluxes(face_work *work, const face_row *row, double *flux);
 
+/* Fills in the tracers' fluxes, once that of the density is final. */
+void carry_tracers(face_work *work, const face_row *row, double *flux);
+
+/* Gives MHD's normal field and psi the fluxes that carry div B away. */
+void clean_fluxes(const face_work *work, const face_row *row, double *flux);
+/* Adds Powell's term, times `factor`, to the states that the guard tries for one side's cells. */
+void allow_for_divergence(const face_row *row, int side, double factor, double *state);
+
 /* `count` columns of a place, from the one that is `by` along. */
 static inline place shifted_place(place where, int by, int count) {
     where.x += by;
@@ -134,6 +147,13 @@ static inline face_row departures_of(const model *m, const face_row *whole) {
     return row;
 }
 
+/* The equilibrium's flux between two cells of such a row. */
+static inline double steady_flux(const face_row *row, ptrdiff_t at) {
+    const double *left = row->cell[LEFT] + row->to_flux + at,
+                 *right = row->cell[RIGHT] + row->to_flux + at;
+    return ((left[row->to_whole] - *left) + (right[row->to_whole] - *right)) / 2;
+}
+
 /* Calls function(n, ...) with n a constant for small systems, so that its loops unroll. */
 #define WITH_VARIABLES(n, function, ...)                                                           \
     ((n) == 1   ? function(1, __VA_ARGS__)                                                         \
@@ -141,6 +161,7 @@ static inline face_row departures_of(const model *m, const face_row *whole) {
      : (n) == 3 ? function(3, __VA_ARGS__)                                                         \
      : (n) == 4 ? function(4, __VA_ARGS__)                                                         \
      : (n) == 5 ? function(5, __VA_ARGS__)                                                         \
+     : (n) == 9 ? function(9, __VA_ARGS__)                                                         \
                 : function(n, __VA_ARGS__))
 
 /* The lanes of the vector at i that are among the first `count`. */

@@ -27,13 +27,6 @@ INLINE int linear_fluxes(int n, face_work *work, const face_row *row, double *fl
     return rough;
 }
 
-/* The equilibrium's, between two cells. */
-static double steady_flux(const face_row *row, ptrdiff_t at) {
-    const double *left = row->cell[LEFT] + row->to_flux + at,
-                 *right = row->cell[RIGHT] + row->to_flux + at;
-    return ((left[row->to_whole] - *left) + (right[row->to_whole] - *right)) / 2;
-}
-
 /* A nonlinear scalar law has a rule of its own for a jump, and takes the rough flux beside one.
  * Any other law upwinds the flux itself wherever the material is unresolved. */
 static int treat_materials(face_work *work, const face_row *row, const face_row *whole, int rough,
@@ -107,7 +100,7 @@ static void guard_departure(face_work *work, const face_row *row, const face_row
             flux[at] += guarded[at] - unguarded[at];
 }
 
-void face_fluxes(face_work *work, const face_row *whole, double *flux) {
+static void flow_fluxes(face_work *work, const face_row *whole, double *flux) {
     const model *m = work->model;
     if (m->is_open_water) {
         water_fluxes(work, whole, flux);
@@ -115,7 +108,7 @@ void face_fluxes(face_work *work, const face_row *whole, double *flux) {
         return;
     }
     const face_row row = departures_of(m, whole);
-    int rough = WITH_VARIABLES(m->variables, linear_fluxes, work, &row, flux);
+    int rough = WITH_VARIABLES(m->flow_variables, linear_fluxes, work, &row, flux);
     const bool unresolved = find_materials(work, whole, row.direction);
     if (unresolved)
         rough = treat_materials(work, &row, whole, rough, flux);
@@ -124,9 +117,17 @@ void face_fluxes(face_work *work, const face_row *whole, double *flux) {
                      unresolved ? work->material : NULL, flux);
     if (m->transport != EXPR_NONE && rough > 0)
         match_linear_velocity(work, &row, rough, flux);
+    if (model_is_mhd(m))
+        clean_fluxes(work, &row, flux);
     stop_what_cannot_move(m, &row, flux);
     if (work->plan->guarded && m->has_equilibrium)
         guard_departure(work, &row, whole, flux);
     else if (work->plan->guarded)
         guard_fluxes(work, whole, flux);
+}
+
+void face_fluxes(face_work *work, const face_row *row, double *flux) {
+    flow_fluxes(work, row, flux);
+    if (model_has_tracers(work->model))
+        carry_tracers(work, row, flux);
 }

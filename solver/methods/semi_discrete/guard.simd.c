@@ -45,6 +45,8 @@ static bool flag_faces(face_work *work, const face_row *row, const double *flux)
                 vec excess = load(flux + at) - load(cell + row->to_flux + at);
                 store(state + at, madd(splat(side ? ratio : -ratio), excess, load(cell + at)));
             }
+        if (model_is_mhd(work->model))
+            allow_for_divergence(row, side, -ratio, state);
         evaluate_flags(&work->worker->evaluator, state, &row->beside[side], work->plan->any_speed,
                        work->flags);
     }

@@ -250,7 +250,7 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
     evaluate_mean_speed(e, b.cells, &ends, b.direction, work->means);
     evaluate_flux(e, b.cells, &with_middles, b.direction, b.fluxes);
     evaluate_waves(e, segment(&b, b.cells, BESIDE), &beside, b.direction, work->waves);
-    WITH_VARIABLES(m->variables, find_edges, &b);
+    WITH_VARIABLES(m->flow_variables, find_edges, &b);
     if (m->has_bounds)
         keep_edges_admissible(&b);
     join_edges(&b);

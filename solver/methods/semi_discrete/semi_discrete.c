@@ -16,6 +16,33 @@ static const tile_kernels *kernels(const model *m) {
     return ISA_SELECT(m->isa, semi_discrete_tiles);
 }
 
+static patch *create_patch(worker *w) {
+    const model *m = w->evaluator.model;
+    const gradient_set *set = &m->diffusion.gradients;
+    const box brick = largest_brick(m);
+    arena *memory = &w->memory;
+    size_t size = (size_t)padded(min_int(brick.count[0], m->cells[0]) + 2 * PATCH_HALO) + ROW_UNIT;
+    for (int d = 1; d < m->dims; d++)
+        size *= (size_t)min_int(brick.count[d], m->cells[d]) + (size_t)2 * PATCH_HALO;
+    size += (size_t)2 * ROW_UNIT;
+    patch *p = arena_object(memory, sizeof *p);
+    if (!p)
+        return NULL;
+    const int rows = max_int(m->variables + 1, set->operands);
+    *p = (patch){.worker = w,
+                 .model = m,
+                 .state = arena_doubles(memory, size * m->variables),
+                 .operands = arena_doubles(memory, size * set->operands),
+                 .mirrored = arena_doubles(memory, size * set->operands * m->dims * m->has_solids),
+                 .flux = arena_doubles(memory, size * (m->variables + 1)),
+                 .block = arena_block(memory, m->variables),
+                 .results = {arena_block(memory, rows), arena_block(memory, rows)},
+                 .gradients = arena_block(memory, set->count),
+                 .x = arena_block(memory, 1),
+                 .columns = columns_create(memory)};
+    return p;
+}
+
 static void *create_scratch(worker *w) {
     const model *m = w->evaluator.model;
     const int n = m->variables + 1, rows = block_rows(m);
@@ -50,10 +77,18 @@ static void *create_scratch(worker *w) {
     own->areas = arena_block(memory, 2);
     own->result = arena_block(memory, n);
     const box brick = largest_brick(m);
+    const size_t brick_size = (size_t)box_rows(&brick) * m->variables * brick.count[0];
     if (m->dims == 3)
-        own->along_z =
-            arena_doubles(memory, (size_t)box_rows(&brick) * m->variables * brick.count[0]);
+        own->along_z = arena_doubles(memory, brick_size);
+    if (m->has_diffusion) {
+        own->diffused = arena_doubles(memory, brick_size);
+        own->patch = create_patch(w);
+    }
     return own;
+}
+
+static void measure_diffusion(worker *w, box cells, const void *measured_domain) {
+    kernels(w->evaluator.model)->measure_diffusion(w, measured_domain, cells);
 }
 
 /* ---- The step ---- */
@@ -63,7 +98,7 @@ static double cells_per_time(const model *m, const extremes *s) {
     vec along[CWENO_MAX_DIMENSIONS];
     for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
         along[d] = splat(s->item[EXTREME_SPEED_X + d] * m->per_length[d]);
-    return sum_of_three(along[0], along[1], along[2])[0];
+    return sum_of_three(along[0], along[1], along[2])[0] + extremes_diffusion_rate(s, m);
 }
 
 static double courant(const model *m, const extremes *s, double dt) {
@@ -82,12 +117,16 @@ static double longest_step(const model *m, const extremes *s, bool guarded) {
 static flux_plan plan_of(const model *m, const step_request *request) {
     const extremes *s = request->expected;
     const double rate = cells_per_time(m, s), least_share = 1e-3;
-    flux_plan plan = {
-        .any_speed = s->item[EXTREME_SPEED], .guarded = request->guarded, .range = request->range};
+    flux_plan plan = {.any_speed = s->item[EXTREME_SPEED],
+                      .guarded = request->guarded,
+                      .range = request->range,
+                      .tracers = tracer_ranges_of(m, s, request->tracers),
+                      .cleaning_speed = INFINITY};
     scale_by_spans(m, s, plan.scale);
     plan.film = 1e-7 * extremes_magnitude(s, 0, 0);
     for (int d = 0; d < m->dims; d++) {
         plan.top_speed[d] = s->item[EXTREME_SPEED_X + d];
+        plan.cleaning_speed = fmin(plan.cleaning_speed, plan.top_speed[d]);
         double share = rate > 0 ? plan.top_speed[d] * m->per_length[d] / rate : 1.0 / m->dims;
         share = (share + least_share) / (1 + m->dims * least_share);
         plan.guard_ratio[d] = 2 * request->dt / STAGES_PER_STEP * m->per_length[d] / share;
@@ -169,6 +208,7 @@ static void prepare_reader(partition *part, const extremes *s, state_reader *r) 
     if (part->model.has_bottom)
         r->scale.state[part->model.variables] = r->scale.state[0];
     r->top_speed = s->item[EXTREME_SPEED];
+    r->concentrations = tracer_ranges_of(&part->model, s, NULL);
     for (int k = 0; k < part->threads.created; k++) {
         tile_work *own = part->threads.workers[k]->scratch;
         for (int row = 0; row < CACHED_ROWS; row++)
@@ -244,7 +284,8 @@ const method semi_discrete_method = {
     .needs = {.ghost = GHOST,
               .holds_centres = true,
               .create_scratch = create_scratch,
-              .measures = measures},
+              .measures = measures,
+              .measure_diffusion = measure_diffusion},
     .steps_per_attempt = 1,
     .spare_states = 2,
     .scratch_rows = 80,

@@ -48,13 +48,14 @@ static int list_rows(mirrored_row *rows, int count, ptrdiff_t offset, int more, 
 /* The rows of a block that faces in this direction read. */
 static int rows_to_mirror(const model *m, int d, mirrored_row *rows) {
     const int n = m->variables;
+    const bool *odd = m->odd_at_solids[d];
     int count = list_rows(rows, 0, (ptrdiff_t)n * ROW, m->has_bottom, NULL, false);
     count = list_rows(rows, count, to_coefficients(m), m->first_coefficient[m->dims], NULL, false);
-    count = list_rows(rows, count, to_ground(m, GROUND_EQUILIBRIUM), m->has_equilibrium * n,
-                      m->odd[d], false);
+    count = list_rows(rows, count, to_ground(m, GROUND_EQUILIBRIUM), m->has_equilibrium * n, odd,
+                      false);
     for (int k = 0; k <= m->has_equilibrium; k++) {
-        count = list_rows(rows, count, k * to_departure(m), n, m->odd[d], false);
-        count = list_rows(rows, count, k * to_departure(m) + to_flux(m, d), n, m->odd[d], true);
+        count = list_rows(rows, count, k * to_departure(m), n, odd, false);
+        count = list_rows(rows, count, k * to_departure(m) + to_flux(m, d), n, odd, true);
     }
     return count;
 }

@@ -1,6 +1,7 @@
 /* One stage on a brick. Rows stream through a ring: a row's faces along x are done as it arrives,
  * and it is finished once the four rows above it have come too. In 3D the rows first stream along z
  * in the same way. */
+#include "law/mhd.h"
 #include "methods/semi_discrete/tiles.h"
 
 typedef struct {
@@ -62,6 +63,11 @@ static void upwind_inflow(sweep *s, const face_row *faces, int first, int count,
                 isnan(own[at]) || work->model->constant_flux[row.direction][c] ? flux[at] : own[at];
 }
 
+/* Whether a variable's flux is the cleaning's, of which a side knows nothing. */
+static bool is_cleaned(const model *m, int direction, int variable) {
+    return model_is_mhd(m) && (variable == MHD_FIELD + direction || variable == MHD_PSI);
+}
+
 /* `count` faces from the `first` lie on a side, where they end the lines of the cells from `cell`
  * on. */
 static void apply_side(sweep *s, const face_row *faces, cweno_side side, int first, int count,
@@ -72,9 +78,14 @@ static void apply_side(sweep *s, const face_row *faces, cweno_side side, int fir
         !s->stage->plan->guarded)
         upwind_inflow(s, faces, first, count, flux);
     for (int i = 0; i < count && d->side_flux[side]; i++) {
-        const double *given = domain_side_flux(d, side, side_line_of(m, side, cell) + i);
+        const int line = side_line_of(m, side, cell) + i;
+        const double *given = domain_side_flux(d, side, line);
         for (ptrdiff_t c = 0; given && c < m->variables + m->is_open_water; c++)
-            flux[c * ROW + first + i] = given[c < m->variables ? c : 1 + faces->direction];
+            if (!is_cleaned(m, faces->direction, (int)c))
+                flux[c * ROW + first + i] = given[c < m->variables ? c : 1 + faces->direction];
+        if (side_type_at(&d->sides->rules[side], line) == CWENO_NO_SLIP)
+            for (ptrdiff_t c = 0; c < m->variables; c++)
+                flux[c * ROW + first + i] *= m->odd[faces->direction][c];
     }
 }
 
@@ -128,6 +139,14 @@ static void add_source(sweep *s, const double *state, place where, double dt, do
                   load(change + c * ROW + i) - dt * load(source + c * ROW + i));
 }
 
+static void add_diffusion(sweep *s, grid_cell row, double *change) {
+    const model *m = s->stage->from->model;
+    const double *diffused = s->own->diffused + brick_offset(m, &s->cells, row);
+    for (ptrdiff_t c = 0; c < m->variables; c++, diffused += padded(s->count))
+        EACH_VECTOR (i, s->count)
+            store(change + c * ROW + i, load(change + c * ROW + i) + load(diffused + i));
+}
+
 static void change_along_x(sweep *s, grid_cell row) {
     const model *m = s->stage->from->model;
     const int count = s->count, first = row.at[0];
@@ -152,6 +171,8 @@ static void change_along_x(sweep *s, grid_cell row) {
         EACH_VECTOR (i, count)
             store(change + c * ROW + i, ratio * (load_after(upper + i) - load(lower + i)));
     }
+    if (m->has_diffusion)
+        add_diffusion(s, row, change);
     if (m->source && !s->stage->implicit)
         add_source(s, cells, where, dt, change);
     if (m->source && m->has_equilibrium)
@@ -214,6 +235,8 @@ static void store_row(sweep *s, grid_cell row, double weight, double *block, con
     }
     if (m->is_open_water)
         settle_water(&s->own->faces, before, count, m->source != NULL, block);
+    if (m->is_open_water && model_has_tracers(m))
+        settle_tracers(&s->own->faces, count, block);
     domain_store(&to->domain, to->state, row_of(m, row), row.at[0], count, block);
 }
 
@@ -254,6 +277,10 @@ static void finish_row(sweep *s, grid_cell row) {
         take_outflows(3, s, row, result);
     if (m->has_friction)
         rub_water(m, u, count, now->dt, result);
+    if (model_is_mhd(m))
+        damp_divergence(&s->own->faces, u, count, now->dt, result);
+    if (model_is_mhd(m) && now->plan->guarded)
+        rescue_pressure(&s->own->faces, now->from, u, row, count, now->dt, result);
 
     if (now->blend) {
         double *other = s->own->flux[2];
@@ -314,11 +341,13 @@ void run_stage(worker *w, const stage *now, box brick) {
     if (measures)
         finished = place_columns(m, w->columns[0], centre_of(left), count, now->measure_at);
 
+    if (m->has_diffusion)
+        diffuse_brick(w, now, brick);
     for (int j = 0; j < brick.count[1] && m->dims == 3; j++)
         change_along_z(&s, moved(brick.first, 1, j));
     for (int k = 0; k < brick.count[2] && worker_continues(w, 0); k++)
         sweep_plane(&s, moved(brick.first, 2, k), measures ? &finished : NULL);
 }
 
-const tile_kernels ISA_NAME(semi_discrete_tiles) = {run_stage, convert_row, find_cut_cells_in,
-                                                    weigh_row};
+const tile_kernels ISA_NAME(semi_discrete_tiles) = {run_stage, measure_diffusivities, convert_row,
+                                                    find_cut_cells_in, weigh_row};

@@ -3,7 +3,7 @@
 #ifndef CWENO_TILES_H
 #define CWENO_TILES_H
 
-#include "methods/semi_discrete/faces.h"
+#include "methods/semi_discrete/patch.h"
 
 /* A face reaches 4 cells. The paper's weights need the averages of one cell more. */
 enum { REACH = LINE / 2, GHOST = REACH + 1 };
@@ -27,8 +27,10 @@ typedef struct {
     /* A stage's rings, by row modulo LINE; `change` is what x and the source contribute. */
     double *rows[LINE], *change[LINE];
     double *flux[3], *result;
-    double *areas;   /* of each column's two faces, over its volume */
-    double *along_z; /* what z contributes to a brick */
+    double *areas;    /* of each column's two faces, over its volume */
+    double *along_z;  /* what z contributes to a brick */
+    double *diffused; /* and what diffusion does */
+    patch *patch;
     cached_row cache[CACHED_ROWS];
 } tile_work;
 
@@ -36,6 +38,8 @@ typedef struct {
 static inline box largest_brick(const model *m) {
     if (m->dims == 3)
         return (box){.count = {128, 16, 16}};
+    if (m->dims == 2 && m->has_diffusion)
+        return (box){.count = {128, 64, 1}};
     return (box){.count = {m->dims == 2 && m->variables > 2 ? 256 : TILE, m->cells[1], 1}};
 }
 
@@ -64,6 +68,7 @@ typedef struct {
 
 typedef struct {
     void (*stage)(worker *w, const stage *now, box brick);
+    void (*measure_diffusion)(worker *w, const domain *from, box brick);
     /* Centre values to cell averages, or back. `range`, if any, is kept. */
     void (*convert)(const state_reader *r, bool to_averages, const double *range, int row,
                     int first, int count, double *block);
@@ -85,6 +90,25 @@ void rub_water(const model *m, const double *before, int count, double dt, doubl
 /* Stills films, and stops a sink at a dry bed. */
 void settle_water(const face_work *work, const double *before, int count, bool has_sink,
                   double *state);
+
+#define settle_tracers ISA_NAME(settle_tracers)
+#define damp_divergence ISA_NAME(damp_divergence)
+#define rescue_pressure ISA_NAME(rescue_pressure)
+#define diffuse_brick ISA_NAME(diffuse_brick)
+#define measure_diffusivities ISA_NAME(measure_diffusivities)
+
+/* The concentration in a film is mostly round-off, so this holds it within range. */
+void settle_tracers(const face_work *work, int count, double *state);
+/* Damps MHD's psi. */
+void damp_divergence(const face_work *work, const double *before, int count, double dt,
+                     double *state);
+/* Where the field is strong, div B can take the pressure below zero whatever the fluxes. Those
+ * cells alone get Powell's source, which does not conserve, and count as limited. */
+void rescue_pressure(face_work *work, const domain *from, const double *before, grid_cell first,
+                     int count, double dt, double *state);
+/* Fills the worker's `diffused` with what each cell loses. */
+void diffuse_brick(worker *w, const stage *now, box brick);
+void measure_diffusivities(worker *w, const domain *from, box brick);
 
 #define run_stage ISA_NAME(run_stage)
 #define convert_row ISA_NAME(convert_row)

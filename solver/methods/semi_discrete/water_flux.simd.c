@@ -9,9 +9,9 @@
  * The others use hydrostatic reconstruction (Audusse and others 2004). */
 #include "methods/semi_discrete/packing.h"
 
-INLINE void load_bottom(const face_work *work, int n, const double *const cell[LINE], ptrdiff_t i,
+INLINE void load_bottom(const face_work *work, const double *const cell[LINE], ptrdiff_t i,
                         int first, int last, vec *bottom) {
-    const ptrdiff_t at = (ptrdiff_t)n * ROW + i;
+    const ptrdiff_t at = (ptrdiff_t)work->model->variables * ROW + i;
     const bool has_bottom = work->model->has_bottom;
     vec datum = has_bottom ? 0.5 * (load(cell[LEFT] + at) + load(cell[RIGHT] + at)) : splat(0);
     _Pragma("GCC unroll 8") for (int k = first; k <= last; k++) bottom[k] =
@@ -40,7 +40,7 @@ INLINE int linear_water(int n, face_work *work, const face_row *row, double *flu
     EACH_VECTOR (i, row->count) {
         vec h[LINE], bottom[LINE], u[LINE], f[LINE], roughnesses[3], momentum = splat(0);
         load_line(row->cell, i, h);
-        load_bottom(work, n, row->cell, i, 0, LINE - 1, bottom);
+        load_bottom(work, row->cell, i, 0, LINE - 1, bottom);
         EACH_VARIABLE (c, n) {
             load_line(row->cell, c * ROW + i, u);
             _Pragma("GCC unroll 8") for (int k = 0; k < LINE; k++) u[k] += c ? splat(0) : bottom[k];
@@ -149,7 +149,7 @@ INLINE void prepare_cells(int n, const face_work *work, double *const cell[LINE]
                           ptrdiff_t to_velocity, int width) {
     EACH_VECTOR (i, width) {
         vec bottom[LINE];
-        load_bottom(work, n, (const double *const *)cell, i, 1, 6, bottom);
+        load_bottom(work, (const double *const *)cell, i, 1, 6, bottom);
         for (int k = 1; k <= 6; k++) {
             double *at = cell[k] + i;
             vec h = load(at), per_depth = choose(less(splat(1e-100), h), 1 / h, splat(0));
@@ -243,6 +243,9 @@ INLINE void fluxes_of(int n, face_work *work, const face_row *row, double *flux)
         rough_water(n, work, row, &b, flux);
     }
     limit_draining(n, work, row, flux);
+    if (model_has_tracers(work->model))
+        memcpy(flux + (ptrdiff_t)work->model->variables * ROW, flux + (ptrdiff_t)n * ROW,
+               (size_t)row->count * sizeof *flux);
 }
 
 void water_fluxes(face_work *work, const face_row *row, double *flux) {
