@@ -201,7 +201,7 @@ const char *problem_ground_feature(const cweno_problem *problem) {
 
 static bool has_derivatives(const cweno_problem *problem) {
     const cweno_equation *law = &problem->equation;
-    bool found = law->viscosity != NULL;
+    bool found = false;
     for (int c = 0; c < cweno_variable_count(problem); c++) {
         found |= law->diffusion[c] != NULL;
         for (int d = 0; d < problem->grid.dimensions && law->type == CWENO_CUSTOM; d++)
@@ -216,6 +216,7 @@ const char *problem_needs_semi_discrete(const cweno_problem *problem) {
     return problem->grid.dimensions == 3         ? "three dimensions"
            : problem->equation.type == CWENO_MHD ? "MHD"
            : problem->equation.tracer_count > 0  ? "tracers"
+           : problem->equation.viscosity         ? "viscosity"
            : has_derivatives(problem)            ? "diffusion"
                                                  : problem_ground_feature(problem);
 }

@@ -130,11 +130,13 @@ static expr_node least_in_plane(model *m, int c, int d, int e) {
 /* The eigenvalues of a triangular matrix are on its diagonal. */
 static void bound_diagonal(model *m, int d, expr_node *matrix) {
     expr_graph *g = m->graph;
-    expr_node largest = expr_constant(g, 0), deficit = largest;
+    expr_node largest = expr_constant(g, 0), deficit = largest, smallest = matrix[0];
     for (int c = 0; c < m->variables; c++) {
         const expr_node own = matrix[c * m->variables + c];
         largest = expr_binary(g, OP_MAX, largest, expr_absolute(g, own));
         deficit = expr_binary(g, OP_MAX, deficit, deficit_of(g, own));
+        if (model_is_physical_flow(m, c))
+            smallest = expr_binary(g, OP_MIN, smallest, own);
         for (int e = d + 1; e < m->dims; e++) {
             const expr_node least = least_in_plane(m, c, d, e);
             if (least != EXPR_NONE)
@@ -143,6 +145,8 @@ static void bound_diagonal(model *m, int d, expr_node *matrix) {
     }
     matrix[DIFFUSIVITY_LARGEST] = largest;
     matrix[DIFFUSIVITY_DEFICIT] = deficit;
+    matrix[DIFFUSIVITY_RESISTANCE] =
+        expr_binary(g, OP_DIVIDE, expr_constant(g, 1), expr_absolute(g, smallest));
 }
 
 static bool compile_direction(model *m, int d, expr_node hoop, cweno_error *error) {
@@ -159,7 +163,7 @@ static bool compile_direction(model *m, int d, expr_node hoop, cweno_error *erro
     terms->along[d].is_coupled = has_cycle(m, matrix);
     if (!terms->along[d].is_coupled)
         bound_diagonal(m, d, matrix);
-    const int entries = terms->along[d].is_coupled ? n * n : 2;
+    const int entries = terms->along[d].is_coupled ? n * n : DIFFUSIVITY_BOUNDS;
     uint64_t used = 0;
     if (!expr_gradients_used(m->graph, flux, rows, &used) ||
         !expr_gradients_used(m->graph, matrix, entries, &used))

@@ -10,9 +10,10 @@ struct model;
  * does where the solution undershoots. */
 #define DIFFUSIVITY_SLACK 2e-2
 
-/* The rows of a program of diffusivities, where the variables are not coupled. The second is the
- * most negative one, negated and divided by the slack that it has. */
-enum { DIFFUSIVITY_LARGEST, DIFFUSIVITY_DEFICIT };
+/* The rows of a program of diffusivities, where the variables are not coupled. The deficit is the
+ * most negative one, negated and divided by the slack that it has. The resistance is 1 over the
+ * least of the flow's. */
+enum { DIFFUSIVITY_LARGEST, DIFFUSIVITY_DEFICIT, DIFFUSIVITY_RESISTANCE, DIFFUSIVITY_BOUNDS };
 
 typedef struct {
     expr_node nodes[CWENO_MAX_DIMENSIONS * CWENO_MAX_VARIABLES]; /* by direction, then variable */

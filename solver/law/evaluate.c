@@ -388,6 +388,7 @@ static void bound_coupled(evaluator *e, int count, double *bounds) {
     widen_by_row(&bounds[DIFFUSIVITY_LARGEST], largest, count);
     widen_by_row(&bounds[DIFFUSIVITY_DEFICIT], reach, count);
     bounds[DIFFUSIVITY_LARGEST] = fmax(bounds[DIFFUSIVITY_LARGEST], 3 * imaginary);
+    bounds[DIFFUSIVITY_RESISTANCE] = INFINITY;
 }
 
 void evaluate_diffusivities(evaluator *e, const double *state, const double *gradients,
@@ -397,8 +398,8 @@ void evaluate_diffusivities(evaluator *e, const double *state, const double *gra
     const expr_program *program = terms->along[direction].diffusivity;
     if (!terms->along[direction].is_coupled) {
         evaluate_with_gradients(e, program, &terms->gradients, state, gradients, where, e->speeds,
-                                2);
-        for (ptrdiff_t k = 0; k < 2; k++)
+                                DIFFUSIVITY_BOUNDS);
+        for (ptrdiff_t k = 0; k < DIFFUSIVITY_BOUNDS; k++)
             widen_by_row(&bounds[k], e->speeds + k * ROW, count);
         return;
     }

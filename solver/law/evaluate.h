@@ -53,7 +53,7 @@ void evaluate_with_gradients(evaluator *e, const expr_program *program, const gr
                              const double *state, const double *gradients, const place *where,
                              double *block, int rows);
 
-/* Widens bounds[DIFFUSIVITY_LARGEST] and bounds[DIFFUSIVITY_DEFICIT] by the first `count` points.
+/* Widens the DIFFUSIVITY_BOUNDS by the first `count` points.
  */
 void evaluate_diffusivities(evaluator *e, const double *state, const double *gradients,
                             const place *where, int direction, int count, double *bounds);

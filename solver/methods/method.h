@@ -24,7 +24,7 @@ typedef struct {
     bool guarded; /* limit whatever would make a cell inadmissible, or leave the range */
     /* The least and the most of a scalar's data, which an inflow widens; NULL if it keeps none. */
     double *range;
-    const tracer_ranges *tracers; /* of the initial data */
+    const tracer_ranges *tracers; /* to keep */
     bool stops_at_fault;          /* leave the first stage that is not sound as the result */
     bool implicit;                /* in the source */
     bool skip_repeats;

@@ -12,6 +12,7 @@
 #include "run/hyperbolicity.h"
 #include "run/inflow_check.h"
 #include "run/solver.h"
+#include "run/tracer_range.h"
 #include "run/warnings.h"
 
 #include <math.h>
@@ -35,6 +36,8 @@ typedef struct {
     int halvings;
     double limited_cells;
     double range[2];
+    tracer_ranges tracers;
+    uint32_t tracer_ends; /* that are enforced */
     const extremes *expected;
     extremes outgrown; /* of a result that was far larger than the state before it */
 } attempt;
@@ -68,13 +71,14 @@ static cweno_status run_attempt(cweno_solver *solver, attempt *a, cweno_error *e
     const double *range = solver_range(solver);
     if (range)
         memcpy(a->range, range, sizeof a->range);
+    const tracer_ranges enforced = ranges_to_enforce(&part->model, a->tracers, a->tracer_ends);
     measure_begin(part);
     solver->method->attempt(part, &(step_request){.from = solver->now,
                                                   .to = solver->next,
                                                   .spare = solver->levels + 2,
                                                   .expected = a->expected,
                                                   .range = range ? a->range : NULL,
-                                                  .tracers = &solver->tracers,
+                                                  .tracers = &enforced,
                                                   .dt = a->dt,
                                                   .end_time = a->end_time,
                                                   .guarded = a->guarded,
@@ -139,8 +143,11 @@ static verdict judge(cweno_solver *solver, attempt *a) {
     double held[2];
     extremes_of_variable(after, 0, held);
     const bool in_range = !solver_range(solver) || !leaves_range(a->range, held[0], held[1]);
-    if (overshoot == 1 && (in_range || a->guarded))
-        return ACCEPT;
+    if (overshoot == 1 && (in_range || a->guarded)) {
+        const uint32_t enforced = a->tracer_ends;
+        a->tracer_ends |= ends_passed(m, &a->tracers, after);
+        return a->tracer_ends == enforced ? ACCEPT : RETRY;
+    }
     /* A speed that jumps is a cell close to vacuum. */
     if (!a->guarded && (overshoot == 1 || (m->has_bounds && overshoot <= 0.5))) {
         a->guarded = true;
@@ -222,6 +229,8 @@ static void accept(cweno_solver *solver, const attempt *a) {
     progress->carry[CARRY_GUARDED] = a->limited_cells > 0;
     if (solver_range(solver))
         memcpy(solver_range(solver), a->range, sizeof a->range);
+    if (model_has_tracers(m))
+        progress->carry[CARRY_TRACER_ENDS] = a->tracer_ends;
     progress->carry[CARRY_SHORT_PAIRS] += solver->method->smears && a->shrink == 1 &&
                                           !a->meets_event &&
                                           (a->is_sliver || a->dt < a->limits.step / 2);
@@ -242,6 +251,11 @@ static cweno_status take_step(cweno_solver *solver, double until, cweno_error *e
     attempt a = {.shrink = progress->steps ? 1 : solver->method->first_step,
                  .guarded = progress->carry[CARRY_GUARDED] != 0,
                  .expected = &solver->now->extremes};
+    const model *m = &solver->partition.model;
+    if (model_has_tracers(m)) {
+        a.tracers = tracer_ranges_of(m, a.expected, &solver->tracers);
+        a.tracer_ends = (uint32_t)fmax(0, fmin(progress->carry[CARRY_TRACER_ENDS], UINT32_MAX));
+    }
     cweno_status status = find_step(solver, until, &a, error);
     if (status == CWENO_OK && a.is_sliver)
         status = interpolate(solver, until, &a, error);

@@ -52,6 +52,26 @@ static void climb(sampling *data, int variable, int high, double *coordinates, d
     }
 }
 
+tracer_ranges ranges_to_enforce(const model *m, tracer_ranges ranges, uint32_t ends) {
+    for (int c = m->flow_variables; c < m->variables; c++) {
+        const double span = fmax(0, ranges.of[c][1] - ranges.of[c][0]);
+        ranges.of[c][0] -= ends >> 2 * c & 1 ? 0 : span;
+        ranges.of[c][1] += ends >> 2 * c & 2 ? 0 : span;
+    }
+    return ranges;
+}
+
+uint32_t ends_passed(const model *m, const tracer_ranges *ranges, const extremes *s) {
+    uint32_t ends = 0;
+    for (int c = m->flow_variables; c < m->variables; c++) {
+        double held[2];
+        extremes_of_concentration(s, c, held);
+        ends |= (uint32_t)((held[0] < ranges->of[c][0]) + 2 * (held[1] > ranges->of[c][1]))
+                << 2 * c;
+    }
+    return ends;
+}
+
 bool find_tracer_ranges(const model *m, tracer_ranges *ranges, cweno_error *error) {
     sampler initial;
     if (!sampler_create(&initial, m, &m->problem->initial, CWENO_PART_INITIAL, error))

@@ -16,7 +16,8 @@ enum {
     CARRY_FINDINGS,         /* a run_findings, as the bits of a whole number */
 
     /* The semi-discrete method has no use for the two entries on stability. */
-    CARRY_RANGE = CARRY_UNSTABLE_COURANT /* the least of a scalar's data, then the most */
+    CARRY_RANGE = CARRY_UNSTABLE_COURANT, /* the least of a scalar's data, then the most */
+    CARRY_TRACER_ENDS = CARRY_RANGE /* with tracers: the ends of their ranges that are enforced */
 };
 
 typedef struct {

@@ -151,7 +151,8 @@ def test_a_diffusivity_that_grows_with_the_gradient(daemon):
 def test_a_curve_that_moves_by_its_curvature_keeps_its_shape(daemon):
     shape = "t - log(cos(x))"
     x, u = profile(daemon, line(scalar("-atan(diff(u, x))"), [-1, 1], 80, "-log(cos(x))", 0.5,
-                                boundary=prescribed(u=shape)))
+                                boundary={"left": prescribed(u=shape),
+                                          "right": prescribed(u=shape)}))
     assert u == pytest.approx(0.5 - numpy.log(numpy.cos(x)), abs=1e-3)
 
 

@@ -80,9 +80,9 @@ def test_a_tracer_marks_the_contact(daemon):
 
 
 @pytest.mark.parametrize("spec", [
-    SOD, CLOSED["dry-dam-break"],
+    SOD, CLOSED["over-a-bottom"],
     line("euler", {**WIND, "p": "1 + 0.1*sin(2*pi*x)"}, 0.3, 50, "periodic"),
-], ids=["tube", "dam-break", "smooth"])
+], ids=["tube", "water", "smooth"])
 def test_a_tracer_does_not_change_the_flow(daemon, spec):
     _, plain = solve(daemon, {**spec, "scheme": "semi_discrete"}, values="points")
     _, fields = solve(daemon, dyed(spec, dye=STRIPES), values="points")
@@ -90,12 +90,14 @@ def test_a_tracer_does_not_change_the_flow(daemon, spec):
         assert fields[name] == pytest.approx(plain[name], abs=1e-10), name
 
 
-def test_a_smooth_tracer_converges_at_high_order(daemon):
+def test_a_smooth_front_of_tracer_converges_at_high_order(daemon):
+    state = {**WIND, "rho": "1 + 0.2*cos(2*pi*(x - t))", "dye": "tanh((x - t - 0.3)/0.05)"}
+    side = {"type": "inflow", "state": state}
     errors = []
-    for cells in 32, 64, 128:
-        spec = line("euler", {**WIND, "rho": "1 + 0.2*cos(2*pi*x)"}, 0.7, cells, "periodic")
-        job, fields = solve(daemon, dyed(spec, dye="0.5 + 0.4*sin(2*pi*x)"), values="points")
-        errors.append(abs(fields["dye"] - 0.5 - 0.4 * numpy.sin(K * (centres(job) - 0.7))).mean())
+    for cells in 64, 128, 256:
+        job, fields = solve(daemon, line("euler", state, 0.4, cells, {"left": side, "right": side},
+                                         tracers=["dye"]), values="points")
+        errors.append(abs(fields["dye"] - numpy.tanh((centres(job) - 0.7) / 0.05)).mean())
     assert min(-numpy.diff(numpy.log2(errors))) > 3.8
 
 

@@ -178,7 +178,7 @@ void measure_diffusivities(worker *w, const domain *from, box brick) {
         const box faces = faces_of(p, d, 0);
         const int count = faces.count[0];
         place where = place_faces(p, d, &faces, from->time);
-        double bounds[2] = {0, 0};
+        double bounds[DIFFUSIVITY_BOUNDS] = {0};
         for (int row = 0; row < box_rows(&faces); row++) {
             const grid_cell first = box_row(&faces, row);
             place_face_row(m, d, first, &where);
@@ -192,6 +192,7 @@ void measure_diffusivities(worker *w, const domain *from, box brick) {
             }
         }
         widen(w->lanes->item[EXTREME_DIFFUSIVITY_X + d], bounds[DIFFUSIVITY_LARGEST]);
+        widen(w->lanes->item[EXTREME_RESISTANCE_X + d], bounds[DIFFUSIVITY_RESISTANCE]);
         widen(w->lanes->item[EXTREME_DEFICIT], bounds[DIFFUSIVITY_DEFICIT]);
     }
 }

@@ -62,6 +62,8 @@ typedef struct {
     double guard_ratio[CWENO_MAX_DIMENSIONS];
     double film;         /* a depth of water that is as good as dry */
     const double *range; /* that a scalar keeps; or NULL */
+    /* How much of the way from the linear flux to its own a rough face goes. */
+    double rough_share[CWENO_MAX_DIMENSIONS];
     tracer_ranges tracers;
     double cleaning_speed; /* at which MHD carries div B away */
 } flux_plan;

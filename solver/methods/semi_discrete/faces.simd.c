@@ -112,6 +112,8 @@ static void flow_fluxes(face_work *work, const face_row *whole, double *flux) {
     const bool unresolved = find_materials(work, whole, row.direction);
     if (unresolved)
         rough = treat_materials(work, &row, whole, rough, flux);
+    else if (work->plan->rough_share[row.direction] == 0)
+        rough = 0;
     for (int k = 0; k < rough; k += BATCH)
         rough_fluxes(work, &row, work->rough + k, min_int(BATCH, rough - k),
                      unresolved ? work->material : NULL, flux);

@@ -202,6 +202,15 @@ static void subtract_equilibrium(const rough_batch *b, const double *base) {
                   load(b->edges + c * ROW + i) - load(b->fluxes + c * ROW + i));
 }
 
+static void blend_with_linear(const rough_batch *b, const double *linear) {
+    const double share = b->work->plan->rough_share[b->direction];
+    for (ptrdiff_t c = 0; c < b->work->model->flow_variables; c++)
+        for (int k = 0; k < b->faces->count; k++) {
+            const double own = linear[c * ROW + b->faces->faces[k]];
+            b->edges[c * ROW + k] = own + share * (b->edges[c * ROW + k] - own);
+        }
+}
+
 static void pack_cells(rough_batch *b, const face_row *row, const unsigned char *material) {
     const int n = b->work->model->variables;
     static const int in_rising_segments[] = {1, 2, 5, 6, LEFT, RIGHT};
@@ -256,5 +265,7 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
     join_edges(&b);
     if (m->has_equilibrium)
         subtract_equilibrium(&b, base);
+    if (!material && work->plan->rough_share[b.direction] < 1)
+        blend_with_linear(&b, flux);
     unpack(b.faces, b.edges, m->variables, flux);
 }

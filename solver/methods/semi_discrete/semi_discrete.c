@@ -114,19 +114,28 @@ static double longest_step(const model *m, const extremes *s, bool guarded) {
                          cells_per_time(m, s));
 }
 
+/* Up to a cell's Peclet number of 2, diffusion alone keeps a central flux from oscillating, and a
+ * rough face's dissipation would only widen a front that is resolved. */
+static double rough_share(const model *m, const extremes *s, int d) {
+    const double peclet =
+        s->item[EXTREME_SPEED_X + d] * m->length[d] * s->item[EXTREME_RESISTANCE_X + d];
+    return m->has_diffusion ? fmax(0, fmin(1, (peclet - 2) / 4)) : 1;
+}
+
 static flux_plan plan_of(const model *m, const step_request *request) {
     const extremes *s = request->expected;
     const double rate = cells_per_time(m, s), least_share = 1e-3;
     flux_plan plan = {.any_speed = s->item[EXTREME_SPEED],
                       .guarded = request->guarded,
                       .range = request->range,
-                      .tracers = tracer_ranges_of(m, s, request->tracers),
+                      .tracers = *request->tracers,
                       .cleaning_speed = INFINITY};
     scale_by_spans(m, s, plan.scale);
     plan.film = 1e-7 * extremes_magnitude(s, 0, 0);
     for (int d = 0; d < m->dims; d++) {
         plan.top_speed[d] = s->item[EXTREME_SPEED_X + d];
         plan.cleaning_speed = fmin(plan.cleaning_speed, plan.top_speed[d]);
+        plan.rough_share[d] = rough_share(m, s, d);
         double share = rate > 0 ? plan.top_speed[d] * m->per_length[d] / rate : 1.0 / m->dims;
         share = (share + least_share) / (1 + m->dims * least_share);
         plan.guard_ratio[d] = 2 * request->dt / STAGES_PER_STEP * m->per_length[d] / share;
