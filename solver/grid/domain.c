@@ -96,12 +96,6 @@ static ptrdiff_t state_offset(const domain *d, int row, ptrdiff_t variable) {
     return variable * d->variable_stride + (ptrdiff_t)(row - d->own.first_row) * d->own.columns;
 }
 
-/* The first variable of a stored cell, and the way from one variable to the next. */
-typedef struct {
-    double *first;
-    ptrdiff_t stride;
-} stored_cell;
-
 static inline stored_cell find_stored(const domain *d, grid_cell cell) {
     for (int direction = 0; direction < CWENO_MAX_DIMENSIONS; direction++) {
         if (box_spans(&d->held, direction, cell.at[direction]))
@@ -119,6 +113,8 @@ static inline stored_cell find_stored(const domain *d, grid_cell cell) {
                              cell.at[0],
                          d->variable_stride};
 }
+
+stored_cell domain_stored(const domain *d, grid_cell cell) { return find_stored(d, cell); }
 
 double *domain_value(const domain *d, grid_cell cell, int variable) {
     const stored_cell found = find_stored(d, cell);

@@ -104,7 +104,15 @@ size_t domain_state_size(const domain *d);
 
 /* The index, of the state or of a ghost layer, that holds the values of any index. */
 int domain_stored_index(const domain *d, int direction, int index, bool *mirrored);
-/* A cell that is stored as it is named. */
+
+/* The first variable of a stored cell, and the way from one variable to the next. */
+typedef struct {
+    double *first;
+    ptrdiff_t stride;
+} stored_cell;
+
+/* Both are for a cell that is stored as it is named. */
+stored_cell domain_stored(const domain *d, grid_cell cell);
 double *domain_value(const domain *d, grid_cell cell, int variable);
 
 #endif

@@ -7,6 +7,8 @@
 
 enum { ROUNDS = 24, MOST = CWENO_MAX_VARIABLES, MOST_CONDITIONS = CWENO_MAX_FIELDS + MOST };
 
+static const double fine_nudge = 1e-7, wide_nudge = 10;
+
 /* Wants the fields to change by `excess`, to which each variable adds by `gradient`. */
 typedef struct {
     double excess, gradient[MOST];
@@ -33,6 +35,13 @@ static void find_sizes(const iteration *it, int i, double speed, double *size) {
         size[c] = size[c] > 0 ? size[c] : largest > 0 ? largest : 1;
 }
 
+static double length_of(int n, const double *vector) {
+    double squares = 0;
+    for (int c = 0; c < n; c++)
+        squares += vector[c] * vector[c];
+    return sqrt(squares);
+}
+
 /* Gram and Schmidt on the projector's columns, the longest first. Returns how many waves enter. */
 static int find_directions(const iteration *it, int i, const double *size,
                            double basis[MOST][MOST]) {
@@ -48,8 +57,7 @@ static int find_directions(const iteration *it, int i, const double *size,
         int longest = 0;
         double length[MOST] = {0};
         for (int c = 0; c < n; c++) {
-            for (int r = 0; r < n; r++)
-                length[c] = hypot(length[c], columns[c][r]);
+            length[c] = length_of(n, columns[c]);
             longest = length[c] > length[longest] ? c : longest;
         }
         for (int r = 0; r < n; r++)
@@ -116,15 +124,13 @@ static int meet_conditions(int n, int entering, double basis[MOST][MOST],
     double rows[MOST][MOST + 1];
     int pivots[MOST], taken = 0;
     for (int j = 0; j < count && taken < entering; j++) {
-        double *row = rows[taken], length = 0;
+        double *row = rows[taken];
         row[entering] = conditions[j].excess;
         for (int k = 0; k < entering; k++) {
             row[k] = 0;
             for (int c = 0; c < n; c++)
                 row[k] += conditions[j].gradient[c] * basis[k][c];
         }
-        for (int c = 0; c < n; c++)
-            length = hypot(length, conditions[j].gradient[c]);
         for (int t = 0; t < taken; t++) {
             const double factor = row[pivots[t]];
             for (int k = 0; k <= entering; k++)
@@ -134,7 +140,7 @@ static int meet_conditions(int n, int entering, double basis[MOST][MOST],
         for (int k = 1; k < entering; k++)
             best = fabs(row[k]) > fabs(row[best]) ? k : best;
         const double pivot = row[best];
-        if (!(fabs(pivot) > 1e-5 * length))
+        if (!(fabs(pivot) > 1e-5 * length_of(n, conditions[j].gradient)))
             continue;
         for (int k = 0; k <= entering; k++)
             row[k] /= pivot;
@@ -176,10 +182,10 @@ static void linearise(iteration *it, double *speeds) {
 
 /* The given fields' gradients, by central differences, which a mirror leaves alike. A line takes
  * one row of copies of its state, of which each has another variable nudged up or down. */
-static int given_conditions(const iteration *it, int i, const double *size, condition *conditions) {
+static int given_conditions(const iteration *it, int i, const double *size, double nudge,
+                            condition *conditions) {
     side_work *work = it->work;
     const int n = it->rules->model->variables;
-    const double nudge = 1e-7;
     double *nudged = work->fields[1], *x = work->evaluator.flags;
     for (ptrdiff_t k = 0; k < padded(2 * n); k++) {
         x[k] = it->where->x[i];
@@ -221,7 +227,7 @@ static void take_round(const iteration *it, int i, double speed, bool admissible
             u[c * ROW] = (u[c * ROW] + line->sound[c]) / 2;
         return;
     }
-    int count = given_conditions(it, i, size, conditions);
+    int count = given_conditions(it, i, size, fine_nudge, conditions);
     if (m->problem->equation.type == CWENO_EULER)
         count += add_gas_conditions(it, i, size, conditions + count);
     count += add_tracer_conditions(it, i, size, conditions + count);
@@ -236,8 +242,9 @@ static void take_round(const iteration *it, int i, double speed, bool admissible
     line->is_done = largest < 1e-7;
 }
 
-/* A variable's size is at least that of its given value. Returns whether the line changed. */
-static bool take_diffusive_round(const iteration *it, int i) {
+/* A given field may be flat, as the temperature of melting ice is. A wide difference then shows the
+ * way, and steps along it double with each round. Returns whether the line changed. */
+static bool take_diffusive_round(const iteration *it, int i, int round) {
     const model *m = it->rules->model;
     double *u = it->work->state + i, size[MOST] = {0}, basis[MOST][MOST], change[MOST];
     double largest = 0, most_change = 0;
@@ -252,10 +259,15 @@ static bool take_diffusive_round(const iteration *it, int i) {
     for (int c = 0; c < m->variables; c++)
         size[c] = largest > 0 ? fmax(size[c], 1e-3 * largest) : 1;
     condition conditions[MOST_CONDITIONS];
-    const int count = given_conditions(it, i, size, conditions);
-    meet_conditions(m->variables, directions, basis, conditions, count, change);
+    const int count = given_conditions(it, i, size, fine_nudge, conditions);
+    const bool is_flat =
+        !meet_conditions(m->variables, directions, basis, conditions, count, change);
+    if (is_flat) {
+        given_conditions(it, i, size, wide_nudge, conditions);
+        meet_conditions(m->variables, directions, basis, conditions, count, change);
+    }
     for (ptrdiff_t c = 0; c < m->variables; c++) {
-        u[c * ROW] += change[c] * size[c];
+        u[c * ROW] += ldexp(change[c], is_flat ? round : 0) * size[c];
         most_change = fmax(most_change, fabs(change[c]));
     }
     return most_change > 1e-7;
@@ -277,7 +289,7 @@ void meet_fields_by_diffusion(const side_rules *rules, const sampler *given, con
         derive_state(&it);
         any = false;
         for (int i = 0; i < work->count; i++)
-            any |= changes[i] = changes[i] && take_diffusive_round(&it, i);
+            any |= changes[i] = changes[i] && take_diffusive_round(&it, i, round);
     }
 }
 

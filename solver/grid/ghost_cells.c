@@ -90,10 +90,10 @@ typedef struct {
 } line_batch;
 
 /* A cell of a line, `depth` cells in from a side; a negative one is a ghost cell. */
-static double *line_value(const domain *d, int side, grid_cell line, int depth, int variable) {
+static stored_cell line_cell(const domain *d, int side, grid_cell line, int depth) {
     const int cells = d->model->cells[side / 2];
     line.at[side / 2] = side % 2 ? max_int(cells - 1 - depth, 0) : min_int(depth, cells - 1);
-    return domain_value(d, line, variable);
+    return domain_stored(d, line);
 }
 
 /* A line beside the side's end follows the rule of the one that it repeats. */
@@ -106,18 +106,22 @@ static void apply_rules(domain *d, int side, line_batch *batch) {
     work->fields_needed = 0;
     for (int i = 0; i < batch->count; i++) {
         work->lines[i] = side_line_of(m, side, folded_along(m, side, batch->cells[i]));
-        for (int k = 0; k < d->ghost * n; k++)
-            work->inner[k / n][k % n * ROW + i] =
-                *line_value(d, side, batch->cells[i], k / n, k % n);
+        for (int k = 0; k < d->ghost; k++) {
+            const stored_cell inner = line_cell(d, side, batch->cells[i], k);
+            for (ptrdiff_t c = 0; c < n; c++)
+                work->inner[k][c * ROW + i] = inner.first[c * inner.stride];
+        }
     }
     side_apply(&d->sides->rules[side], work);
-    for (int i = 0; i < batch->count; i++)
-        for (int c = 0; c < n; c++) {
-            for (int k = 0; k < d->ghost; k++)
-                *line_value(d, side, batch->cells[i], -1 - k, c) = work->ghost[k][c * ROW + i];
-            if (batch->is_inside)
-                d->side_flux[side][(ptrdiff_t)work->lines[i] * n + c] = work->flux[c * ROW + i];
+    for (int i = 0; i < batch->count; i++) {
+        for (int k = 0; k < d->ghost; k++) {
+            const stored_cell ghost = line_cell(d, side, batch->cells[i], -1 - k);
+            for (ptrdiff_t c = 0; c < n; c++)
+                ghost.first[c * ghost.stride] = work->ghost[k][c * ROW + i];
         }
+        for (ptrdiff_t c = 0; c < n && batch->is_inside; c++)
+            d->side_flux[side][(ptrdiff_t)work->lines[i] * n + c] = work->flux[c * ROW + i];
+    }
     if (work->fields_needed && batch->is_inside)
         d->shortfall = max_int(d->shortfall, 8 * work->fields_needed + side);
     batch->count = 0;

@@ -183,20 +183,32 @@ static void average_by_parts(sampling *s, int level, const double *centre, doubl
             mean_of_parts(m->dims, own->part_averages + r * ROW, count, average[r * ROW]);
 }
 
+/* A jump in a tracer alone must not disturb a flow that is in balance. */
+static void keep_centre_of_flow(const sampler *source, const double *centre, double *average) {
+    const model *m = source->model;
+    const bool holds_amounts = !source->has_arrays && !source->bottom;
+    const double ratio = holds_amounts && average[0] > 0 ? centre[0] / average[0] : 1;
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        average[c * ROW] = c < m->flow_variables ? centre[c * ROW] : ratio * average[c * ROW];
+}
+
 static void average_cells(sampling *s, int level, const double *centres, int count, double time,
                           double *block) {
     const int dims = s->sampler->model->dims;
     const int most = min_int(MOST_BATCH, TILE / node_count(dims));
     for (int first = 0; first < count; first += most) {
         int batch = min_int(most, count - first), rough_cells = 0;
-        bool rough[MOST_BATCH] = {false};
+        bool rough[MOST_BATCH] = {false}, rough_flow[MOST_BATCH] = {false};
         if (s->continues && !s->continues(s->context, batch * node_count(dims)))
             return;
         sample_nodes(s, level, centres + first, batch, time);
         for (int i = 0; i < batch; i++) {
-            for (ptrdiff_t r = 0; r < s->sampler->count; r++)
+            for (ptrdiff_t r = 0; r < s->sampler->count; r++) {
                 block[r * ROW + first + i] =
                     gauss_average(dims, s->levels[level].values + r * ROW + i, batch, &rough[i]);
+                rough_flow[i] |=
+                    rough[i] && (!s->sampler->is_state || r < s->sampler->model->flow_variables);
+            }
             rough_cells += rough[i];
             for (ptrdiff_t r = 0; r < s->sampler->count && s->keeps_centres && !level && !rough[i];
                  r++)
@@ -204,11 +216,14 @@ static void average_cells(sampling *s, int level, const double *centres, int cou
         }
         /* A jump is in one part or two. Where more are rough it is noise, with no end to cutting.
          */
-        if (s->quick || level == deepest_level(dims) || (level > 0 && rough_cells > 2))
-            continue;
-        for (int i = 0; i < batch; i++)
-            if (rough[i])
+        const bool cuts =
+            !s->quick && level < deepest_level(dims) && (level == 0 || rough_cells <= 2);
+        for (int i = 0; i < batch; i++) {
+            if (rough[i] && cuts)
                 average_by_parts(s, level, centres + first + i, time, block + first + i);
+            if (rough[i] && !rough_flow[i] && s->keeps_centres && !level)
+                keep_centre_of_flow(s->sampler, s->levels[0].values + i, block + first + i);
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "expr/graph.h"
+#include "expr/separate.h"
 #include "law/model.h"
 
 enum { MOST = CWENO_MAX_VARIABLES };
@@ -133,7 +134,13 @@ static void bound_diagonal(model *m, int d, expr_node *matrix) {
     expr_node largest = expr_constant(g, 0), deficit = largest, smallest = matrix[0];
     for (int c = 0; c < m->variables; c++) {
         const expr_node own = matrix[c * m->variables + c];
-        largest = expr_binary(g, OP_MAX, largest, expr_absolute(g, own));
+        expr_node needed = expr_absolute(g, own);
+        /* The slope of something fixed drives a drift, which counts as diffusion over a cell. */
+        if (m->diffusion.drifts)
+            needed = expr_add(
+                g, needed,
+                scaled(g, m->length[d], expr_absolute(g, expr_derivative(g, flux_of(m, d)[c], c))));
+        largest = expr_binary(g, OP_MAX, largest, needed);
         deficit = expr_binary(g, OP_MAX, deficit, deficit_of(g, own));
         if (model_is_physical_flow(m, c))
             smallest = expr_binary(g, OP_MIN, smallest, own);
@@ -160,6 +167,8 @@ static bool compile_direction(model *m, int d, expr_node hoop, cweno_error *erro
             matrix[c * n + variable] = diffusivity(m, flux[c], variable, d);
     }
     flux[n] = hoop;
+    for (int k = 0; k < rows; k++)
+        terms->along[d].reads |= expr_slots_used(m->graph, flux[k]);
     terms->along[d].is_coupled = has_cycle(m, matrix);
     if (!terms->along[d].is_coupled)
         bound_diagonal(m, d, matrix);
@@ -207,6 +216,8 @@ bool diffusion_build(model *m, cweno_error *error) {
     m->has_diffusion = set->count > 0;
     if (!m->has_diffusion)
         return true;
+    for (int k = 0; k < set->operands; k++)
+        terms->drifts |= (expr_slots_used(m->graph, set->nodes[k]) & EXPR_POSITION_SLOTS) != 0;
     const expr_node one = expr_constant(m->graph, 1);
     for (int k = 0; k < m->dims * m->variables; k++) {
         terms->acts_on[k % m->variables] |= !expr_equals(m->graph, terms->nodes[k], 0);

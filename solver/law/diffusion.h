@@ -23,9 +23,11 @@ typedef struct {
     bool is_carried[CWENO_MAX_VARIABLES];
     /* Viscosity in curved geometry: the flux along x has a last row, the stress around the axis. */
     bool has_hoop;
+    bool drifts; /* what it evens out depends on position, so it can pile a variable up */
     struct {
         expr_program *flux, *diffusivity;
         uint64_t uses;   /* bit k: both need the k-th of the gradients */
+        uint32_t reads;  /* bit c: the flux needs that variable itself */
         bool jumps;      /* with position along this direction */
         bool is_coupled; /* the diffusivity is a whole matrix */
     } along[CWENO_MAX_DIMENSIONS];

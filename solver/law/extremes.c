@@ -54,11 +54,16 @@ double extremes_diffusivity(const extremes *s) {
 
 /* A stage then keeps the range of what it diffuses. The first cell of a curved grid has more face
  * for its volume. */
+double extremes_diffusion_rate_along(const extremes *s, const model *m, int direction) {
+    return (1.5 + (direction ? 0 : 0.5 * m->radial_power)) *
+           s->item[EXTREME_DIFFUSIVITY_X + direction] * m->per_length[direction] *
+           m->per_length[direction];
+}
+
 double extremes_diffusion_rate(const extremes *s, const model *m) {
     double rate = 0;
     for (int d = 0; d < m->dims; d++)
-        rate += (1.5 + (d ? 0 : 0.5 * m->radial_power)) * s->item[EXTREME_DIFFUSIVITY_X + d] *
-                m->per_length[d] * m->per_length[d];
+        rate += extremes_diffusion_rate_along(s, m, d);
     return rate;
 }
 

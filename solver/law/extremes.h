@@ -64,6 +64,7 @@ double extremes_span(const extremes *s, int variable, int dims);
 /* In any direction. */
 double extremes_diffusivity(const extremes *s);
 /* The speed, in cells per unit of time, of waves that would need as short a step as diffusion. */
+double extremes_diffusion_rate_along(const extremes *s, const model *m, int direction);
 double extremes_diffusion_rate(const extremes *s, const model *m);
 
 /* Whether some cell's wave speeds are clearly complex, next to a top speed. */

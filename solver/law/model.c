@@ -281,6 +281,19 @@ static bool build_direction(builder *b, int d) {
            build_jacobian(b, flux, n, false, &m->along[d].jacobian, &used);
 }
 
+/* The flux, and what diffusion evens out where that jumps, as a temperature does with the heat
+ * capacity. Returns how many. */
+static int list_material_roots(const model *m, int d, uint32_t immobile, expr_node *roots) {
+    const gradient_set *set = &m->diffusion.gradients;
+    int count = m->variables;
+    memcpy(roots, m->flux_nodes + (ptrdiff_t)d * count, (size_t)count * sizeof *roots);
+    for (int k = 0; k < set->operands; k++)
+        if (slots_used(m, &set->nodes[k], 1) & immobile ||
+            expr_jumps_with(m->graph, set->nodes[k], 1U << (EXPR_X + d)))
+            roots[count++] = set->nodes[k];
+    return count;
+}
+
 /* A variable that never moves describes the material, as an expression in position does. */
 static bool build_coefficients(builder *b) {
     model *m = b->m;
@@ -291,9 +304,10 @@ static bool build_coefficients(builder *b) {
     expr_node nodes[CWENO_MAX_DEFINITIONS] = {0};
     int *first = m->first_coefficient;
     for (int d = 0; d < m->dims; d++) {
-        int count = expr_coefficients(m->graph, b->flux + (ptrdiff_t)d * m->variables, m->variables,
-                                      state_slots & ~immobile, immobile | 1U << (EXPR_X + d),
-                                      nodes + first[d], most);
+        expr_node roots[CWENO_MAX_VARIABLES + EXPR_GRADIENTS];
+        const int root_count = list_material_roots(m, d, immobile, roots);
+        int count = expr_coefficients(m->graph, roots, root_count, state_slots & ~immobile,
+                                      immobile | 1U << (EXPR_X + d), nodes + first[d], most);
         if (count < 0)
             return error_no_memory(b->error);
         first[d + 1] = first[d] + count;
@@ -482,19 +496,13 @@ static void describe_ground(model *m) {
             m->has_solids |= problem->stretches[side].stretches[k].boundary.type == CWENO_WALL;
 }
 
-/* Diffusion that evens out something other than the variable itself can pile that up. */
-static bool diffuses_unevenly(const model *m) {
-    const gradient_set *set = &m->diffusion.gradients;
-    return slots_used(m, set->nodes, set->operands) & position_slots;
-}
-
 static void describe_bounds(model *m) {
     bool has_wall = false;
     for (int side = 0; side < 2 * m->dims; side++)
         has_wall |= m->sides[side] == CWENO_WALL || m->sides[side] == CWENO_NO_SLIP;
     m->mirrors = has_wall && (m->source || m->flux || !m->built_in);
     m->keeps_range = m->variables == 1 && !m->source && !has_wall && !m->coefficients &&
-                     !diffuses_unevenly(m) && !problem_ground_feature(m->problem) &&
+                     !m->diffusion.drifts && !problem_ground_feature(m->problem) &&
                      !m->problem->equation.flux_function[0];
     m->is_open_water = m->problem->equation.type == CWENO_SHALLOW_WATER && !m->has_equilibrium &&
                        (m->source || problem_needs_semi_discrete(m->problem));

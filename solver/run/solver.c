@@ -6,6 +6,7 @@
 #include "grid/measure.h"
 #include "grid/steadiness.h"
 #include "run/diagnose.h"
+#include "run/divergence.h"
 #include "run/growth.h"
 #include "run/hyperbolicity.h"
 #include "run/tracer_range.h"
@@ -123,6 +124,8 @@ static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
         return true;
     if (solver->now->extremes.item[extremes_range(0, 0)] == -INFINITY)
         return error_invalid(error, CWENO_PART_SOLID, -1, "every cell is solid");
+    if (model_is_mhd(&part->model) && !resumed)
+        solver->progress.carry[CARRY_FIELD_DIVERGES] = field_diverges(part, solver->now);
     if (solver->method->smears)
         solver->objection = object_to_staggered(part, solver->now, &part->model);
     history_record(solver);

@@ -80,10 +80,12 @@ void note_step(const model *m, const extremes *before, step_limits limits, doubl
 
 static bool has_wall_without_odd(const model *m) {
     for (int side = 0; side < 2 * m->dims && m->variables > 1; side++) {
-        bool any_odd = false;
-        for (int c = 0; c < m->variables; c++)
+        bool any_odd = false, has_waves = !m->has_diffusion;
+        for (int c = 0; c < m->variables; c++) {
             any_odd |= m->odd[side / 2][c];
-        if ((m->sides[side] == CWENO_WALL || m->has_solids) && !any_odd)
+            has_waves |= !m->constant_flux[side / 2][c];
+        }
+        if ((m->sides[side] == CWENO_WALL || m->has_solids) && has_waves && !any_odd)
             return true;
     }
     return false;
@@ -104,6 +106,11 @@ bool run_warning(const model *m, const cweno_progress *progress, int index, char
                             "The velocity has a divergence, so u piles up where the flow slows. "
                             "Set equation.form to \"conservative\" if u is an amount per volume, "
                             "or to \"transport\" if it keeps its value along the flow.");
+    if (model_is_mhd(m) && carry[CARRY_FIELD_DIVERGES] > 0 && index-- == 0)
+        return 0 < snprintf(text, size, "%s",
+                            "The initial magnetic field has a divergence, or passes through a "
+                            "wall, which conducts perfectly. Cleaning changes such a field. Write "
+                            "it as a curl, as in Bx = diff(A, y) and By = -diff(A, x).");
     if (warn_of_findings(m, progress, &index, text, size))
         return true;
     if (carry[CARRY_TRUE_SPEED] > 0 && index-- == 0)

@@ -17,7 +17,9 @@ enum {
 
     /* The semi-discrete method has no use for the two entries on stability. */
     CARRY_RANGE = CARRY_UNSTABLE_COURANT, /* the least of a scalar's data, then the most */
-    CARRY_TRACER_ENDS = CARRY_RANGE /* with tracers: the ends of their ranges that are enforced */
+    /* Nor has a system for a range. */
+    CARRY_TRACER_ENDS = CARRY_RANGE, /* the ends of the tracers' ranges that are enforced */
+    CARRY_FIELD_DIVERGES             /* 1 if MHD's initial field does */
 };
 
 typedef struct {

@@ -4,22 +4,21 @@
 #include "methods/semi_discrete/stencils.h"
 #include "methods/semi_discrete/tiles.h"
 
-/* The wave is linear, so the linear flux serves rough faces too. */
-void clean_fluxes(const face_work *work, const face_row *row, double *flux) {
-    const ptrdiff_t normal = (ptrdiff_t)(MHD_FIELD + row->direction) * ROW,
+/* The wave is linear, so a central flux serves rough faces too, on top of their own dissipation. */
+void clean_fluxes(const face_work *work, const face_row *whole, double *flux) {
+    const face_row row = departures_of(work->model, whole);
+    const ptrdiff_t normal = (ptrdiff_t)(MHD_FIELD + row.direction) * ROW,
                     psi = (ptrdiff_t)MHD_PSI * ROW, energy = (ptrdiff_t)MHD_ENERGY * ROW;
     const double speed = work->plan->cleaning_speed;
-    const double damping = work->plan->top_speed[row->direction] / 280;
-    EACH_VECTOR (i, row->count) {
+    EACH_VECTOR (i, row.count) {
         vec field[LINE], potential[LINE];
-        load_line(row->cell, normal + i, field);
-        load_line(row->cell, psi + i, potential);
+        load_line(row.cell, normal + i, field);
+        load_line(row.cell, psi + i, potential);
         const vec pushed = speed * central_plus(potential, splat(0));
-        const vec field_flux = madd(splat(damping), seventh_difference(field), pushed);
-        const vec whole = 0.5 * (load(row->cell[LEFT] + row->to_whole + normal + i) +
-                                 load(row->cell[RIGHT] + row->to_whole + normal + i));
-        store(flux + energy + i, load(flux + energy + i) + whole * pushed);
-        store(flux + normal + i, field_flux);
+        const vec mean =
+            0.5 * (load(whole->cell[LEFT] + normal + i) + load(whole->cell[RIGHT] + normal + i));
+        store(flux + energy + i, load(flux + energy + i) + mean * pushed);
+        store(flux + normal + i, load(flux + normal + i) + pushed);
         store(flux + psi + i, load(flux + psi + i) + speed * central_plus(field, splat(0)));
     }
 }

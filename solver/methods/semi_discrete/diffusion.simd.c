@@ -103,16 +103,60 @@ static void store_fluxes(patch *p, int d, grid_cell first, int count) {
     }
 }
 
-static void find_fluxes(patch *p, int d, double time, bool plain) {
+/* Whether both cells of every face stay admissible if they lose and gain `ratio` times its flux.
+ * The others are flagged. */
+static bool flag_faces(patch *p, int d, grid_cell first, int count, const place *where,
+                       double ratio, double *flags) {
+    const model *m = p->model;
+    const double *flux = p->flux + patch_offset(p, first);
+    double *own = p->worker->evaluator.flags;
+    bool sound = true;
+    memset(flags, 0, (size_t)where->count * sizeof *flags);
+    for (int side = 0; side < 2; side++) {
+        patch_beside(p, d, first, count, side);
+        for (ptrdiff_t c = 0; c < m->variables; c++)
+            EACH_VECTOR (i, m->diffusion.acts_on[c] ? count : 0)
+                store(p->block + c * ROW + i,
+                      madd(splat(side ? ratio : -ratio), load(flux + c * p->size + i),
+                           load(p->block + c * ROW + i)));
+        memset(own, 0, (size_t)where->count * sizeof *own);
+        evaluate_flags(&p->worker->evaluator, p->block, where, ANY_SPEED, own);
+        for (int i = 0; i < count; i++) {
+            flags[i] += own[i] != 0 && !isnan(p->block[i]);
+            sound &= flags[i] == 0;
+        }
+    }
+    return sound;
+}
+
+/* As the guard does for the other fluxes. The correction that follows may add a quarter. */
+static void guard_row(patch *p, int d, grid_cell first, int count, const place *where,
+                      const flux_plan *plan) {
+    enum { HALVINGS = 4 };
+    double *flux = p->flux + patch_offset(p, first), *flags = p->results[1];
+    const double ratio = 1.25 * plan->diffusion_ratio[d];
+    for (int k = 0; k <= HALVINGS && !flag_faces(p, d, first, count, where, ratio, flags); k++)
+        for (int i = 0; i < count; i++) {
+            for (ptrdiff_t c = 0; c < p->model->variables && flags[i] != 0; c++)
+                flux[c * p->size + i] *= k < HALVINGS ? 0.5 : 0;
+            const grid_cell above = moved(first, 0, i);
+            p->worker->limited_cells +=
+                k == 0 && flags[i] != 0 && box_spans(&p->cells, d, above.at[d]);
+        }
+}
+
+static void find_fluxes(patch *p, int d, double time, const flux_plan *plan) {
     const box faces = faces_of(p, d, 1);
     place where = place_faces(p, d, &faces, time);
     for (int row = 0; row < box_rows(&faces); row++) {
         const grid_cell first = box_row(&faces, row);
         place_face_row(p->model, d, first, &where);
-        patch_faces(p, d, first, faces.count[0], plain);
+        patch_faces(p, d, first, faces.count[0], plan->guarded);
         evaluate_faces(p, d, &where);
         close_walls(p, d, first, faces.count[0]);
         store_fluxes(p, d, first, faces.count[0]);
+        if (plan->guarded && p->model->has_bounds)
+            guard_row(p, d, first, faces.count[0], &where, plan);
     }
 }
 
@@ -159,7 +203,7 @@ void diffuse_brick(worker *w, const stage *now, box brick) {
     for (int steady = 0; steady <= m->has_equilibrium; steady++) {
         patch_load(p, now->from, brick, steady);
         for (int d = 0; d < m->dims; d++) {
-            find_fluxes(p, d, steady ? 0 : now->from->time, now->plan->guarded);
+            find_fluxes(p, d, steady ? 0 : now->from->time, now->plan);
             add_differences(p, d, (steady ? -now->dt : now->dt) / m->length[d],
                             m->radial_power && d == 0 ? own->areas : NULL, own->diffused);
         }

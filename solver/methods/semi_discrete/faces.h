@@ -60,8 +60,9 @@ typedef struct {
     /* Twice the stage's step over the cell size, divided by the direction's share of the Courant
      * number. */
     double guard_ratio[CWENO_MAX_DIMENSIONS];
-    double film;         /* a depth of water that is as good as dry */
-    const double *range; /* that a scalar keeps; or NULL */
+    double diffusion_ratio[CWENO_MAX_DIMENSIONS]; /* the same by diffusion's share */
+    double film;                                  /* a depth of water that is as good as dry */
+    const double *range;                          /* that a scalar keeps; or NULL */
     /* How much of the way from the linear flux to its own a rough face goes. */
     double rough_share[CWENO_MAX_DIMENSIONS];
     tracer_ranges tracers;

@@ -119,8 +119,6 @@ static void flow_fluxes(face_work *work, const face_row *whole, double *flux) {
                      unresolved ? work->material : NULL, flux);
     if (m->transport != EXPR_NONE && rough > 0)
         match_linear_velocity(work, &row, rough, flux);
-    if (model_is_mhd(m))
-        clean_fluxes(work, &row, flux);
     stop_what_cannot_move(m, &row, flux);
     if (work->plan->guarded && m->has_equilibrium)
         guard_departure(work, &row, whole, flux);
@@ -130,6 +128,8 @@ static void flow_fluxes(face_work *work, const face_row *whole, double *flux) {
 
 void face_fluxes(face_work *work, const face_row *row, double *flux) {
     flow_fluxes(work, row, flux);
+    if (model_is_mhd(work->model))
+        clean_fluxes(work, row, flux);
     if (model_has_tracers(work->model))
         carry_tracers(work, row, flux);
 }

@@ -14,6 +14,7 @@ typedef struct {
     const domain *domain;
     box cells, held; /* the brick; with those around it */
     ptrdiff_t stride[CWENO_MAX_DIMENSIONS], size;
+    ptrdiff_t lead; /* before the first cell, so that the brick's own are aligned */
     /* Arrays of `size`, by variable or by operand. `mirrored` has, for each direction, the operands
      * of a cell's image in a solid. `flux` is through a cell's lower face. */
     double *state, *operands, *mirrored, *flux;
@@ -22,7 +23,7 @@ typedef struct {
 } patch;
 
 static inline ptrdiff_t patch_offset(const patch *p, grid_cell cell) {
-    ptrdiff_t offset = 0;
+    ptrdiff_t offset = p->lead;
     for (int d = 0; d < CWENO_MAX_DIMENSIONS; d++)
         offset += (cell.at[d] - p->held.first.at[d]) * p->stride[d];
     return offset;

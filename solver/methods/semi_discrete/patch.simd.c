@@ -1,5 +1,6 @@
-/* Values and derivatives on faces are of fourth order. Each is one of second order and a limited
- * correction, which vanishes at a jump or a kink and never turns a derivative round. */
+/* Values and derivatives on faces are of fourth order. Across a face, each is one of second order
+ * and a limited correction, which vanishes at a jump or a kink and never turns a derivative round.
+ */
 #include "methods/semi_discrete/patch.h"
 #include "methods/semi_discrete/stencils.h"
 #include "methods/semi_discrete/tiles.h"
@@ -75,13 +76,15 @@ static void load_rows(patch *p, bool is_equilibrium) {
 }
 
 /* `values` points to the first ghost cell. */
-static void reflect_line(double *values, ptrdiff_t outward) {
+static void continue_line(double *values, ptrdiff_t outward, bool reflects) {
     const double on_side = values[(GHOST - 1) * outward];
     for (ptrdiff_t k = 0; k < REACH; k++)
-        values[k * outward] = 2 * on_side - values[-(k + 1) * outward];
+        values[k * outward] = reflects ? 2 * on_side - values[-(k + 1) * outward] : on_side;
 }
 
-/* Past a prescribed side everything goes on through its value on the side. */
+/* Past a prescribed side, operands go on through their values on it. The state stays at its own, so
+ * the side's face gets one between that and the last cell's: a coefficient may vanish on the side.
+ */
 static void reflect_through_side(patch *p, int side) {
     const model *m = p->model;
     const int d = side / 2;
@@ -99,9 +102,9 @@ static void reflect_through_side(patch *p, int side) {
         if (patch_side_type(p, side, cell) != CWENO_PRESCRIBED)
             continue;
         for (ptrdiff_t c = 0; c < m->variables; c++)
-            reflect_line(p->state + c * p->size + at, outward);
+            continue_line(p->state + c * p->size + at, outward, false);
         for (ptrdiff_t k = 0; k < m->diffusion.gradients.operands; k++)
-            reflect_line(p->operands + k * p->size + at, outward);
+            continue_line(p->operands + k * p->size + at, outward, true);
     }
 }
 
@@ -114,6 +117,7 @@ void patch_load(patch *p, const domain *d, box cells, bool is_equilibrium) {
         p->held.first.at[e] = low < 0 ? -GHOST : low;
         p->held.count[e] = (high > m->cells[e] ? m->cells[e] + GHOST : high) - p->held.first.at[e];
     }
+    p->lead = PATCH_HALO - (cells.first.at[0] - p->held.first.at[0]);
     p->stride[0] = 1;
     p->stride[1] = padded(p->held.count[0]) + ROW_UNIT;
     p->stride[2] = p->stride[1] * p->held.count[1];
@@ -129,11 +133,11 @@ INLINE vec where_smooth(vec before, vec here, vec after) {
     return minmod(here, 2 * minmod(before, after)) + 0 * ((before + after) + here);
 }
 
-/* Between the middle two of four. */
+/* Between the middle two of four. If those are positive, so is the result. */
 INLINE vec value_between(const vec v[4]) {
     const vec first = (v[0] + v[2]) - 2 * v[1], second = (v[1] + v[3]) - 2 * v[2];
     const vec bend = where_smooth(first, 0.5 * (first + second), second);
-    return 0.5 * (v[1] + v[2]) - choose(finite_lanes(bend), 0.125 * bend, splat(0));
+    return 0.5 * (v[1] + v[2]) - 0.125 * bounded(bend, vabs(v[1]) + vabs(v[2]));
 }
 
 INLINE mask is_fluid(const patch *p, ptrdiff_t at) { return finite_lanes(load(p->state + at)); }
@@ -154,30 +158,34 @@ INLINE vec step_across(const patch *p, const double *values, const double *image
            bounded(where_smooth(third[0], third[1], third[2]) * (1.0 / 24), 0.25 * vabs(step));
 }
 
-INLINE vec step_at_centre(const patch *p, const double *values, const double *image, ptrdiff_t at,
-                          ptrdiff_t stride) {
-    vec before = load(values + at - stride), after = load(values + at + stride);
-    const vec third =
-        (load(values + at + 2 * stride) - load(values + at - 2 * stride)) - 2 * (after - before);
-    if (image) {
-        before = choose(is_fluid(p, at - stride), before, load(image + at));
-        after = choose(is_fluid(p, at + stride), after, load(image + at));
+/* Along a face, beside a solid. On its wall nothing changes. */
+INLINE vec step_near_solid(const patch *p, const double *values, const double *image, ptrdiff_t at,
+                           ptrdiff_t across, ptrdiff_t along) {
+    vec steps[2];
+    for (int k = 0; k < 2; k++) {
+        const ptrdiff_t cell = at - k * across;
+        steps[k] =
+            choose(is_fluid(p, cell + along), load(values + cell + along), load(image + cell)) -
+            choose(is_fluid(p, cell - along), load(values + cell - along), load(image + cell));
     }
-    const vec step = 0.5 * (after - before);
-    return step - bounded(third * (1.0 / 12), 0.25 * vabs(step));
+    return choose(is_fluid(p, at) & is_fluid(p, at - across), 0.25 * (steps[0] + steps[1]),
+                  splat(0));
 }
 
-/* Along a solid's wall nothing changes. */
+/* Along a face. No limit would keep a range here, so it has none. */
 INLINE vec step_along(const patch *p, const double *values, const double *image, ptrdiff_t at,
                       ptrdiff_t across, ptrdiff_t along) {
     vec steps[4];
     _Pragma("GCC unroll 4") for (int k = 0; k < 4; k++) {
-        const ptrdiff_t cell = at + (k - 2) * across;
-        steps[k] = step_at_centre(p, values, image, cell, along);
-        steps[k] += image ? 0 * load(p->state + cell) : splat(0);
+        const double *cell = values + at + (k - 2) * across;
+        steps[k] = nmadd(splat(8), load(cell - along) - load(cell + along),
+                         load(cell - 2 * along) - load(cell + 2 * along));
+        steps[k] += image ? 0 * load(cell) : splat(0);
     }
-    const vec step = value_between(steps);
-    return image ? choose(is_fluid(p, at) & is_fluid(p, at - across), step, splat(0)) : step;
+    const vec step = (9 * (steps[1] + steps[2]) - (steps[0] + steps[3])) * (1.0 / 192);
+    if (!image || all(finite_lanes(step)))
+        return step;
+    return choose(finite_lanes(step), step, step_near_solid(p, values, image, at, across, along));
 }
 
 INLINE void find_gradients(bool has_solids, patch *p, int direction, ptrdiff_t start, int count) {
@@ -218,7 +226,7 @@ void patch_faces(patch *p, int direction, grid_cell first, int count, bool plain
     for (ptrdiff_t c = 0; c < m->variables; c++) {
         const double *values = p->state + c * p->size + start;
         double *face = p->block + c * ROW;
-        EACH_VECTOR (i, count) {
+        EACH_VECTOR (i, plain || m->diffusion.along[direction].reads >> c & 1 ? count : 0) {
             vec v[4];
             _Pragma("GCC unroll 4") for (int k = 0; k < 4; k++) v[k] =
                 load(values + i + (k - 2) * stride);

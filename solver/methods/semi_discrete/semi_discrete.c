@@ -139,6 +139,9 @@ static flux_plan plan_of(const model *m, const step_request *request) {
         double share = rate > 0 ? plan.top_speed[d] * m->per_length[d] / rate : 1.0 / m->dims;
         share = (share + least_share) / (1 + m->dims * least_share);
         plan.guard_ratio[d] = 2 * request->dt / STAGES_PER_STEP * m->per_length[d] / share;
+        share = rate > 0 ? extremes_diffusion_rate_along(s, m, d) / rate : 0;
+        plan.diffusion_ratio[d] =
+            2 * request->dt / STAGES_PER_STEP * m->per_length[d] / fmax(share, least_share);
     }
     return plan;
 }
