@@ -183,15 +183,6 @@ static void average_by_parts(sampling *s, int level, const double *centre, doubl
             mean_of_parts(m->dims, own->part_averages + r * ROW, count, average[r * ROW]);
 }
 
-/* A jump in a tracer alone must not disturb a flow that is in balance. */
-static void keep_centre_of_flow(const sampler *source, const double *centre, double *average) {
-    const model *m = source->model;
-    const bool holds_amounts = !source->has_arrays && !source->bottom;
-    const double ratio = holds_amounts && average[0] > 0 ? centre[0] / average[0] : 1;
-    for (ptrdiff_t c = 0; c < m->variables; c++)
-        average[c * ROW] = c < m->flow_variables ? centre[c * ROW] : ratio * average[c * ROW];
-}
-
 static void average_cells(sampling *s, int level, const double *centres, int count, double time,
                           double *block) {
     const int dims = s->sampler->model->dims;
@@ -222,7 +213,7 @@ static void average_cells(sampling *s, int level, const double *centres, int cou
             if (rough[i] && cuts)
                 average_by_parts(s, level, centres + first + i, time, block + first + i);
             if (rough[i] && !rough_flow[i] && s->keeps_centres && !level)
-                keep_centre_of_flow(s->sampler, s->levels[0].values + i, block + first + i);
+                sampler_keep_flow(s->sampler, s->levels[0].values + i, block + first + i);
         }
     }
 }

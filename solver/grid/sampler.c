@@ -140,6 +140,13 @@ void sampler_release(sampler *s) {
  * follows the quadrature. */
 static bool converts_late(const sampler *source) { return source->has_arrays || source->bottom; }
 
+void sampler_keep_flow(const sampler *source, const double *centre, double *average) {
+    const model *m = source->model;
+    const double ratio = !converts_late(source) && average[0] > 0 ? centre[0] / average[0] : 1;
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        average[c * ROW] = c < m->flow_variables ? centre[c * ROW] : ratio * average[c * ROW];
+}
+
 void run_at_points(const expr_program *program, const points *at, double *block, int rows,
                    double *workspace) {
     const double *inputs[EXPR_SLOTS] = {[EXPR_X] = at->x, at->y, at->z, at->t};

@@ -87,6 +87,10 @@ sample_function sample_points;
 /* Turns a block of what the expressions or arrays give into those, if it is not yet. */
 sample_function sample_finish;
 
+/* Gives a cell's averages the flow at its centre, and leaves its concentrations. A jump in a tracer
+ * alone must not disturb a flow that is in balance. */
+void sampler_keep_flow(const sampler *source, const double *centre, double *average);
+
 /* Corrects the averages of the cells in `centres` that hold something too thin for quadrature. */
 void sample_thin_cells(sampling *s, grid_cell first, int count, double time, double *block);
 

@@ -47,6 +47,24 @@ static bool needs_correction(const sampling *s, const double *averages) {
     return differs;
 }
 
+/* Of the cell that the scan has just found. */
+static bool is_rough_in_tracers_only(const sampling *s) {
+    const sampler *source = s->sampler;
+    bool only = source->is_state && model_has_tracers(source->model);
+    for (int r = 0; r < source->model->flow_variables && only; r++)
+        only = !(watch_roughness_of(&source->watch, s->scan.workspace, r) > 0);
+    return only;
+}
+
+static void take_means(sampling *s, bool keeps_flow, double *cell) {
+    for (ptrdiff_t r = 0; r < s->sampler->count; r++) {
+        s->raw[r * ROW] = cell[r * ROW];
+        cell[r * ROW] = s->thin.rows[r].mean;
+    }
+    if (keeps_flow)
+        sampler_keep_flow(s->sampler, s->raw, cell);
+}
+
 void sample_thin_cells(sampling *s, grid_cell first, int count, double time, double *block) {
     const sampler *source = s->sampler;
     int at[AXES] = {centre_of(first.at[0]), centre_of(first.at[1]), centre_of(first.at[2])};
@@ -62,9 +80,9 @@ void sample_thin_cells(sampling *s, grid_cell first, int count, double time, dou
             continue;
         if (s->continues && !s->continues(s->context, source->effort.enough))
             return;
+        const bool keeps_flow = s->keeps_centres && is_rough_in_tracers_only(s);
         cell_mean_of_cell(&s->thin, at, time);
         if (needs_correction(s, block + i))
-            for (ptrdiff_t r = 0; r < source->count; r++)
-                block[r * ROW + i] = s->thin.rows[r].mean;
+            take_means(s, keeps_flow, block + i);
     }
 }
