@@ -95,5 +95,6 @@ def colour_map_of(image):
     coloured = image.max(axis=2) - image.min(axis=2) > 40
     columns = numpy.flatnonzero(coloured.sum(axis=0) > 50)
     columns = numpy.split(columns, numpy.flatnonzero(numpy.diff(columns) > 1) + 1)[0]
-    rows = numpy.flatnonzero(coloured[:, columns].all(axis=1))
+    # The outermost columns may be blended with the grey frame.
+    rows = numpy.flatnonzero(coloured[:, columns[1:-1]].all(axis=1))
     return image[rows[0]:rows[-1] + 1, columns[0]:columns[-1] + 1]

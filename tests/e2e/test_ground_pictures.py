@@ -9,7 +9,7 @@ import xarray
 
 from dashboard_helpers import open_job
 from harness import job_path
-from test_formats import read_vti
+from readers import read_vti
 from test_pictures import ALARM, COMPUTED, line_panel, map_panel, places
 
 SOLID, LAND, WATER = (0x52, 0x60, 0x6d), (0xcd, 0xb5, 0x8c), (0xd3, 0xe5, 0xf8)

@@ -89,7 +89,9 @@ def test_arrays_go_in_the_right_way_round(solve):
 
 
 def test_a_volume_goes_in_and_comes_out_whole_or_as_a_slice(solve):
+    # Each cell is a peak or a pit, so its value at the centre is its average and comes back as is.
     values = numpy.random.default_rng(1).random((9, 10, 12))
+    values += 2 * (numpy.indices(values.shape).sum(axis=0) % 2)
     spec = {**STILL, "equation": {"type": "advection", "velocity": [0, 0, 0]},
             "grid": {**STILL["grid"], "z": [0, 9], "cells": [12, 10, 9]}}
     whole = solve({**spec, "initial": {"u": values}})

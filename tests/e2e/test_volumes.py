@@ -14,14 +14,17 @@ from harness import job_path, run_program, wait_until
 from job_helpers import UNENDING, assert_goes_on_unbroken, folder_of, frame_files
 from readers import READERS, assert_holds, colour_map_of, download, open_vti, picture
 
-# No two directions have the same cells, extent or slope.
+START = {"q": "x + 10*y + 100*z", "r": "x < 2 and z < 3"}
+# No two directions have the same cells, extent or slope. The ramp goes on beyond the sides, since
+# at a kink the first frame's averages would be only near those of the data.
 BOX = {
     "name": "box",
     "equation": {"type": "custom", "variables": ["q", "r"], "flux_x": ["q", "0"],
                  "flux_y": ["q/2", "0"], "flux_z": ["q/4", "r"]},
     "grid": {"x": [1, 4], "y": [-1, 0], "z": [2, 4], "cells": [12, 7, 10]},
-    "initial": {"q": "x + 10*y + 100*z", "r": "x < 2 and z < 3"},
-    "boundary": "outflow",
+    "initial": START,
+    "boundary": {side: {"type": "inflow", "state": START}
+                 for side in ("left", "right", "bottom", "top", "back", "front")},
     "time": {"end": 0.1},
     "output": {"frames": 2, "estimate": False},
 }
@@ -181,7 +184,7 @@ def test_a_slice_reads_only_the_cells_near_it(daemon, axis, far, near):
 
 
 def test_arrays_go_in_as_they_come_out(daemon, box):
-    fields = daemon.get(job_path(box, "result")).json()["fields"]
+    fields = daemon.get(job_path(box, "result", frame=0)).json()["fields"]
     second = daemon.run({**BOX, "initial": fields})
     assert daemon.result(second, frame=0)["q"] == pytest.approx(numpy.array(fields["q"]), abs=1e-10)
     assert daemon.get(job_path(second, "spec")).json()["initial"] == fields
@@ -212,10 +215,12 @@ def test_probes_and_totals_follow_a_travelling_wave(daemon):
 
 
 def test_a_study_of_volumes_estimates_its_true_errors(daemon):
+    """With steps so short that their error does not hide that of the grid."""
     grids = [[12, 10, 14], [18, 15, 21], [24, 20, 28]]
+    wave = {**WAVE, "time": {"end": 0.1, "cfl": 0.05}}
     known, study = (
         daemon.post("/v1/studies?wait=280", {"spec": spec, "cells": grids}).expect(200).json()
-        for spec in ({**WAVE, "exact": WAVE_EXACT}, WAVE))
+        for spec in ({**wave, "exact": WAVE_EXACT}, wave))
     assert study["estimated"] and not known["estimated"]
     for row, truth, grid in zip(study["table"], known["table"], grids, strict=True):
         assert [row[key] for key in ("cells", "cells_y", "cells_z")] == grid
