@@ -139,7 +139,7 @@ function sequence(reader, depth) {
     const [token, after] = tokens.slice(reader.next, reader.next + 2);
     if (TIMES.includes(token)) {
       // Without its dot, a/b*c would read as a/(bc), a*-b as a difference, and mx*u as one name.
-      const beside = [tokens[reader.next - 1], after];
+      const beside = [tokens[reader.next - 1], after === "diff" ? "∂" : after];
       parts.push(
         divided || /^[-+.\d]/.test(after) || beside.some(isLongName)
           ? m("mo", "⋅")
