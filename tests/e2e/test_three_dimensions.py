@@ -107,8 +107,9 @@ def test_a_blast_keeps_its_symmetries_and_totals(daemon):
     assert fields["E"].mean() == pytest.approx((0.1 + 9.9 * ball) / 0.4, rel=2e-3)
 
 
+@pytest.mark.uninstrumented
 def test_sedov_reaches_its_radius(daemon):
-    """One octant, with the energy in a ball of two cells."""
+    """One octant, with the energy in a ball of two cells. The exact density peaks at the shock."""
     pressure = 0.4 * 0.851072 / (4 / 3 * numpy.pi * 0.07**3)
     job, fields = solve(daemon, {
         "equation": "euler", "grid": {**{axis: [0, 1.2] for axis in "xyz"}, "cells": 32},
@@ -116,11 +117,14 @@ def test_sedov_reaches_its_radius(daemon):
         "boundary": "wall", "time": {"end": 1}})
     assert 8 * fields["E"].mean() * 1.2**3 == pytest.approx(0.851072, rel=0.01)
     assert fields["p"].min() > 0
-    along = numpy.arange(32)
-    for ray, stretch in (fields["p"][0, 0], 1), (fields["p"][along, along, along], 3**0.5):
-        radius, front = centres(job) * stretch, slice(ray.argmax(), None)
-        half_way = numpy.interp(-ray.max() / 2, -ray[front], radius[front])
-        assert half_way == pytest.approx(1, abs=0.02 + 0.5 * 1.2 / 32 * stretch)
+    x = centres(job)
+    radius = numpy.sqrt(x[:, None, None]**2 + x[:, None]**2 + x**2).ravel()
+    shell = (radius / (1.2 / 32)).astype(int)
+    radii, densities = (numpy.bincount(shell, values) / numpy.bincount(shell)
+                        for values in (radius, fields["rho"].ravel()))
+    top = slice(densities.argmax() - 1, densities.argmax() + 2)
+    bend, slope, _ = numpy.polyfit(radii[top], densities[top], 2)
+    assert -slope / (2 * bend) == pytest.approx(1, rel=0.02)
 
 
 def test_an_oblique_wave_converges_at_high_order(daemon):
