@@ -3,18 +3,9 @@
 import numpy
 import pytest
 
+from solving import centres, prescribed, refusal, solve
+
 G = 9.81
-
-
-def centres(job, axis="x"):
-    grid = job["spec"]["grid"]
-    return numpy.linspace(*grid[axis], 2 * grid["cells"]["xy".index(axis)] + 1)[1::2]
-
-
-def solve(daemon, spec, **options):
-    """The job and its last fields. The error estimate has tests of its own."""
-    job = daemon.run({**spec, "output": {"frames": 1, "estimate": False}})
-    return job, daemon.result(job, **options)
 
 
 def line(equation, length, cells, initial, end, **more):
@@ -24,15 +15,6 @@ def line(equation, length, cells, initial, end, **more):
 
 def water(**settings):
     return {"type": "shallow_water", **settings}
-
-
-def prescribed(**state):
-    return {"type": "prescribed", "state": state}
-
-
-def refusal(daemon, spec):
-    [fault] = daemon.post("/v1/validate", spec).problem(422)["errors"]
-    return fault["pointer"], fault["detail"]
 
 
 # ---- Sides ----
@@ -248,6 +230,32 @@ def test_rain_on_a_dry_slope(daemon, equation, depth):
     assert job["steps"] < 400 and job["warnings"] == []
 
 
+def test_runoff_from_a_long_steep_slope_is_steady(daemon):
+    job, fields = solve(daemon, line(water(bottom="-0.1*x", manning=0.04, source=RAIN), 1000, 100,
+                                     {"h": 0, "u": 0}, 20000, boundary={"left": "wall"}))
+    assert fields["hu"][10:] == pytest.approx(0.05 / 3600 * centres(job)[10:], rel=5e-3)
+
+
+def test_friction_slows_a_sheet_in_less_time_than_a_wave_takes_to_cross_it(daemon):
+    exact = 1 / (1 + G * 0.03**2 * 100 / 0.01**(4 / 3))
+    for cells, tolerance in (100, 0.05), (400, 0.01):
+        _, fields = solve(daemon, line(water(manning=0.03), 1e4, cells, {"h": 0.01, "u": 1}, 100,
+                                       boundary="periodic"))
+        assert fields["u"] == pytest.approx(exact, rel=tolerance)
+
+
+def test_a_tide_floods_a_dry_beach_only_once_it_is_above_it(daemon):
+    def at(time):
+        return solve(daemon, line(water(bottom="0.03*x"), 200, 20, {"surface": -0.5, "u": 0}, time,
+                                  boundary={"left": prescribed(surface="-0.5*cos(2*pi*t/3600)")}))
+
+    # The level is then 0.09, and the first cell's bottom 0.15.
+    assert not at(1000)[1]["h"].any()
+    job, fields = at(1800)
+    assert fields["h"] == pytest.approx(numpy.maximum(0, 0.5 - 0.03 * centres(job)), abs=0.025)
+    assert job["steps"] < 500
+
+
 def test_infiltration_stops_at_a_dry_bed(daemon):
     _, fields = solve(daemon, line(water(bottom="x/10", source={"h": -0.01}), 10, 50,
                                    {"surface": 0.3, "u": 0}, 60, boundary="wall"))
@@ -358,6 +366,12 @@ def test_sedovs_blast_in_a_sphere(daemon):
     assert centres(job)[fields["rho"].argmax()] == pytest.approx(1, rel=0.01)
 
 
+def test_a_ball_smaller_than_a_cell_has_all_its_energy(daemon):
+    _, fields = solve(daemon, {"preset": "sedov", "grid": {"cells": 50}, "time": {"end": 0.01}})
+    volumes = numpy.diff(4 / 3 * numpy.pi * numpy.linspace(0, 1.2, 51)**3)
+    assert fields["E"] @ volumes == pytest.approx(0.851072 + 1e-5 / 0.4 * volumes.sum(), rel=1e-5)
+
+
 def test_the_same_blast_is_round_in_a_cylinder(daemon):
     job, fields = solve(daemon, {
         "preset": "sedov", "parameters": {"radius": 0.1}, "time": {"end": 0.6},
@@ -406,6 +420,13 @@ def test_a_front_enters_where_no_small_wave_does(daemon, flux, inside, side, giv
     _, fields = solve(daemon, line(scalar(flux), 1, 100, {"c": inside}, 0.4,
                                    boundary={side: prescribed(c=given)}))
     assert fields["c"].mean() == pytest.approx(total, rel=2e-3)
+
+
+def test_walls_stop_traffic_that_has_no_wave_speed(daemon):
+    """A shock leaves each wall at a speed of 1/2."""
+    job, fields = solve(daemon, line(scalar("c*(1 - c)"), 1, 100, {"c": 0.5}, 0.4, boundary="wall"))
+    x = centres(job)
+    assert abs(fields["c"] - ((x > 0.2) / 2 + (x > 0.8) / 2)).mean() < 5e-3
 
 
 @pytest.mark.parametrize("state", [{"u": 0}, {"p": 10}])
