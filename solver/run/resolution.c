@@ -1,10 +1,12 @@
 #include "run/resolution.h"
 
 #include "base/error.h"
+#include "expr/graph.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const char axis_names[] = "xyz";
 
@@ -28,8 +30,12 @@ static char *next_warning(resolution_warnings *found) {
     return found->warnings[found->count - 1];
 }
 
+enum { MOST_CELLS = 1 << 17 }; /* that one inspection looks at */
+
 typedef struct {
     const model *model;
+    cell_mean *solid; /* for those that need it: 1 in a solid and 0 elsewhere */
+    int reach;        /* cells this near to a rough one count too */
     compiled_shape shape;
     cell_scan scan;
     cell_mean mean;
@@ -51,7 +57,7 @@ static bool inspect(inspection *task, const expr_node *nodes, int count, double 
     bool ok = shape_create(&task->shape, task->model, nodes, count, &run, repeated);
     const watch *w = &task->shape.watch;
     if (ok && (task->shape.effort.most > 0 || task->shape.effort.overrun)) {
-        cell_scan_init(&task->scan, w, 0, &task->memory);
+        cell_scan_init(&task->scan, w, task->reach, &task->memory);
         cell_mean_of_shape(&task->mean, &task->shape, &task->memory);
         ok = !task->memory.failed;
         for (int k = 0; ok && !task->found && !isnan(task->time = watch_moment(w, k)); k++)
@@ -151,7 +157,6 @@ static void look_between_centres(inspection *task, const int *at, bool smooth) {
 }
 
 static bool look_for_feature(void *context, const int *at) {
-    enum { MOST_CELLS = 1 << 17 };
     inspection *task = context;
     const bool smooth = !task->scan.workspace[0].breaks;
     task->at[TIME_AXIS] = task->time;
@@ -184,6 +189,198 @@ static bool check_centres(resolution_warnings *found, const model *m, const char
                    what, name_place(m, task.at).text, task.width * m->length[d],
                    ceil(cells / unit - 0.01) * unit, axis_names[d]);
     return true;
+}
+
+/* ---- What solid cells lose: walls that leak, and sources that are buried ---- */
+
+typedef struct {
+    double axis[AXES];
+} location;
+
+static location centre_at(const inspection *task, const int *at) {
+    location centre = {{[TIME_AXIS] = task->time}};
+    for (int d = 0; d < task->model->dims; d++)
+        centre.axis[d] = axis_coordinate(task->model, d, at[d]);
+    return centre;
+}
+
+static location cells_on(const model *m, location from, int d, double cells) {
+    from.axis[d] += cells * m->length[d];
+    return from;
+}
+
+static bool is_in_grid(const model *m, location where, int d) {
+    return where.axis[d] > m->problem->grid.low[d] && where.axis[d] < m->problem->grid.high[d];
+}
+
+/* The mean along a line of so many cells, or with none the value at its middle. */
+static double mean_along(cell_mean *shape, location middle, int d, double cells) {
+    double size[TIME_AXIS] = {0};
+    size[d] = cells * shape->watch->model->length[d];
+    cell_mean_find(shape, middle.axis, size);
+    return shape->rows[0].mean;
+}
+
+static bool is_solid(const inspection *task, location where) {
+    return mean_along(task->solid, where, 0, 0) > 0;
+}
+
+/* A corner or a rod may also come between two centres, but a wall goes on to every side. A slanted
+ * one is looked for within 45 degrees, as it also crosses the other direction if it is steeper. */
+static bool goes_on_as_a_wall(const inspection *task, location face, int d) {
+    static const double asides[] = {-2, 2, -1, 1, -0.5, 0.5};
+    const model *m = task->model;
+    for (int other = 0; other < m->dims; other++)
+        for (size_t k = 0; k < sizeof asides / sizeof *asides && other != d; k++) {
+            const location beside = cells_on(m, face, other, asides[k]);
+            if (is_in_grid(m, beside, other) &&
+                mean_along(task->solid, beside, d, 1 + 2 * fabs(asides[k])) == 0)
+                return false;
+        }
+    return true;
+}
+
+/* Goes on after a find, since the advice is for the thinnest place. */
+static bool look_for_leak(void *context, const int *at) {
+    inspection *task = context;
+    const model *m = task->model;
+    const location centre = centre_at(task, at);
+    if (is_solid(task, centre))
+        return true;
+    for (int side = 0; side < 2 * m->dims; side++) {
+        const int d = side / 2;
+        const location face = cells_on(m, centre, d, side % 2 - 0.5),
+                       next = cells_on(m, centre, d, 2 * (side % 2) - 1);
+        if (!is_in_grid(m, next, d) || is_solid(task, next))
+            continue;
+        const double width = mean_along(task->solid, face, d, 1);
+        if (width < 1e-9 || (task->found && width > 0.99 * task->width) ||
+            !goes_on_as_a_wall(task, face, d))
+            continue;
+        note_width(task, d, width, INFINITY);
+        memcpy(task->at, face.axis, sizeof task->at);
+    }
+    return ++task->cells_seen < MOST_CELLS;
+}
+
+static double mean_in_cell(inspection *task, location centre) {
+    cell_mean_find(&task->mean, centre.axis, task->model->length);
+    return task->mean.rows[0].mean;
+}
+
+enum { PEAK_REACH = 3 };
+
+/* The level on both sides of a cell, or NaN unless the cell's own mean stands well out of it. A
+ * side of the grid stands in for a cell beyond it. */
+static double level_around(inspection *task, location centre, double own, int d, bool by_means) {
+    const model *m = task->model;
+    const cweno_grid *grid = &m->problem->grid;
+    double ends[2];
+    for (int k = 0; k < 2; k++) {
+        location end = cells_on(m, centre, d, k ? PEAK_REACH : -PEAK_REACH);
+        end.axis[d] = fmax(grid->low[d], fmin(end.axis[d], grid->high[d]));
+        ends[k] =
+            by_means && is_in_grid(m, end, d) ? mean_in_cell(task, end) : value_at(task, end.axis);
+    }
+    const double level = (ends[0] + ends[1]) / 2;
+    return fabs(own - level) > 5 * fabs(ends[1] - ends[0]) + 1e-9 * fabs(level) ? level : NAN;
+}
+
+/* Whether the source is a narrow peak along d, of which solid cells hold over a tenth. What falls
+ * evenly on solids and around them, as rain does, is not missed, nor is the rim of a wide patch. */
+static bool is_buried_along(inspection *task, location centre, double own, int d) {
+    const model *m = task->model;
+    /* Centres are quicker, and rule out most cells. */
+    if (isnan(level_around(task, centre, own, d, false)))
+        return false;
+    const double base = level_around(task, centre, own, d, true), excess = fabs(own - base);
+    if (isnan(base))
+        return false;
+    double buried = 0, total = 0;
+    for (int side = 0; side < 2 * m->dims; side++) {
+        const location next = cells_on(m, centre, side / 2, 2 * (side % 2) - 1);
+        if (side / 2 != d && is_in_grid(m, next, side / 2) &&
+            fabs(mean_in_cell(task, next) - base) > 1.5 * excess)
+            return false;
+    }
+    for (int k = 1 - PEAK_REACH; k < PEAK_REACH; k++) {
+        const location cell = cells_on(m, centre, d, k);
+        const double part = is_in_grid(m, cell, d) ? fabs(mean_in_cell(task, cell) - base) : 0;
+        total += part;
+        buried += is_solid(task, cell) ? part : 0;
+    }
+    return buried > total / 10;
+}
+
+static bool look_for_buried_source(void *context, const int *at) {
+    inspection *task = context;
+    const location centre = centre_at(task, at);
+    if (!is_solid(task, centre) ||
+        !watch_is_bounded(&task->shape.watch, at, 1, task->time, task->mean.workspace))
+        return true;
+    const double own = mean_in_cell(task, centre);
+    for (int d = 0; d < task->model->dims && !task->found; d++)
+        task->found = is_buried_along(task, centre, own, d);
+    memcpy(task->at, centre.axis, sizeof task->at);
+    return !task->found && ++task->cells_seen < MOST_CELLS;
+}
+
+static bool check_walls(resolution_warnings *found, const model *m, expr_node inside,
+                        cell_mean *solid) {
+    inspection task = {.model = m, .solid = solid};
+    if (!inspect(&task, &inside, 1, 0, false, look_for_leak))
+        return false;
+    if (!task.found)
+        return check_centres(found, m, "the solid", &m->solid, 1);
+    (void)snprintf(next_warning(found), WARNING_SIZE,
+                   "A solid wall leaks near %s: it is only about %.2g thick along %c, and passes "
+                   "between the centres of cells. Make it thicker than a cell along each axis, or "
+                   "use %.3g times the cells in each direction.",
+                   name_place(m, task.at).text, task.width * m->length[task.direction],
+                   axis_names[task.direction], ceil(11 / task.width) / 10);
+    return true;
+}
+
+static bool check_buried_sources(resolution_warnings *found, const thin_source *source,
+                                 cell_mean *solid) {
+    const model *m = source->model;
+    for (int k = 0; k < source->count + source->unaveraged.count; k++) {
+        /* A source that fills whole cells is rough in none of them. */
+        inspection task = {.model = m, .solid = solid, .reach = 1};
+        const expr_node *node = k < source->count ? &source->shapes[k].node
+                                                  : &source->unaveraged.nodes[k - source->count];
+        if (!inspect(&task, node, 1, m->problem->time.end, false, look_for_buried_source))
+            return false;
+        if (!task.found)
+            continue;
+        (void)snprintf(next_warning(found), WARNING_SIZE,
+                       "A source near %s is lost, wholly or in part: it lies in a cell whose "
+                       "centre is in a solid. Move it a cell away from the solid, or use more "
+                       "cells.",
+                       name_place(m, task.at).text);
+        break;
+    }
+    return true;
+}
+
+static bool check_solids(resolution_warnings *found, const partition *part) {
+    const model *m = &part->model;
+    if (m->solid == EXPR_NONE)
+        return true;
+    const expr_node inside =
+        expr_select(m->graph, m->solid, expr_constant(m->graph, 1), expr_constant(m->graph, 0));
+    const space_time start = region_of_run(m, 0);
+    compiled_shape shape = {0};
+    cell_mean solid;
+    arena memory = {0};
+    bool ok = inside != EXPR_NONE && shape_create(&shape, m, &inside, 1, &start, false);
+    if (ok)
+        cell_mean_of_shape(&solid, &shape, &memory);
+    ok = ok && !memory.failed && check_walls(found, m, inside, &solid) &&
+         check_buried_sources(found, &part->thin_source, &solid);
+    shape_release(&shape);
+    arena_release(&memory);
+    return ok;
 }
 
 /* ---- Means that take more work than they are given ---- */
@@ -284,7 +481,7 @@ bool check_resolution(resolution_warnings *found, const partition *part, cweno_e
         check_centres(found, m, "the flux", m->flux_nodes, m->flux ? m->dims * m->variables : 0) &&
         check_centres(found, m, "the bottom", &m->bottom, m->has_bottom) &&
         check_centres(found, m, "the friction", &m->friction, m->has_friction) &&
-        check_centres(found, m, "the solid", &m->solid, m->solid != EXPR_NONE) &&
+        check_solids(found, part) &&
         check_centres(found, m, "the source", source->unaveraged.nodes, source->unaveraged.count);
     for (int k = 0, before = found->count; ok && k < source->count && found->count == before; k++)
         ok = check_means(found, m, "the source", &source->shapes[k].node, 1, m->problem->time.end,

@@ -1,5 +1,7 @@
 """What is short or thin is counted, and what is suspect is said. See docs/trust.md."""
 
+import re
+
 import numpy
 import pytest
 
@@ -138,6 +140,18 @@ def parting(end, **more):
                    output={"frames": 10, "estimate": False})
 
 
+def basin(solid=None, cells=40, axes="xy", boundary="wall", **more):
+    grid = {**{axis: [0, 1] for axis in axes}, "cells": cells, **({"solid": solid} if solid else {})}
+    return {**problem(advection([1, 0, 0][:len(axes)], **more), {"u": "x < 0.1"}, 0.01,
+                      boundary=boundary), "grid": grid}
+
+
+def inlet(side):
+    return basin(boundary={"left": side})
+
+
+SLIT = {"u": "abs(y - 0.503) < 0.002"}
+QUAY = "x > 0.507"
 BISTABLE = "u*(u-1)*(u-0.8)"
 SUSPECT = {
     "stiff front": (front(f"-1000*{BISTABLE}"), "too stiff for the grid at a front"),
@@ -148,6 +162,21 @@ SUSPECT = {
     "missed layer": (layer("abs(x - 3.217) < 0.004 ? 8 : 1"), "near x = 3.21"),
     "hit layer": (layer("1 + 7*exp(-((x - 3.225)/0.004)^2)"), "near x = 3.225"),
     "entangled source": (front("min(abs(x - 0.503) < 1e-4, 1 + u)"), "About 10000 cells"),
+    "slit in a prescribed side": (inlet({"type": "prescribed", "state": SLIT}), "a side's state"),
+    "slit in a stretch": (inlet([{"where": "y > 0.25", "type": "inflow", "state": SLIT},
+                                 {"type": "wall"}]), "a side's state"),
+    "strip of friction": (problem({"type": "shallow_water", "manning": "abs(x - 0.502) < 0.001"},
+                                  {"h": 1, "u": 1}, 0.01), "the friction near x = 0.50"),
+    "outfall at a quay": (basin(QUAY, source="hypot(x - 0.503, y - 0.41) < 0.002"),
+                          "source near x = 0.512, y = 0.413 is lost"),
+    "gutter along a quay": (basin(QUAY, source="1 + 99*(abs(x - 0.503) < 0.001)"), "is lost"),
+    "source that fills a solid cell": (basin(QUAY, source="0.6 < x < 0.625 and 0.4 < y < 0.425"),
+                                       "is lost"),
+    "vent at a wall in 3D": (basin(QUAY, 20, "xyz", source="hypot(x-0.503, y-0.41, z-0.3) < 0.002"),
+                             "is lost"),
+    "wall between centres": (basin("abs(x - 0.5) < 0.002", axes="x"), "leaks near x = 0.5:"),
+    "thin ring": (basin("abs(hypot(x - 0.5, y - 0.5) - 0.3) < 0.01"), "wall leaks"),
+    "slanted sheet": (basin("abs(x - 0.3*y - 0.2*z - 0.3) < 0.01", 20, "xyz"), "wall leaks"),
     "divergence": (problem(advection("x < 0.5 ? 1 : 2"), {"u": 1}, 0.01), "equation.form"),
     "abrupt transport": (problem(advection("2 + tanh((x - 0.5)/0.002)", form="transport"),
                                  {"u": 1}, 0.01), "within about one cell"),
@@ -170,6 +199,11 @@ ORDINARY = {
     "root": layer("1 + sqrt(x)"),
     "kept positive": parting(0.2, positive=["h"]),
     "noise": problem(advection(1), {"u": "noise(7, x/0.03)"}, 0.01),
+    "outfall a cell from a quay": basin(QUAY, source="hypot(x - 0.49, y - 0.41) < 0.002"),
+    "rain on part of a quay": basin(QUAY, source="y < 0.41"),
+    "rain whose rim is on a quay": basin(QUAY, source="hypot(x - 0.3, y - 0.5) < 0.21"),
+    "round pier": basin("hypot(x - 0.5, y - 0.5) < 0.213"),
+    "sharp bow": basin("abs(y - 0.503) < 0.27*(x - 0.2) and x < 0.8"),
     "swirl": {**problem(advection(["sin(pi*x)*cos(pi*y)", "-cos(pi*x)*sin(pi*y)"]), {"u": 1}, 0.1),
               "grid": {"x": [0, 1], "y": [0, 1], "cells": 16}},
     "disc and wedge": {**problem({"type": "custom", "variables": ["u"], "flux_y": ["0"], "flux_x": [
@@ -189,6 +223,23 @@ def test_an_ordinary_job_gets_no_warning(daemon, name):
     job = daemon.run(ORDINARY[name])
     assert job["warnings"] == []
     assert daemon.post("/v1/validate", job["spec"]).json()["warnings"] == []
+
+
+@pytest.mark.parametrize("slope", [0.31, 0.77])
+@pytest.mark.parametrize("thickness, leaks", [(0.002, True), (0.02, True), (0.026, False)])
+def test_a_slanted_wall_is_warned_of_if_it_leaks(daemon, slope, thickness, leaks):
+    def run(cells):
+        wall = f"abs(x - {slope}*y - 0.15) < {thickness / 2}"
+        job = daemon.run({**basin(wall, cells), "time": {"end": 1}})
+        y, x = (numpy.mgrid[:cells, :cells] + 0.5) / cells
+        return job, numpy.nansum(abs(daemon.result(job)["u"][x - slope * y > 0.15])) > 0
+
+    job, has_leaked = run(40)
+    assert has_leaked == leaks == ("wall leaks" in str(job["warnings"]))
+    if thickness == 0.02:
+        factor = float(re.search(r"use (\S+) times the cells", only_warning(job))[1])
+        job, has_leaked = run(round(40 * factor))
+        assert not has_leaked and job["warnings"] == []
 
 
 def test_a_runaway_speed_fails_early(daemon):
