@@ -88,19 +88,54 @@ static cweno_status compare_pair(cweno_solver *leading, cweno_solver *fine, cwen
     return status == CWENO_OK ? partition_trouble(&leading->partition, error) : status;
 }
 
-/* The most that a variable has spread over the run. What is left of a wave that has gone, or stirs
- * in a state of rest, is small beside this, and is not what the user came to see. */
-static double widest_span(const cweno_solver *solver, int variable) {
-    const ptrdiff_t width = cweno_history_width(&solver->problem);
-    double span = extremes_span(&solver->now->extremes, variable, solver->problem.grid.dimensions);
-    if (span == 0)
-        return INFINITY;
-    for (ptrdiff_t row = 0; row < solver->history_rows; row++) {
-        const double *entry = solver->history + row * width + CWENO_HISTORY_HEAD +
-                              (ptrdiff_t)CWENO_HISTORY_PER_VARIABLE * variable;
-        span = fmax(span, entry[2] - entry[1]);
+enum { TOTAL, MINIMUM, MAXIMUM, VARIATION };
+
+/* What the history shows of a variable. */
+typedef struct {
+    double widest_span;
+    double swing[CWENO_HISTORY_PER_VARIABLE]; /* how far each entry has been from its last value */
+} course;
+
+static course course_of(const cweno_solver *solver, int variable) {
+    const ptrdiff_t width = cweno_history_width(&solver->problem), rows = solver->history_rows;
+    const double *first =
+        solver->history + CWENO_HISTORY_HEAD + (ptrdiff_t)CWENO_HISTORY_PER_VARIABLE * variable;
+    course found = {0};
+    for (ptrdiff_t row = 0; row < rows; row++) {
+        const double *entry = first + row * width, *last = first + (rows - 1) * width;
+        found.widest_span = fmax(found.widest_span, entry[MAXIMUM] - entry[MINIMUM]);
+        for (int k = 0; k < CWENO_HISTORY_PER_VARIABLE; k++)
+            found.swing[k] = fmax(found.swing[k], fabs(entry[k] - last[k]));
     }
-    return span;
+    return found;
+}
+
+/* To round-off, as in a state of rest. Coarser grids may not keep that, or may miss its bottom. */
+static bool has_stayed(const cweno_solver *solver, int variable, const course *past,
+                       double volume) {
+    const model *m = &solver->partition.model;
+    const extremes *s = &solver->now->extremes;
+    double size = extremes_magnitude(s, variable, 0), faces = 0;
+    for (int d = 0; d < m->dims; d++) {
+        faces += flat_volume(m) * m->cells[0] * m->rows * m->per_length[d];
+        if (s->item[EXTREME_SPEED] > 0)
+            size = fmax(size, extremes_magnitude(s, variable, 1 + d) / s->item[EXTREME_SPEED]);
+    }
+    const double noise = 1e-9 * size;
+    return solver->history_rows > 1 && fmax(past->swing[MINIMUM], past->swing[MAXIMUM]) <= noise &&
+           past->swing[TOTAL] <= noise * volume && past->swing[VARIATION] <= noise * faces;
+}
+
+/* What is left of a wave that has gone is small beside the variable's range over the run. And one
+ * that swings as a whole is flat for an instant as a front turns at a side, which leaves nothing
+ * but the front's error. Neither is what the user came to see. */
+static bool error_matters(const cweno_solver *solver, int variable, const field_sums *sums) {
+    const course past = course_of(solver, variable);
+    const double span =
+        extremes_span(&solver->now->extremes, variable, solver->problem.grid.dimensions);
+    return span > 0 && sums->largest_difference > 0.05 * fmax(span, past.widest_span) &&
+           sums->difference > 0.05 * past.swing[TOTAL] &&
+           !has_stayed(solver, variable, &past, sums->volume);
 }
 
 /* A momentum is measured by the size of its greatest component. A lesser one need not be sharp, and
@@ -151,7 +186,7 @@ cweno_status cweno_solver_compare(cweno_solver *solver, cweno_solver *half, cwen
         estimate->unresolved =
             estimate->known && field < m->variables &&
             fmin(estimate->l1, sums->difference) > variation_of(m, near, field) / 4 &&
-            sums->largest_difference > 0.05 * widest_span(solver, field);
+            error_matters(solver, field, sums);
     }
     return CWENO_OK;
 }

@@ -106,6 +106,39 @@ def test_a_field_that_is_next_to_flat_is_not(daemon, spec):
     assert job["warnings"] == [] and job["summary"]["estimated_errors"]
 
 
+def lake(bottom, **initial):
+    return {"equation": {"type": "shallow_water", "bottom": bottom}, "boundary": "wall",
+            "grid": {"x": [0, 25], "cells": 50}, "initial": {**initial, "u": 0},
+            "time": {"end": 20}}
+
+
+@pytest.mark.parametrize("spec", [
+    {"equation": "euler", "grid": {"x": [0, 1], "cells": 50, "geometry": "spherical"},
+     "initial": {"rho": 1, "u": 0, "p": 1}, "time": {"end": 1}},
+    lake("0.05*exp(-9*(x - 10)^2)", surface=0.1),
+    lake("0.3*noise(1, x)", h="max(0, 0.1 - bottom)"),
+], ids=["sphere", "bump that coarse grids miss", "lake that coarse grids stir"])
+def test_a_state_of_rest_is_not_warned_of(daemon, spec):
+    job = daemon.run(spec)
+    assert abs(daemon.result(job)["u"]).max() < 1e-10
+    assert job["warnings"] == [] and job["summary"]["estimated_errors"]
+
+
+@pytest.mark.parametrize("end", [2, 6, 7])
+def test_a_front_that_is_turning_at_a_side_is_not_warned_of(daemon, end):
+    """At each whole second the exact head and velocity are the same all along the pipe."""
+    assert daemon.run({"preset": "water-hammer", "time": {"end": end}})["warnings"] == []
+
+
+def test_a_rising_level_does_not_hide_a_wave_of_too_few_cells(daemon):
+    job = daemon.run({"equation": {"type": "advection", "velocity": [1], "source": 1},
+                      "grid": {"x": [0, 1], "cells": 70}, "time": {"end": 1},
+                      "initial": {"u": "sin(20*pi*x)"}, "boundary": "periodic",
+                      "exact": {"u": "t + sin(20*pi*(x - t))"}})
+    assert first_field(job)[1] > 0.25 * 2 / numpy.pi
+    assert f"{UNRESOLVED} u" in str(job["warnings"])
+
+
 @pytest.mark.parametrize("name", ["sod", "lax", "dam-break-wet", "strong-shock", "traffic"])
 def test_validation_foresees_the_steps(daemon, name):
     foreseen = daemon.post("/v1/validate", {"preset": name}).json()["estimate"]["steps"]
