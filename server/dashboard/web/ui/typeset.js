@@ -82,7 +82,8 @@ function upright(sign) {
  * @param {Element[]} parts
  */
 export function derivative(axis, parts) {
-  const bare = parts.length === 1 && !isLongName(parts[0].textContent ?? "");
+  const stem = parts[0]?.localName === "msub" ? parts[0].firstChild : parts[0];
+  const bare = parts.length === 1 && !isLongName(stem?.textContent ?? "");
   return [m("msub", upright("∂"), m("mi", axis)), bare ? parts[0] : bracketed(parts)];
 }
 
