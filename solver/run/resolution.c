@@ -385,8 +385,34 @@ static bool check_solids(resolution_warnings *found, const partition *part) {
 
 /* ---- Means that take more work than they are given ---- */
 
+/* In spreads, how far apart the cells near one are that hold nothing rough. */
+static double contrast_around(inspection *task, const int *at) {
+    enum { REACH = 2, ACROSS = 2 * REACH + 1 };
+    const model *m = task->model;
+    const watch *w = &task->shape.watch;
+    const interval *bounds = task->mean.workspace;
+    double contrast = 0;
+    for (int node = 0; node < w->count; node++) {
+        double least = INFINITY, most = -INFINITY;
+        for (int k = 0; k < (int)pow(ACROSS, m->dims); k++) {
+            int near[TIME_AXIS] = {0};
+            for (int d = 0, rest = k; d < m->dims; d++, rest /= ACROSS)
+                near[d] =
+                    max_int(1, min_int(at[d] + 2 * (rest % ACROSS - REACH), 2 * m->cells[d] - 1));
+            const space_time cell = region_of_cell(m, near, 0, 0.5, task->time);
+            if (watch_roughness(w, &cell, task->mean.workspace) > 0)
+                continue;
+            least = fmin(least, bounds[node].high);
+            most = fmax(most, bounds[node].low);
+        }
+        if (most > least)
+            contrast = fmax(contrast, (most - least) / w->spread[node]);
+    }
+    return contrast;
+}
+
 /* The first few rough cells are tried, and then ever fewer. A sliver that is hard to measure does
- * not matter beside a cell that holds much more. */
+ * not matter beside a cell that holds much more, and nor does the rim of a wide body. */
 static bool try_mean(void *context, const int *at) {
     inspection *task = context;
     const int tried = ++task->cells_seen;
@@ -397,7 +423,8 @@ static bool try_mean(void *context, const int *at) {
             return true;
         cell_mean_of_cell(&task->mean, at, task->time);
         task->most_seen = fmax(task->most_seen, task->mean.seen);
-        if (task->mean.doubt <= task->most_doubt)
+        if (task->mean.doubt <= task->most_doubt ||
+            task->mean.doubt <= (1 + 1e-9) * contrast_around(task, at))
             return true;
     }
     task->most_doubt = overrun ? INFINITY : task->mean.doubt;

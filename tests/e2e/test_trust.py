@@ -87,6 +87,13 @@ def test_a_brief_inflow_leaves_the_staggered_scheme(daemon):
     assert method_for("0.1 < t < 0.4") == method_for("sin(9*t)") == "staggered"
 
 
+@pytest.mark.uninstrumented
+def test_a_ball_with_so_many_cells_on_its_rim_that_each_gets_little_work(daemon):
+    spec = {**problem(advection([1, 0, 0]), {"u": "hypot(x - 0.4, y - 0.5, z - 0.5) < 0.3"}, 1e-6),
+            "grid": {**dict.fromkeys("xyz", [0, 1]), "cells": 80}}
+    assert field(daemon, spec, "u").mean() == pytest.approx(4 / 3 * numpy.pi * 0.3**3, rel=1e-4)
+
+
 # ---- The transport form ----
 
 def test_transport_follows_the_characteristics(daemon):
@@ -141,7 +148,7 @@ def parting(end, **more):
 
 
 def basin(solid=None, cells=40, axes="xy", boundary="wall", **more):
-    grid = {**{axis: [0, 1] for axis in axes}, "cells": cells, **({"solid": solid} if solid else {})}
+    grid = {**dict.fromkeys(axes, [0, 1]), "cells": cells, **({"solid": solid} if solid else {})}
     return {**problem(advection([1, 0, 0][:len(axes)], **more), {"u": "x < 0.1"}, 0.01,
                       boundary=boundary), "grid": grid}
 
