@@ -82,7 +82,8 @@ function upright(sign) {
  * @param {Element[]} parts
  */
 export function derivative(axis, parts) {
-  const bare = parts.length === 1 && !isLongName(parts[0].textContent ?? "");
+  const stem = parts[0]?.localName === "msub" ? parts[0].firstChild : parts[0];
+  const bare = parts.length === 1 && !isLongName(stem?.textContent ?? "");
   return [m("msub", upright("∂"), m("mi", axis)), bare ? parts[0] : bracketed(parts)];
 }
 
@@ -139,7 +140,7 @@ function sequence(reader, depth) {
     const [token, after] = tokens.slice(reader.next, reader.next + 2);
     if (TIMES.includes(token)) {
       // Without its dot, a/b*c would read as a/(bc), a*-b as a difference, and mx*u as one name.
-      const beside = [tokens[reader.next - 1], after];
+      const beside = [tokens[reader.next - 1], after === "diff" ? "∂" : after];
       parts.push(
         divided || /^[-+.\d]/.test(after) || beside.some(isLongName)
           ? m("mo", "⋅")
