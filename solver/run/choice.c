@@ -22,6 +22,9 @@ static const objection has_source = OBJECTION("the law has a source",
                                                 "lets in the wrong amount"),
                        not_convex = OBJECTION("the flux is not convex over the data",
                                               "can converge to the wrong solution"),
+                       piles_up = OBJECTION("a wall leads to values at which the flux may not be "
+                                            "convex",
+                                            "can converge to the wrong solution"),
                        immobile =
                            OBJECTION("a variable has no flux", "smears what should stand still"),
                        uneven_cells = OBJECTION("the cells are much longer one way than the other",
@@ -134,6 +137,9 @@ const objection *object_to_staggered(partition *part, time_level *now, const mod
         find_data_range(part, now, range);
         if (has_inflection(w, range))
             return &not_convex;
+        for (int side = 0; side < 2 * m->dims; side++)
+            if (m->problem->boundary[side].type == CWENO_WALL && !m->odd[side / 2][0])
+                return &piles_up;
     }
     for (int c = 0; c < m->variables; c++)
         if (model_is_immobile(m, c) && !state_is_still(m, &now->extremes))

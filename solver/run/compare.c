@@ -185,7 +185,7 @@ cweno_status cweno_solver_compare(cweno_solver *solver, cweno_solver *half, cwen
         estimate->known = sums->volume > 0 && isfinite(estimate->l1);
         estimate->variation = sums->variation;
         estimate->unresolved =
-            estimate->known && field < m->variables &&
+            estimate->known && field < m->variables && !model_is_psi(m, field) &&
             fmin(estimate->l1, sums->difference) > variation_of(m, near, field) / 4 &&
             error_matters(solver, field, sums);
     }

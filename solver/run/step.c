@@ -56,6 +56,14 @@ static void schedule(cweno_solver *solver, double until, attempt *a) {
     a->events = (event_outlook){.end = INFINITY};
     if (follows_events(solver))
         a->events = events_ahead(&solver->partition.events, now, steps * longest * (1 + 1e-6));
+    /* Backward Euler would blur a brief window of a stiff source, which takes few steps. */
+    const double explicit_step =
+        step_for_rate(scheme->source_step, solver->now->extremes.item[EXTREME_SOURCE]);
+    if (a->limits.implicit && a->events.end - now < (a->events.switches ? 64 : 6) * explicit_step) {
+        a->limits.implicit = false;
+        a->limits.step = explicit_step;
+        longest = explicit_step * a->shrink;
+    }
     a->meets_event = a->events.end < until;
     longest = fmin(longest, (a->events.end - now) / steps);
     until = fmin(until, a->events.end);

@@ -25,7 +25,7 @@ step_limits step_limits_of(const model *m, const extremes *s, bool guarded) {
         time->end /
         fmax(scheme->least_steps, max_int(m->cells[0], max_int(m->cells[1], m->cells[2])) / 4.0);
     if ((m->source && scheme->smears) || m->uses_time || m->has_friction ||
-        limits.waves == INFINITY)
+        (m->mirrors && m->variables == 1) || limits.waves == INFINITY)
         limits.waves = fmin(limits.waves, converging);
     /* Backward Euler is of first order, so it is only for a source that would cost many steps. It
      * must still follow whatever is not damped, and converge for what is damped slowly. */

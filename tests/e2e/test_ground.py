@@ -177,6 +177,13 @@ def test_a_lake_with_an_island_and_a_step_stays_at_rest(daemon):
     assert not fields["h"][offshore < -0.125].any()
 
 
+@pytest.mark.parametrize("cells", [51, 100])
+def test_a_deep_lake_over_a_narrow_bump_stays_at_rest(daemon, cells):
+    _, fields = solve(daemon, line(water(bottom="0.05*exp(-9*(x - 10)^2)"), 25, cells,
+                                   {"surface": 2, "u": 0}, 100, boundary="wall"))
+    assert abs(fields["hu"]).max() < 1e-12
+
+
 @pytest.mark.parametrize("seed", range(16))
 def test_a_random_lake_stays_at_rest(daemon, seed):
     random = numpy.random.default_rng(seed)
@@ -234,6 +241,14 @@ def test_runoff_from_a_long_steep_slope_is_steady(daemon):
     job, fields = solve(daemon, line(water(bottom="-0.1*x", manning=0.04, source=RAIN), 1000, 100,
                                      {"h": 0, "u": 0}, 20000, boundary={"left": "wall"}))
     assert fields["hu"][10:] == pytest.approx(0.05 / 3600 * centres(job)[10:], rel=5e-3)
+
+
+@pytest.mark.parametrize("slope", [0.02, 0.05])
+def test_a_sheet_that_an_inlet_feeds_settles_at_the_normal_depth(daemon, slope):
+    _, fields = solve(daemon, line(water(bottom=f"-{slope}*x", manning=0.04), 3000, 100,
+                                   {"h": 0, "u": 0}, 20000, boundary={"left": prescribed(hu=0.1)}))
+    assert fields["hu"][20:] == pytest.approx(0.1, rel=1e-6)
+    assert fields["h"][20:] == pytest.approx((0.1 * 0.04 / slope**0.5)**0.6, rel=1e-6)
 
 
 def test_friction_slows_a_sheet_in_less_time_than_a_wave_takes_to_cross_it(daemon):
@@ -348,6 +363,14 @@ def test_a_fast_relaxation_gives_the_limit_law_in_as_few_steps(daemon):
     assert fields["v"] == pytest.approx(fields["u"]**2 / 2, abs=1e-5)
 
 
+@pytest.mark.parametrize("rate, integral", [("0.5 < t < 0.500001", 1), ("0.5 < t < 0.500005", 5),
+                                            ("exp(-((t - 0.5)/1e-6)^2)", numpy.pi**0.5)])
+def test_a_brief_stiff_decay_takes_its_share(daemon, rate, integral):
+    _, fields = solve(daemon, line(scalar("c", source=[f"-1e6*({rate})*c"]), 1, 100, {"c": 1}, 1,
+                                   boundary="periodic"))
+    assert fields["c"] == pytest.approx(numpy.exp(-integral), rel=1e-3)
+
+
 def test_a_fast_rotation_is_not_damped_away(daemon):
     law = {"type": "custom", "variables": ["a", "b"], "flux_x": ["a", "b"],
            "source": ["-200*b", "200*a"]}
@@ -427,6 +450,15 @@ def test_walls_stop_traffic_that_has_no_wave_speed(daemon):
     job, fields = solve(daemon, line(scalar("c*(1 - c)"), 1, 100, {"c": 0.5}, 0.4, boundary="wall"))
     x = centres(job)
     assert abs(fields["c"] - ((x > 0.2) / 2 + (x > 0.8) / 2)).mean() < 5e-3
+
+
+@pytest.mark.parametrize("scheme", ["auto", "staggered"])
+def test_a_suspension_settles_from_where_its_flux_is_greatest(daemon, scheme):
+    """Its wave speed is round-off. The top of it sinks at the speed of its grains."""
+    job, fields = solve(daemon, line(scalar("1e-4*c*(1 - c/0.6)^5"), 1, 100, {"c": 0.1}, 5000,
+                                     boundary="wall", scheme=scheme))
+    assert 0.5 - fields["c"][:50].sum() / 10 == pytest.approx(0.5 * (5 / 6)**5, rel=1e-3)
+    assert job["spec"]["scheme"]["method"] == scheme.replace("auto", "semi_discrete")
 
 
 @pytest.mark.parametrize("state", [{"u": 0}, {"p": 10}])

@@ -63,8 +63,11 @@ static void flag_terms(const conversion *how, const face_row *row, const double 
                            load(row->cell[LEFT + side] + c * ROW + i)));
         evaluate_flags(&work->worker->evaluator, state, &row->beside[side], how->reader->top_speed,
                        work->flags);
-        for (int i = 0; i < row->count && range; i++)
-            work->flags[i] += leaves_range(range, state[i], state[i]);
+        /* Six times a term passes a smooth peak, which would cost the order. Twice does not. */
+        for (int i = 0; i < row->count && range; i++) {
+            const double value = row->cell[LEFT + side][i] + (side ? -2 : 2) * terms[i];
+            work->flags[i] += leaves_range(range, value, value);
+        }
     }
 }
 

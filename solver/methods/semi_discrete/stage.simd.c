@@ -15,11 +15,12 @@ typedef struct {
 
 static double *ring_at(double *const ring[LINE], int index) { return ring[(unsigned)index % LINE]; }
 
-/* In the directions whose bits are set. Two at once share some work. */
+/* In the directions whose bits are set. In 2D it is always both, which share some work: one alone
+ * may round otherwise, and the bits would then depend on where tiles meet. */
 static void find_fluxes(sweep *s, place where, unsigned directions, double *block) {
     const model *m = s->stage->from->model;
     evaluator *e = &s->worker->evaluator;
-    if (m->dims == 2 && directions == 3) {
+    if (m->dims == 2) {
         evaluate_mirrored_fluxes(e, block, &where,
                                  (double *const[]){block + to_flux(m, 0), block + to_flux(m, 1)});
         return;

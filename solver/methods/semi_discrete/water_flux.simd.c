@@ -62,6 +62,10 @@ INLINE int linear_water(int n, face_work *work, const face_row *row, double *flu
         vec unevenness = roughness(bottom, seventh_difference(bottom), 1);
         mask smooth =
             is_smooth(n, roughnesses) & at_most(unevenness, square(1e-3 * least_of(h, LINE)));
+        /* In a sheet that friction holds on a slope, faces that changed from one flux to the other
+         * would keep ripples going. */
+        if (work->model->has_friction)
+            smooth &= at_most(vabs(bottom[RIGHT] - bottom[LEFT]), 0.125 * (h[LEFT] + h[RIGHT]));
         /* Where all is dry the linear flux is the bottom's alone, and nothing should flow. */
         mask dry = equal(((h[2] + h[5]) + (h[3] + h[4])), splat(0));
         for (ptrdiff_t c = 0; c <= n && mask_bits(dry); c++)
@@ -91,12 +95,15 @@ INLINE water_edge edge_of(int n, const face_work *work, int direction, const dou
     const double *scale = work->plan->scale;
     double factors[4] = {scale[0], scale[1], scale[n - 1], scale[0]};
     factors[n] = scale[0];
-    vec value[4][5], factor[4];
+    vec value[4][5], factor[2][4];
     EACH_VARIABLE (c, n + 1)
         _Pragma("GCC unroll 5") for (int k = 0; k < 5; k++) value[c][k] =
             load(line[k] + c * ROW + i);
     const vec *h = value[n], *surface = value[0];
-    cweno5_edge_factors(cweno5_weigh(n + 1, line, i, factors), factor);
+    /* The depth counts in its own weights alone. A rough bottom would otherwise hold the surface's
+     * on one stencil for good, and a lake would start to slosh. */
+    cweno5_edge_factors(cweno5_weigh(n, line, i, factors), factor[0]);
+    cweno5_edge_factors(cweno5_weigh(n + 1, line, i, factors), factor[1]);
 
     /* A bore is where the flow converges and the surface changes by a good part of the depth. */
     const ptrdiff_t normal = to_velocity + (ptrdiff_t)(1 + direction) * ROW + i;
@@ -132,7 +139,7 @@ INLINE water_edge edge_of(int n, const face_work *work, int direction, const dou
         }
         vec step[4];
         load_steps(line, c * ROW + i, step);
-        vec high = value[c][2] + cweno5_rise(factor, step);
+        vec high = value[c][2] + cweno5_rise(factor[c == n], step);
         edge[c] = choose(shallow, limited[c], madd(bore, limited[c] - high, high));
     }
     water_edge result = {
