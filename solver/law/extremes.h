@@ -24,6 +24,8 @@ enum {
     EXTREME_IMAGINARY, /* the part of a wave speed that should not be there */
     EXTREME_BROKEN,    /* above 0 if a cell is inadmissible or not finite */
     EXTREME_TROUBLE,   /* a cweno_status that stopped a thread */
+    EXTREME_SHOCK,     /* 1 if the step that led to the state met one */
+    EXTREME_BRIEF,     /* 1 if that step was of the method's brief kind */
     EXTREME_DEFICIT,   /* of a diffusivity: see DIFFUSIVITY_DEFICIT */
     EXTREME_DIFFUSIVITY_X, /* and so on by direction */
     EXTREME_RESISTANCE_X = EXTREME_DIFFUSIVITY_X + CWENO_MAX_DIMENSIONS,

@@ -117,6 +117,8 @@ static bool start(cweno_solver *solver, bool resumed, cweno_error *error) {
          check_hyperbolicity(part, &solver->now->domain, &solver->now->extremes, 0,
                              &solver->progress.carry[CARRY_TRUE_SPEED], error) != CWENO_OK))
         return false;
+    if (!solver->method->smears)
+        solver->now->extremes.item[EXTREME_SHOCK] = solver->progress.carry[CARRY_SHOCK];
     if (check_prescribed(solver->now, error) != CWENO_OK ||
         check_diffusivity(part, solver->now, error) != CWENO_OK)
         return false;

@@ -242,6 +242,8 @@ static void accept(cweno_solver *solver, const attempt *a) {
     progress->carry[CARRY_SHORT_PAIRS] += solver->method->smears && a->shrink == 1 &&
                                           !a->meets_event &&
                                           (a->is_sliver || a->dt < a->limits.step / 2);
+    if (!solver->method->smears)
+        progress->carry[CARRY_SHOCK] = solver->next->extremes.item[EXTREME_SHOCK];
     progress->carry[CARRY_RETRIED_PAIRS] += a->shrink < 1 && m->problem->time.lambda > 0;
     progress->time = a->end_time;
     progress->step = a->dt;

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_CELLS_IN_LINE = 64, MOST_CELLS = 400, MOST_PAIRS = 32, MOST_STEPS = 8 };
+enum { MOST_CELLS_IN_LINE = 64, MOST_CELLS = 400, MOST_PAIRS = 32, MOST_STEPS = 16 };
 
 static double cell_count(const cweno_grid *grid) {
     return (double)grid->cells[0] * cweno_grid_rows(grid);
@@ -24,6 +24,7 @@ static double step_rate(cweno_solver *trial, const model *fine) {
     const cweno_status status =
         measure_state(&trial->partition, &trial->now->domain, trial->progress.time, &as_fine, NULL);
     *m = own;
+    as_fine.item[EXTREME_SHOCK] = trial->now->extremes.item[EXTREME_SHOCK];
     return status == CWENO_OK ? 1 / step_limits_of(fine, &as_fine, false).step : 0;
 }
 
@@ -45,8 +46,6 @@ static double count_steps(cweno_solver *trial, const model *fine) {
 double trial_step_count(const model *fine, const cweno_grid *grid, double at_first) {
     cweno_problem start = *fine->problem, *small = NULL;
     start.grid = *grid;
-    start.method =
-        problem_needs_semi_discrete(&start) ? CWENO_METHOD_SEMI_DISCRETE : CWENO_METHOD_STAGGERED;
     start.time.cfl = 0;
     const cweno_problem *problem = &start;
     while (problem &&

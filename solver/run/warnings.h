@@ -17,6 +17,7 @@ enum {
 
     /* The semi-discrete method has no use for the two entries on stability. */
     CARRY_RANGE = CARRY_UNSTABLE_COURANT, /* the least of a scalar's data, then the most */
+    CARRY_SHOCK = CARRY_SHORT_PAIRS,      /* EXTREME_SHOCK; that method takes no pairs either */
     /* Nor has a system for a range. */
     CARRY_TRACER_ENDS = CARRY_RANGE, /* the ends of the tracers' ranges that are enforced */
     CARRY_FIELD_DIVERGES             /* 1 if MHD's initial field does */

@@ -15,6 +15,7 @@ typedef struct {
     int width;
     place where; /* of all segments */
     double *cells, *fluxes, *edges;
+    double *between;    /* the waves of the mean of the two cells */
     double *inflected;  /* 1 where a scalar flux has an inflection among the cells; or NULL */
     double *line[2][5]; /* each side's five cells, toward the face */
 } rough_batch;
@@ -76,7 +77,7 @@ static bool find_inflections(rough_batch *b) {
 INLINE vec shock_strength(int n, const rough_batch *b, int side, ptrdiff_t i) {
     const face_work *work = b->work;
     const double *scale = work->plan->scale;
-    const double *waves = segment(b, work->waves, side) + i;
+    const double *waves = b->between + i;
     vec per_speed = 1 / (0.2 * (vabs(load(waves)) + load(waves + ROW)));
     vec bends[CWENO_MAX_VARIABLES], jumps[CWENO_MAX_VARIABLES];
     EACH_VARIABLE (c, n) {
@@ -98,11 +99,13 @@ INLINE vec shock_strength(int n, const rough_batch *b, int side, ptrdiff_t i) {
 
 INLINE void find_edges(int n, const rough_batch *shared) {
     const rough_batch b = *shared;
+    unsigned shocks = 0;
     for (int side = 0; side < 2; side++) {
         const double *const *line = (const double *const *)b.line[side];
         double *edges = segment(&b, b.edges, side);
         EACH_VECTOR (i, b.width) {
             vec factor[4], flattening = shock_strength(n, &b, side, i);
+            shocks |= mask_bits(less(splat(0.5), flattening)) & lanes_below(b.faces->count, i);
             if (b.inflected)
                 flattening = vmax(flattening, load(b.inflected + i));
             cweno5_edge_factors(cweno5_weigh(n, line, i, b.work->plan->scale), factor);
@@ -115,6 +118,8 @@ INLINE void find_edges(int n, const rough_batch *shared) {
             }
         }
     }
+    if (shocks)
+        b.work->worker->lanes->item[EXTREME_SHOCK][0] = 1;
 }
 
 /* An inadmissible edge value becomes the cell's own. */
@@ -153,16 +158,30 @@ static void widen_by_states_between(const rough_batch *b, double *slowest, doubl
     }
 }
 
+/* Waves that converge on a shock are faster than it is, so, after Einfeldt, those that go left are
+ * bounded by the left edge's and the mean state's, and those that go right alike. A scalar keeps
+ * its range only if both cells bound both. */
+static void bound_waves(const rough_batch *b, double *slowest, double *fastest) {
+    face_work *work = b->work;
+    const bool is_scalar = work->model->variables == 1;
+    const place both = segments_at(b, 2);
+    evaluate_waves(&work->worker->evaluator, is_scalar ? segment(b, b->cells, BESIDE) : b->edges,
+                   &both, b->direction, work->waves);
+    const double *left = work->waves, *right = segment(b, work->waves, 1);
+    EACH_VECTOR (i, b->width) {
+        vec low, high, unused;
+        wave_bounds(left + i, (is_scalar ? right : b->between) + i, &low, &unused);
+        wave_bounds(right + i, (is_scalar ? left : b->between) + i, &unused, &high);
+        store(slowest + i, low);
+        store(fastest + i, high);
+    }
+}
+
 /* Leaves the fluxes in the first segment of the edges. */
 static void join_edges(const rough_batch *b) {
     face_work *work = b->work;
     double *slowest = segment(b, work->means, 0), *fastest = segment(b, work->means, 1);
-    EACH_VECTOR (i, b->width) {
-        vec low, high;
-        wave_bounds(work->waves + i, segment(b, work->waves, 1) + i, &low, &high);
-        store(slowest + i, low);
-        store(fastest + i, high);
-    }
+    bound_waves(b, slowest, fastest);
     if (b->inflected)
         widen_by_states_between(b, slowest, fastest);
     const place both = segments_at(b, 2);
@@ -245,6 +264,7 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
                      .cells = work->packed[0],
                      .fluxes = work->packed[1],
                      .edges = work->packed[2],
+                     .between = work->waves + (ptrdiff_t)2 * ROW,
                      .inflected = work->packed[3]};
     b.where = packed_place(work, b.faces, &row->face, SEGMENTS);
     double *base = work->packed[3] + ROW;
@@ -255,10 +275,14 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
         b.inflected = NULL;
 
     const place ends = segments_at(&b, MIDDLE), with_middles = segments_at(&b, BESIDE),
-                beside = segments_at(&b, 2);
+                one = segments_at(&b, 1);
     evaluate_mean_speed(e, b.cells, &ends, b.direction, work->means);
     evaluate_flux(e, b.cells, &with_middles, b.direction, b.fluxes);
-    evaluate_waves(e, segment(&b, b.cells, BESIDE), &beside, b.direction, work->waves);
+    for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW)
+        EACH_VECTOR (i, b.width)
+            store(b.edges + at + i, 0.5 * (load(segment(&b, b.cells, BESIDE) + at + i) +
+                                           load(segment(&b, b.cells, BESIDE + 1) + at + i)));
+    evaluate_waves(e, b.edges, &one, b.direction, b.between);
     WITH_VARIABLES(m->flow_variables, find_edges, &b);
     if (m->has_bounds)
         keep_edges_admissible(&b);

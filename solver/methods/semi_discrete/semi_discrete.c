@@ -1,12 +1,43 @@
 /* A conservative finite-difference scheme whose state is the values at cell centres. Its step is
- * Ketcheson's SSPRK(10,4): ten forward Euler stages, each a sixth of the step long. */
+ * Ketcheson's SSPRK(10,4): ten forward Euler stages, each a sixth of the step long. Where a shock
+ * sets the error, it is a brief one, by Shu and Osher's three stages, which go further each. */
 #include "base/isa.h"
 #include "methods/semi_discrete/tiles.h"
 
 ISA_DECLARE(extern const measure_kernels, semi_discrete_measures);
 ISA_DECLARE(extern const tile_kernels, semi_discrete_tiles);
 
-enum { STAGES = 10, STAGES_PER_STEP = 6 };
+enum { STAGES_PER_STEP = 6 };
+
+/* A stage is a forward Euler step from the last one's result. That may then be blended with the old
+ * state or with the second register, which the new state's level holds until the last stage. */
+typedef struct {
+    enum { AS_IT_IS, WITH_OLD, WITH_SECOND } blend;
+    double weight, second_weight; /* the latter fills the second register, unless it is 0 */
+    /* The time that it starts from, in Euler steps. Each of those leaves out half of a second
+     * difference in time, and an inflow has to lag alike or it costs an order. */
+    double time, lag;
+} stage_rule;
+
+typedef struct {
+    int count, per_step; /* of stages; of Euler steps in the step's length */
+    stage_rule stages[10];
+} step_rule;
+
+static const step_rule long_step = {10,
+                                    STAGES_PER_STEP,
+                                    {{.time = 0},
+                                     {.time = 1, .lag = 0.5},
+                                     {.time = 2, .lag = 1},
+                                     {.time = 3, .lag = 1.5},
+                                     {WITH_OLD, 0.4, 0.9, .time = 4, .lag = 2},
+                                     {.time = 2, .lag = -2},
+                                     {.time = 3, .lag = -1.5},
+                                     {.time = 4, .lag = -1},
+                                     {.time = 5, .lag = -0.5},
+                                     {WITH_SECOND, 0.6, .time = 6}}};
+static const step_rule brief_step = {
+    3, 1, {{.time = 0}, {WITH_OLD, 0.25, .time = 1}, {WITH_OLD, 2.0 / 3, .time = 0.5}}};
 
 static const measure_kernels *measures(cweno_isa isa) {
     return ISA_SELECT(isa, semi_discrete_measures);
@@ -101,16 +132,36 @@ static double cells_per_time(const model *m, const extremes *s) {
     return sum_of_three(along[0], along[1], along[2])[0] + extremes_diffusion_rate(s, m);
 }
 
-static double courant(const model *m, const extremes *s, double dt) {
-    return dt / STAGES_PER_STEP * cells_per_time(m, s);
-}
-
 /* The guard is sure up to a Courant number of 1/2, but the linear flux is stable only to 0.472: at
  * 1/2 a wave of three cells that moves at the top speed grows by 43% in every step. */
+static const double safe_courant = 0.45;
+
+/* Everything but a plain system relies on short stages, as the guard does. */
+static bool takes_brief_step(const model *m, const extremes *s, bool guarded) {
+    return s->item[EXTREME_SHOCK] > 0 && !guarded && m->problem->time.cfl == 0 &&
+           m->variables > 1 && !m->source && !m->uses_time && !m->coefficients &&
+           !m->has_diffusion && !model_has_tracers(m) && !m->is_open_water &&
+           !problem_ground_feature(m->problem);
+}
+
+/* The linear flux is stable to a Courant number of 1.24 in all, and a shock stays clean to about 1
+ * along its own direction. */
+static double longest_brief_step(const model *m, const extremes *s) {
+    return fmin(step_for_rate(1.2, cells_per_time(m, s)),
+                step_for_rate(0.9, s->item[EXTREME_COURANT]));
+}
+
+/* That of a long step which is as close to its limit. */
+static double courant(const model *m, const extremes *s, double dt) {
+    return s->item[EXTREME_BRIEF] > 0 ? safe_courant * dt / longest_brief_step(m, s)
+                                      : dt / STAGES_PER_STEP * cells_per_time(m, s);
+}
+
 static double longest_step(const model *m, const extremes *s, bool guarded) {
-    const double safe = 0.45, cfl = m->problem->time.cfl;
-    (void)guarded;
-    return step_for_rate(STAGES_PER_STEP * (cfl > 0 ? fmin(cfl, safe) : safe),
+    const double cfl = m->problem->time.cfl;
+    if (takes_brief_step(m, s, guarded))
+        return longest_brief_step(m, s);
+    return step_for_rate(STAGES_PER_STEP * (cfl > 0 ? fmin(cfl, safe_courant) : safe_courant),
                          cells_per_time(m, s));
 }
 
@@ -174,41 +225,37 @@ static void run_slabs(partition *part, const stage *now, bool upward) {
                            (brick_task){stage_brick, now, largest_brick(&part->model), true});
 }
 
-/* The new state's level holds the method's second register until the last stage. */
 static void attempt(partition *part, const step_request *request) {
     const model *m = &part->model;
     const flux_plan plan = plan_of(m, request);
-    const double start = request->from->domain.time, dt = request->dt / STAGES_PER_STEP;
+    const bool is_brief = takes_brief_step(m, &request->from->extremes, request->guarded);
+    const step_rule *rule = is_brief ? &brief_step : &long_step;
+    const double start = request->from->domain.time, dt = request->dt / rule->per_step;
     time_level *const levels[2] = {&request->spare[0], &request->spare[1]}, *kept = request->to;
+    const domain *const blends[] = {[WITH_OLD] = &request->from->domain, &kept->domain};
 
-    for (int k = 0; k < STAGES; k++) {
-        stage now = {.plan = &plan,
-                     .from = k ? &levels[~k & 1]->domain : &request->from->domain,
-                     .to = k < STAGES - 1 ? levels[k & 1] : kept,
-                     .dt = dt,
-                     .implicit = request->implicit,
-                     .measure_at = NAN};
-        if (k == 4) {
-            now.blend = &request->from->domain;
-            now.weight = 0.4;
-            now.second = kept;
-            now.second_weight = 0.9;
-        } else if (k == STAGES - 1) {
-            now.blend = &kept->domain;
-            now.weight = 0.6;
-            now.measure_at = request->end_time;
-        }
-        /* The blend takes the state back by half a step. Each Euler step leaves out half of a
-         * second difference in time, and an inflow has to lag alike or it costs an order. */
+    part->threads.workers[0]->lanes->item[EXTREME_BRIEF][0] = is_brief;
+    for (int k = 0; k < rule->count; k++) {
+        const stage_rule *own = &rule->stages[k];
+        const bool is_last = k == rule->count - 1;
+        const stage now = {.plan = &plan,
+                           .from = k ? &levels[~k & 1]->domain : &request->from->domain,
+                           .to = is_last ? kept : levels[k & 1],
+                           .dt = dt,
+                           .implicit = request->implicit,
+                           .blend = blends[own->blend],
+                           .weight = own->weight,
+                           .second = own->second_weight > 0 ? kept : NULL,
+                           .second_weight = own->second_weight,
+                           .measure_at = is_last ? request->end_time : NAN};
         if (k > 0) {
             domain *from = &levels[~k & 1]->domain;
-            domain_refresh_stage(from, start + (k < 5 ? k : k - 3) * dt, dt,
-                                 (k < 5 ? k : k - 9) / 2.0);
+            domain_refresh_stage(from, start + own->time * dt, dt, own->lag);
             if (request->range)
                 partition_widen_by_inflows(part, from, request->range);
         }
         run_slabs(part, &now, k & 1);
-        if (request->stops_at_fault && k < STAGES - 1 && is_faulty(part, request, levels[k & 1]))
+        if (request->stops_at_fault && !is_last && is_faulty(part, request, levels[k & 1]))
             return;
     }
 }
