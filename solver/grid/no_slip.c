@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "grid/sides.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { TEMPERATURE = CWENO_MAX_DIMENSIONS, SETTINGS };
@@ -12,6 +13,9 @@ static const char *fault_of_setting(const side_rules *rules, int setting, expr_n
     const model *m = rules->model;
     double value = 1;
     const bool is_constant = expr_is_constant(m->graph, node, &value);
+    if (m->has_equilibrium && (setting == TEMPERATURE || value != 0))
+        return "a wall that moves or has a temperature would disturb the equilibrium: leave one "
+               "of them out";
     if (setting == TEMPERATURE)
         return !m->problem->equation.viscosity
                    ? "a wall's temperature needs the euler equation with a viscosity"
@@ -75,7 +79,8 @@ static void follow_wall(const model *m, const double *wall, bool has_temperature
     if (has_temperature) {
         const double temperature =
             (m->constants.constant - 1) * (ghost[energy * ROW] - before) / ghost[0];
-        const double ratio = temperature / wall[(ptrdiff_t)TEMPERATURE * ROW];
+        const double given = wall[(ptrdiff_t)TEMPERATURE * ROW];
+        const double ratio = given > 0 ? temperature / given : NAN;
         for (ptrdiff_t c = 0; c < m->variables; c++)
             ghost[c * ROW] *= c == energy ? 1 : ratio * ratio;
     }
@@ -93,8 +98,11 @@ void hold_without_slip(const side_rules *rules, stretch *own, const bool *applie
         for (int i = 0; i < work->count; i++) {
             if (!applies[i])
                 continue;
+            /* Past stretches, solids are those of the last cell. */
+            const int from =
+                m->sides[rules->side] == CWENO_STRETCHES && isnan(work->inner[k][i]) ? 0 : k;
             for (ptrdiff_t c = 0; c < m->variables; c++) {
-                const double value = work->inner[k][c * ROW + i];
+                const double value = work->inner[from][c * ROW + i];
                 work->ghost[k][c * ROW + i] =
                     m->odd_without_slip[rules->side / 2][c] ? 0 - value : value;
             }

@@ -53,14 +53,15 @@ static double departure(const side_work *work, int cell, ptrdiff_t at) {
 }
 
 /* Half a slope on, but no more than a tenth of the value: a jump that arrives has no slope to speak
- * of. A dry neighbour's surface is only its bottom. */
+ * of. With diffusion it has, and may fall to zero. A dry neighbour's surface is only its bottom. */
 static void extrapolate_to_side(const model *m, side_work *work, int count) {
     for (int i = 0; i < count; i++) {
         const bool is_level = m->has_bottom && !(work->inner[BEFORE][i] > work->inner[LAST][i] / 2);
         for (ptrdiff_t at = i; at < (ptrdiff_t)m->variables * ROW; at += ROW) {
             const double last = departure(work, LAST, at),
                          rise = (last - departure(work, BEFORE, at)) / 2;
-            const double most = fabs(work->inner[LAST][at]) / 10;
+            const double most = fabs(work->inner[LAST][at]) /
+                                (m->diffusion.acts_on[at / ROW] && model_energy(m) < 0 ? 1 : 10);
             work->edge[at] = work->reference[SIDE][at] + last +
                              (is_level || isnan(rise) ? 0 : fmax(-most, fmin(rise, most)));
         }

@@ -245,7 +245,9 @@ void side_apply(side_rules *rules, side_work *work) {
         bool applies[SIDE_BATCH], any = false;
         /* A line that ends in a solid has nothing to do. */
         for (int i = 0; i < work->count; i++)
-            any |= applies[i] = rules->stretch_of[work->lines[i]] == k && !isnan(work->inner[0][i]);
+            any |= applies[i] =
+                rules->stretch_of[work->lines[i]] == k &&
+                (rules->model->sides[rules->side] == CWENO_NO_SLIP || !isnan(work->inner[0][i]));
         if (any && own->type == CWENO_OUTFLOW)
             flow_out(rules, applies, work);
         else if (any && own->type == CWENO_PRESCRIBED)

@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "expr/graph.h"
 #include "expr/separate.h"
+#include "law/mhd.h"
 #include "law/model.h"
 
 enum { MOST = CWENO_MAX_VARIABLES };
@@ -35,15 +36,43 @@ static bool add_shorthand(model *m, int c, cweno_error *error) {
         return error_invalid(error, CWENO_PART_DIFFUSION, c,
                              "diffusing the depth over a bottom would set a lake moving: give "
                              "diffusion by name, for the discharges and tracers only");
+    /* Spreading a discharge itself, but not the depth, would drive thin water without bound. */
+    const bool spreads_density = !expr_equals(g, flux_of(m, 0)[0], 0);
+    const bool is_discharge = m->problem->equation.type == CWENO_SHALLOW_WATER && c > 0 &&
+                              c <= m->dims && !spreads_density;
     const bool is_tracer = c >= m->flow_variables;
-    const expr_node evened = field_node(m, is_tracer ? model_concentration(m, c) : c);
-    if (is_tracer && !expr_equals(g, coefficient, 0))
+    const expr_node evened = field_node(m, is_tracer      ? model_concentration(m, c)
+                                           : is_discharge ? m->variables + c - 1
+                                                          : c);
+    if ((is_tracer || is_discharge) && !expr_equals(g, coefficient, 0))
         coefficient = expr_multiply(g, coefficient, expr_input(g, 0));
-    m->diffusion.is_carried[c] =
-        is_tracer || (c > 0 && m->problem->equation.type == CWENO_SHALLOW_WATER);
+    m->diffusion.is_carried[c] = (is_tracer || is_discharge) && !spreads_density;
     for (int d = 0; d < m->dims; d++)
         subtract_product(g, &flux_of(m, d)[c], coefficient, expr_diff(g, evened, d));
     return true;
+}
+
+/* Density that diffuses takes its tracers along. */
+static void carry_with_density(model *m) {
+    for (int d = 0; d < m->dims; d++)
+        for (int c = m->flow_variables; c < m->variables; c++)
+            if (!expr_equals(m->graph, flux_of(m, d)[0], 0))
+                flux_of(m, d)[c] =
+                    expr_add(m->graph, flux_of(m, d)[c],
+                             expr_multiply(m->graph, field_node(m, model_concentration(m, c)),
+                                           flux_of(m, d)[0]));
+}
+
+/* A field that diffuses takes its energy along, so the gas is only ever heated. */
+static void carry_with_field(model *m) {
+    if (!model_is_mhd(m) || m->problem->equation.diffusion[MHD_ENERGY])
+        return;
+    for (int d = 0; d < m->dims; d++)
+        for (int c = MHD_FIELD; c < MHD_PSI; c++)
+            if (!expr_equals(m->graph, flux_of(m, d)[c], 0))
+                flux_of(m, d)[MHD_ENERGY] =
+                    expr_add(m->graph, flux_of(m, d)[MHD_ENERGY],
+                             expr_multiply(m->graph, expr_input(m->graph, c), flux_of(m, d)[c]));
 }
 
 /* Stokes's stress, and Fourier's conduction of the temperature p/rho. */
@@ -195,6 +224,8 @@ static bool gather_terms(model *m, expr_node *hoop, cweno_error *error) {
     for (int c = 0; c < m->variables; c++)
         if (law->diffusion[c] && !add_shorthand(m, c, error))
             return false;
+    carry_with_density(m);
+    carry_with_field(m);
     if (law->viscosity && !add_viscosity(m, hoop, error))
         return false;
     for (int k = 0; k < m->dims * m->variables; k++)

@@ -2,6 +2,21 @@
 
 #include "law/mhd.h"
 
+/* What the differences miss: a field that ends on a solid. Its size, as a term of div B. */
+static double ending_on_solids(worker *w, const domain *d, grid_cell first, int count) {
+    const model *m = d->model;
+    double *own = w->blocks[0], *next = w->blocks[1], sum = 0;
+    domain_load_from(d, first, count, own);
+    for (int side = 0; side < 2 * m->dims; side++) {
+        const double *normal = own + (ptrdiff_t)(MHD_FIELD + side / 2) * ROW;
+        domain_load_from(d, moved(first, side / 2, side % 2 ? 1 : -1), count, next);
+        for (int i = 0; i < count; i++)
+            if (isnan(next[i]) && !isnan(normal[i]))
+                sum += fabs(normal[i]) / m->length[side / 2];
+    }
+    return sum;
+}
+
 /* Differences leave a part over where a field jumps along its lines, so half is allowed. */
 bool field_diverges(partition *part, const time_level *at) {
     enum { NET, TERMS, CELLS, SUMS };
@@ -21,6 +36,12 @@ bool field_diverges(partition *part, const time_level *at) {
                 }
                 sums[NET] += fabs(net);
             }
+            const double ending = m->has_solids
+                                      ? ending_on_solids(part->threads.workers[0], &at->domain,
+                                                         cell_of(m, first, row), count)
+                                      : 0;
+            sums[NET] += ending;
+            sums[TERMS] += ending;
             sums[CELLS] += count;
         }
     partition_sum(part, sums, SUMS);

@@ -75,7 +75,7 @@ static bool prepare(cweno_solver *solver, const cweno_problem *problem,
                       solver->now->domain.ghost, &part->memory, error) ||
         (m->has_equilibrium && !options->resume && !check_steadiness(w, error)))
         return false;
-    if (model_has_tracers(m) && !find_tracer_ranges(m, &solver->tracers, error))
+    if (model_has_tracers(m) && !find_tracer_ranges(part, &solver->tracers, error))
         return false;
     cweno_solver_set_threads(solver, options->threads);
     return options->resume ? load_checkpoint(solver, options->resume, error)

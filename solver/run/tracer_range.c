@@ -52,11 +52,63 @@ static void climb(sampling *data, int variable, int high, double *coordinates, d
     }
 }
 
+/* Of a batch of a side's lines, at one time. */
+static void widen_by_side(const side_rules *rules, side_work *work, sampling *given,
+                          tracer_ranges *ranges) {
+    const model *m = rules->model;
+    const sampler *source = given->sampler;
+    const points at = side_points(rules, work, 0);
+    sample_points(given, &at, work->given);
+    for (ptrdiff_t k = 0; k < source->count; k++) {
+        const int c = source->fields[k] - (source->is_state ? 0 : model_concentration(m, 0));
+        for (int i = 0; i < work->count && c >= m->flow_variables && c < m->variables; i++) {
+            const double value =
+                source->is_state ? height_at(work->given, k, i, 1) : work->given[k * ROW + i];
+            ranges->of[c][0] = fmin(ranges->of[c][0], value);
+            ranges->of[c][1] = fmax(ranges->of[c][1], value);
+        }
+    }
+}
+
+/* Without what a side will bring later, a rising concentration would be held back as it enters. */
+static void widen_by_what_enters(side_set *sides, int side, tracer_ranges *ranges) {
+    enum { TIMES = 512 };
+    const side_rules *rules = &sides->rules[side];
+    const model *m = rules->model;
+    const int lines = side_lines(m, side), every = (lines - 1) / SIDE_BATCH + 1;
+    side_work *work = &sides->work;
+    for (int k = 0; k < rules->count; k++) {
+        sampling *given = m->sides[side] == CWENO_INFLOW ? &sides->inflows[side].sampling
+                                                         : &rules->stretches[k].sampling;
+        work->count = 0;
+        for (int line = 0; line < lines; line += every)
+            if (rules->stretch_of[line] == k)
+                work->lines[work->count++] = line;
+        if (!given->sampler || !(given->sampler->slots & 1U << EXPR_T) || work->count == 0)
+            continue;
+        for (int time = 0; time <= TIMES; time++) {
+            work->time = m->problem->time.end * time / TIMES;
+            widen_by_side(rules, work, given, ranges);
+        }
+    }
+}
+
+static bool has_source(const model *m, int variable) {
+    double value = 1;
+    return !expr_is_constant(m->graph, m->source_nodes[variable], &value) || value != 0;
+}
+
 tracer_ranges ranges_to_enforce(const model *m, tracer_ranges ranges, uint32_t ends) {
     for (int c = m->flow_variables; c < m->variables; c++) {
         const double span = fmax(0, ranges.of[c][1] - ranges.of[c][0]);
+        const double least = ranges.of[c][0];
         ranges.of[c][0] -= ends >> 2 * c & 1 ? 0 : span;
         ranges.of[c][1] += ends >> 2 * c & 2 ? 0 : span;
+        /* A source moves the range within a step, and only the sign is left to keep. */
+        if (has_source(m, c) || has_source(m, 0)) {
+            ranges.of[c][0] = least >= 0 && ends >> 2 * c & 1 ? 0 : least - span;
+            ranges.of[c][1] += span;
+        }
     }
     return ranges;
 }
@@ -72,7 +124,8 @@ uint32_t ends_passed(const model *m, const tracer_ranges *ranges, const extremes
     return ends;
 }
 
-bool find_tracer_ranges(const model *m, tracer_ranges *ranges, cweno_error *error) {
+bool find_tracer_ranges(partition *part, tracer_ranges *ranges, cweno_error *error) {
+    const model *m = &part->model;
     sampler initial;
     if (!sampler_create(&initial, m, &m->problem->initial, CWENO_PART_INITIAL, error))
         return false;
@@ -94,6 +147,8 @@ bool find_tracer_ranges(const model *m, tracer_ranges *ranges, cweno_error *erro
                 climb(&data, c, high, coordinates, block, &best[c][high]);
             ranges->of[c][high] = (high ? 1 : -1) * best[c][high].height;
         }
+    for (int side = 0; side < 2 * m->dims && !memory.failed; side++)
+        widen_by_what_enters(&part->sides, side, ranges);
     const bool found = !memory.failed;
     arena_release(&memory);
     sampler_release(&initial);

@@ -109,7 +109,8 @@ bool run_warning(const model *m, const cweno_progress *progress, int index, char
     if (model_is_mhd(m) && carry[CARRY_FIELD_DIVERGES] > 0 && index-- == 0)
         return 0 < snprintf(text, size, "%s",
                             "The initial magnetic field has a divergence, or passes through a "
-                            "wall, which conducts perfectly. Cleaning changes such a field. Write "
+                            "wall or a solid, which conducts perfectly. Cleaning changes such a "
+                            "field. Write "
                             "it as a curl, as in Bx = diff(A, y) and By = -diff(A, x).");
     if (warn_of_findings(m, progress, &index, text, size))
         return true;

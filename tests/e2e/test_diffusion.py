@@ -221,3 +221,46 @@ def test_the_estimate_counts_the_steps_that_diffusion_needs(daemon):
     estimate = daemon.post("/v1/validate", spec).expect(200).json()["estimate"]
     assert estimate["steps"] == pytest.approx(solve(daemon, spec)[0]["steps"], rel=0.2)
     assert estimate["steps"] > 100, "the velocity alone needs 7"
+
+
+# ---- Sides and coefficients that degenerate ----
+
+def test_an_aquifer_drains_through_a_side_at_which_its_diffusivity_vanishes(daemon):
+    """Dupuit's ellipse under even rain."""
+    x, u = profile(daemon, line(scalar("-u*diff(u, x)", source=[1], positive=["u"]), [0, 1], 30, 0,
+                                6, boundary={"left": prescribed(u=0), "right": "wall"}))
+    assert u == pytest.approx(numpy.sqrt(2 * x - x**2), abs=5e-3)
+
+
+def test_a_drift_down_a_slope_keeps_a_depth_positive(daemon):
+    """The water ends as a level pool with the volume that it had."""
+    law = scalar("-u*diff(u + x, x)", positive=["u"])
+    x, u = profile(daemon, line(law, [0, 1], 40, "0.6 < x < 0.85 ? 0.5 : 0", 8, boundary="wall"))
+    assert u.min() >= 0 and u == pytest.approx(numpy.maximum(0, 0.5 - x), abs=0.015)
+
+
+def test_a_cold_side_freezes_water_whose_temperature_is_flat(daemon):
+    """Stefan's front is at 2 k sqrt(t), where k exp(k^2) erf(k) = 1/sqrt(pi)."""
+    law = scalar("-diff(T, x)", define={"T": "min(u, 0) + max(u - 1, 0)"})
+    job, fields = solve(daemon, line(law, [0, 1], 50, 0.9999, 0.25,
+                                     boundary={"left": prescribed(T=-1)}), values="points")
+    assert (1 - fields["u"].clip(0, 1)).mean() == pytest.approx(0.620063, rel=0.01)
+
+
+def test_an_even_temperature_stays_even_where_the_capacity_jumps_within_a_cell(daemon):
+    law = scalar("-diff(T, x)", define={"C": "x < 0.4321 ? 40 : 1", "T": "u/C"})
+    _, fields = solve(daemon, line(law, [0, 1], 20, "x < 0.4321 ? 120 : 3", 0.01, boundary="wall"))
+    assert fields["T"] == pytest.approx(3, rel=1e-12)
+
+
+def test_averages_are_straight_up_to_a_side_that_is_held_at_zero(daemon):
+    job, fields = solve(daemon, line(heat(1), [0, 1], 20, "x", 3,
+                                     boundary={"left": prescribed(u=0), "right": prescribed(u=1)}))
+    assert fields["u"] == pytest.approx(centres(job), abs=1e-9)
+
+
+def test_eddy_viscosity_does_not_drive_a_dry_front(daemon):
+    _, fields = solve(daemon, {"equation": {"type": "shallow_water", "diffusion": {"hu": 0.1}},
+                               "grid": {"x": [0, 1], "cells": 64}, "time": {"end": 0.05},
+                               "initial": {"h": "x < 0.5", "u": 0}})
+    assert 1 < fields["u"].max() < 2 * math.sqrt(9.81)

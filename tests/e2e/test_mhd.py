@@ -94,6 +94,38 @@ def test_a_blast_at_a_plasma_beta_of_a_thousandth_keeps_its_pressure_positive(da
     assert frames[-1]["E"].mean() == pytest.approx(frames[0]["E"].mean(), rel=1e-3)
 
 
+def test_a_strong_field_shapes_a_blast_without_costing_energy(daemon):
+    """Balsara and Spicer's blast, at a plasma beta of 2.5e-4. Its fast wave stays inside."""
+    spec = box(63, 0.01, Bx="100/sqrt(8*pi)", By="100/sqrt(8*pi)",
+               p="hypot(x - 0.5, y - 0.5) < 0.1 ? 1000 : 0.1")
+    job, fields = solve(daemon, spec)
+    assert fields["p"].min() > 0
+    assert fields["E"].mean() == pytest.approx(daemon.result(job, frame=0)["E"].mean(), rel=1e-6)
+    assert fields["rho"].diagonal().max() > 2 * numpy.fliplr(fields["rho"]).diagonal().max()
+
+
+def test_a_resistive_field_decays_and_heats_the_gas(daemon):
+    spec = {**tube(64, 0.1, 1.4, rho=1e6, p=0.01, By="1 + 0.9*sin(2*pi*x)"), "boundary": "periodic",
+            "equation": {"type": "mhd", "diffusion": {"Bx": 0.1, "By": 0.1, "Bz": 0.1}}}
+    job, fields = solve(daemon, spec, values="points")
+    decayed = 0.9 * numpy.exp(-0.01 * K**2) * numpy.sin(K * centres(job))
+    assert fields["By"] == pytest.approx(1 + decayed, abs=1e-4)
+    assert fields["p"].min() > 0.0099
+
+
+@pytest.mark.parametrize("state, more, warns", [
+    ({"Bx": "sin(2*pi*x)"}, {}, True),
+    ({"Bx": 1}, {"boundary": "wall"}, True),
+    ({"Bx": 1}, {"grid": {"x": [0, 1], "y": [0, 1], "cells": 24,
+                          "solid": "hypot(x - 0.5, y - 0.5) < 0.21"}}, True),
+    ({"Bx": "diff(max(0, 0.3 - hypot(x - 0.5, y - 0.5)), y)",
+      "By": "-diff(max(0, 0.3 - hypot(x - 0.5, y - 0.5)), x)"}, {}, False),
+], ids=["monopoles", "wall", "solid", "loop"])
+def test_a_field_that_diverges_earns_a_warning(daemon, state, more, warns):
+    job, _ = solve(daemon, {**box(24, 0.01, **state), **more})
+    assert any("has a divergence" in warning for warning in job["warnings"]) == warns
+
+
 def test_a_planted_divergence_is_served_and_decays(daemon):
     spec = box(24, 5, Bx="1 + 0.01*sin(2*pi*x)", By="0.02*sin(2*pi*y) + 0.1*sin(2*pi*x)")
     job = daemon.run({**spec, "output": {"times": [4.9, 5], "estimate": False}})

@@ -90,6 +90,16 @@ CASES = {
                                     "manning": 0.05},
               "initial": {"surface": 0.3, "u": 0, "v": 0},
               **sides({"type": "prescribed", "state": {"hu": 0.1}}, "wall", "outflow", "wall")},
+    "viscous-with-dye": {
+        **EULER, "initial": {**EULER["initial"], "dye": "x < y"},
+        "equation": {"type": "euler", "viscosity": 1e-3, "tracers": ["dye"],
+                     "diffusion": {"dye": "1e-3*y"}},
+        "grid": {**COMMON["grid"], "solid": "hypot(x - 0.4, y - 0.45) < 0.12"},
+        "boundary": {"left": {"type": "no_slip", "velocity": [0, "y*t"], "temperature": 1},
+                     "right": {"type": "prescribed", "state": dict(p=1, rho=1, u=0, v=0, dye=0.5)},
+                     "bottom": "periodic", "top": "periodic", "solid": "no_slip"}},
+    "mhd": {**EULER, "equation": "mhd", "boundary": "periodic",
+            "initial": {**EULER["initial"], "w": 0.1, "Bx": "sin(2*pi*y)", "By": 0.5, "Bz": 0}},
     "custom-staggered": {**CUSTOM, "boundary": "wall", "scheme": "staggered"},
     "volume-periodic": {**VOLUME, "boundary": "periodic"},
     "volume-sides": {**VOLUME, "boundary": {

@@ -122,3 +122,22 @@ def test_navier_stokes_written_as_custom_agrees_with_the_built_in(daemon):
 def test_what_cannot_work_is_refused_with_the_cause(daemon, change, pointer, cause):
     found, detail = refusal(daemon, {**CHANNEL, **change})
     assert found.startswith(pointer) and cause in detail.lower()
+
+
+def test_a_step_may_stand_on_a_no_slip_floor(daemon):
+    _, fields = solve(daemon, {
+        **CHANNEL, "initial": {**REST, "u": 0.1},
+        "grid": {"x": [0, 1], "y": [0, 1], "cells": 12, "solid": "abs(x - 0.5) < 0.2 and y < 0.3"},
+        "boundary": {**ENDS, "bottom": "no_slip", "top": "no_slip", "solid": "no_slip"}})
+    assert numpy.nanmean(fields["rho"]) == pytest.approx(1, rel=1e-12)
+    assert 0 < numpy.nanmax(abs(fields["u"])) < 0.05
+
+
+def test_an_equilibrium_is_kept_with_viscosity_and_a_layer_of_tracer(daemon):
+    state = {"rho": "1/(1 + x)", "u": 0, "p": "2 - log(1 + x)", "smoke": 0}
+    _, fields = solve(daemon, {
+        "equation": {"type": "euler", "viscosity": "0.01*(1 + 10*t)", "tracers": ["smoke"],
+                     "source": {"mx": "-rho", "E": "-mx"}},
+        "grid": {"x": [0, 1], "cells": 23}, "boundary": "no_slip", "time": {"end": 1},
+        "initial": {**state, "smoke": "x < 0.333"}, "equilibrium": state})
+    assert abs(fields["u"]).max() < 1e-13

@@ -46,6 +46,9 @@ CLOSED = {
     "dry-dam-break": line("shallow_water", {"h": "x < 0.5", "u": 0}, 0.06, boundary="wall"),
     "over-a-bottom": line("shallow_water", {"surface": "x < 0.3 ? 0.6 : 0.2", "u": 0}, 0.5,
                           boundary="wall", bottom="0.3*exp(-((x - 0.6)/0.1)^2)"),
+    "diffusing-at-a-shore": line("shallow_water", {"surface": "x < 0.3 ? 0.6 : 0", "u": 0}, 0.5,
+                                 boundary="wall", bottom="0.5*exp(-((x - 0.6)/0.1)^2)",
+                                 diffusion={"dye": 0.002, "even": 0.002}),
     "magnetised": line("mhd", {**SOD["initial"], "v": 0, "w": 0, "Bx": 0.75,
                                "By": "x < 0.5 ? 1 : -1", "Bz": 0}, 0.1, boundary="periodic"),
     "blast-in-2d": {
@@ -72,6 +75,11 @@ def test_a_side_brings_its_concentration(daemon, spec, gain):
     assert after - before == pytest.approx(gain, rel=0.01)
 
 
+def test_an_even_tracer_stays_even_where_the_depth_diffuses(daemon):
+    spec = line("shallow_water", {"h": "x < 0.5 ? 1 : 0.1", "u": 0}, 0.06, diffusion=0.002)
+    assert solve(daemon, dyed(spec, even=EVEN))[1]["even"] == pytest.approx(EVEN, abs=1e-12)
+
+
 def test_a_tracer_marks_the_contact(daemon):
     job, fields = solve(daemon, dyed(SOD, dye="x < 0.5"))
     beyond = centres(job) - (0.5 + 0.2 * exact.star_state((1, 0, 1), (0.125, 0, 0.1))[1])
@@ -84,10 +92,23 @@ def test_a_tracer_marks_the_contact(daemon):
     line("euler", {**WIND, "p": "1 + 0.1*sin(2*pi*x)"}, 0.3, 50, "periodic"),
 ], ids=["tube", "water", "smooth"])
 def test_a_tracer_does_not_change_the_flow(daemon, spec):
+    spec = {**spec, "time": {**spec["time"], "cfl": 0.45}}  # So that both take the same steps.
     _, plain = solve(daemon, {**spec, "scheme": "semi_discrete"}, values="points")
     _, fields = solve(daemon, dyed(spec, dye=STRIPES), values="points")
     for name in plain.keys() - {"u"}:  # A film's velocity magnifies round-off.
         assert fields[name] == pytest.approx(plain[name], abs=1e-10), name
+
+
+@pytest.mark.parametrize("settings, dye, right", [
+    ({"source": {"rho_dye": "rho"}}, "sin(2*pi*x)", lambda x: 1 + numpy.sin(K * x)),
+    ({"boundary": {"left": {"type": "inflow", "state": {
+        **WIND, "dye": "exp(-((x - t + 0.5)/0.12)^2)"}}}}, 0,
+     lambda x: numpy.exp(-((x - 0.5) / 0.12)**2)),
+], ids=["source", "inflow"])
+def test_a_range_that_grows_does_not_clip_a_peak(daemon, settings, dye, right):
+    spec = line("euler", WIND, 1, 64, **{"boundary": "periodic", **settings})
+    job, fields = solve(daemon, dyed(spec, dye=dye), values="points")
+    assert fields["dye"] == pytest.approx(right(centres(job)), abs=0.01)
 
 
 def test_a_smooth_front_of_tracer_converges_at_high_order(daemon):

@@ -203,7 +203,7 @@ void diffuse_brick(worker *w, const stage *now, box brick) {
     for (int steady = 0; steady <= m->has_equilibrium; steady++) {
         patch_load(p, now->from, brick, steady);
         for (int d = 0; d < m->dims; d++) {
-            find_fluxes(p, d, steady ? 0 : now->from->time, now->plan);
+            find_fluxes(p, d, now->from->time, now->plan);
             add_differences(p, d, (steady ? -now->dt : now->dt) / m->length[d],
                             m->radial_power && d == 0 ? own->areas : NULL, own->diffused);
         }

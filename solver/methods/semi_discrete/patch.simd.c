@@ -51,8 +51,7 @@ static void load_rows(patch *p, bool is_equilibrium) {
     const model *m = p->model;
     const int left = p->held.first.at[0], count = p->held.count[0];
     const ptrdiff_t operands = m->diffusion.gradients.operands * p->size;
-    place where =
-        place_columns(m, p->columns, centre_of(left), count, is_equilibrium ? 0 : p->domain->time);
+    place where = place_columns(m, p->columns, centre_of(left), count, p->domain->time);
     for (int end = 0; end < count; end += count - 1)
         p->columns.x[end] = position_of(m, 0, left + end, p->columns.x[end]);
     for (int row = 0; row < box_rows(&p->held); row++) {
