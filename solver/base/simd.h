@@ -49,6 +49,33 @@ INLINE vec splat(double value) { return value - (vec){0}; }
 INLINE vec square(vec a) { return a * a; }
 INLINE vec vabs(vec a) { return (vec)((vec_bits)a & INT64_MAX); }
 
+/* These touch only the first `count` lanes' memory, if that is fewer than all. */
+INLINE vec load_some(const double *from, ptrdiff_t count) {
+    if (count >= LANES)
+        return load(from);
+#if defined(CWENO_BUILD_AVX512)
+    return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
+#else
+    vec value = {0};
+    for (ptrdiff_t lane = 0; lane < count; lane++)
+        value[lane] = from[lane];
+    return value;
+#endif
+}
+
+INLINE void store_some(double *to, ptrdiff_t count, vec value) {
+    if (count >= LANES) {
+        store(to, value);
+        return;
+    }
+#if defined(CWENO_BUILD_AVX512)
+    _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
+#else
+    for (ptrdiff_t lane = 0; lane < count; lane++)
+        to[lane] = value[lane];
+#endif
+}
+
 /* a*b + c, and c - a*b. */
 #if defined(CWENO_BUILD_AVX512) || defined(CWENO_BUILD_AVX2)
 INLINE vec madd(vec a, vec b, vec c) { return INTRINSIC(fmadd)(a, b, c); }

@@ -82,6 +82,11 @@ static inline const double *domain_row(const domain *d, int row, int variable) {
     return domain_row_of(d, cell_of(d->model, 0, row), variable);
 }
 
+/* The first variable of a cell of this strip in such a state. */
+static inline ptrdiff_t domain_offset(const domain *d, grid_cell cell) {
+    return (ptrdiff_t)(row_of(d->model, cell) - d->own.first_row) * d->own.columns + cell.at[0];
+}
+
 /* Copies a block into `state`, which has the shape of the domain's own. */
 void domain_store(const domain *d, double *state, int row, int first, int count,
                   const double *block);

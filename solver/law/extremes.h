@@ -15,6 +15,7 @@ enum {
         EXTREME_SPEED_X +
         CWENO_MAX_DIMENSIONS, /* 1 / the longest stable step, by the method's rule */
     EXTREME_SPEED_SUM,        /* a + b, which bounds the step that keeps a state positive */
+    EXTREME_OBLIQUE,          /* the fastest wave along a cell's diagonals, or 0 if not known */
     EXTREME_RATES,
     EXTREME_SPEED = EXTREME_RATES, /* in any direction */
     EXTREME_COURANT,               /* max(a, b) */

@@ -2,9 +2,9 @@
  *
  *     INLINE vec step_rate(int dims, const vec *cell_speed);
  *
- * which is 1 / its longest stable step for wave speeds in cells per unit of time, and
- * EACH_MEASURED_KERNEL, as the list of the built-in laws that it solves. It then has
- * MEASURE_KERNELS, the initialiser of a measure_kernels. */
+ * which is 1 / its longest stable step for wave speeds in cells per unit of time,
+ * EACH_MEASURED_KERNEL, as the list of the built-in laws that it solves, and MEASURES_OBLIQUE. It
+ * then has MEASURE_KERNELS, the initialiser of a measure_kernels. */
 #include "law/built_in.h"
 #include "law/ranges.h"
 
@@ -17,6 +17,18 @@ INLINE void widen_rates(int dims, const double *per_length, const vec *speed, ve
     }
     most[EXTREME_STEP_RATE] = vmax(step_rate(dims, cell_speed), most[EXTREME_STEP_RATE]);
     most[EXTREME_SPEED_SUM] = vmax(cell_speed[0] + cell_speed[1], most[EXTREME_SPEED_SUM]);
+}
+
+/* For waves that are carried by the flow, and spread from it alike in all directions. */
+INLINE vec oblique_rate(law_id law, law_constants k, const vec *u, const double *per_length) {
+    vec carried[CWENO_MAX_DIMENSIONS] = {0}, spread[CWENO_MAX_DIMENSIONS] = {0};
+    EACH_DIRECTION (d, law.dims) {
+        const waves w = law_waves(law, k, u, d);
+        carried[d] = vabs(w.mean) * per_length[d];
+        spread[d] = square(w.spread * per_length[d]);
+    }
+    return sum_of_three(carried[0], carried[1], carried[2]) +
+           vsqrt(sum_of_three(spread[0], spread[1], spread[2]));
 }
 
 /* A built-in equation without a source, in one pass. */
@@ -37,6 +49,9 @@ INLINE void measure_built_in(law_id law, const model *m, const double *state, in
         law_load(law, state, i, u);
         EACH_LAW_VARIABLE (c, law)
             ranges[0][c] = widened(ranges[0][c], u[c]);
+        if (MEASURES_OBLIQUE && dims > 1 && law.type != CWENO_MHD)
+            most[EXTREME_OBLIQUE] =
+                vmax(oblique_rate(law, k, u, per_length), most[EXTREME_OBLIQUE]);
         EACH_DIRECTION (d, dims) {
             law_flux(law, k, u, d, flux[d]);
             speed[d] = law_speed(law, k, u, d);

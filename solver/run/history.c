@@ -2,6 +2,7 @@
  * one of a fixed number of intervals, which bounds the history however many steps there are. */
 #include "grid/measure.h"
 #include "run/solver.h"
+#include "run/warnings.h"
 
 #include <math.h>
 #include <string.h>
@@ -177,11 +178,15 @@ static void record_probe(partition *part, state_reader reader, const double *pos
 }
 
 /* Even in a short run, a grid too large for any cache is not read again after every step, and a 2D
- * or 3D one is not converted to averages. */
+ * or 3D one is not converted to averages, least of all between the brief steps at shocks. */
 static bool is_due(const model *m, const cweno_progress *progress, double last_time) {
     const bool is_large = (double)m->cells[0] * m->rows > 1e6;
     const bool converts = m->dims > 1 && method_of(m->problem)->needs.holds_centres;
-    const int every = m->problem->probe_count ? 1 : is_large ? 8 : converts ? 4 : 1;
+    const int every = m->problem->probe_count                        ? 1
+                      : converts && progress->carry[CARRY_SHOCK] > 0 ? 12
+                      : is_large                                     ? 8
+                      : converts                                     ? 4
+                                                                     : 1;
     if (progress->steps % every != 0 && progress->time < m->problem->time.end)
         return false;
     return interval_at(m, progress->time) != interval_at(m, last_time);

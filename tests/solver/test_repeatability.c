@@ -102,6 +102,25 @@ static void plane_waves_are_skipped_with_the_same_count_of_limited_cells(void **
     cweno_solver_destroy(stepping);
 }
 
+static void rows_between_shocks_are_skipped_with_the_same_bits(void **state) {
+    (void)state;
+    for (int is_custom = 0; is_custom < 2; is_custom++) {
+        cweno_problem problem = unit_problem(is_custom ? custom_euler(2) : built_in(CWENO_EULER),
+                                             300, 90, CWENO_OUTFLOW, 0.02);
+        problem.method = CWENO_METHOD_SEMI_DISCRETE;
+        problem.initial = FIELDS(IS("rho", "1"), IS("mx", "0"), IS("my", "0.1"),
+                                 IS("E", "x < 0.5 and y < 0.6 ? 9 : x > 0.97 ? 5 : 1"));
+        problem.boundary[CWENO_LEFT] =
+            (cweno_boundary){CWENO_INFLOW, FIELDS(IS("rho", "y < 0.3 ? 2 : 1"), IS("mx", "1"),
+                                                  IS("my", "0"), IS("E", "9"))};
+        cweno_solver *skipping = solved(&problem, &(cweno_options){.threads = 2});
+        cweno_solver *stepping = solved(&problem, &(cweno_options){.step_constant_regions = true});
+        assert_same_bits(&problem, skipping, stepping);
+        cweno_solver_destroy(skipping);
+        cweno_solver_destroy(stepping);
+    }
+}
+
 typedef struct {
     const double *state;
     size_t bytes;
@@ -198,6 +217,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(threads_and_skipping_change_no_bit),
         cmocka_unit_test(plane_waves_are_skipped_with_the_same_count_of_limited_cells),
+        cmocka_unit_test(rows_between_shocks_are_skipped_with_the_same_bits),
         cmocka_unit_test(resuming_after_every_pair_changes_no_bit),
         cmocka_unit_test(an_interrupted_pair_leaves_no_trace),
         cmocka_unit_test(instruction_sets_agree),

@@ -41,7 +41,7 @@ INLINE void raw_terms(int n, const conversion *how, const face_row *row, double 
                                 vmin(vmin(u[1], u[6]), vmin(vmin(u[2], u[5]), vmin(u[3], u[4])))),
                            roughnesses[c], splat(NAN));
         }
-        mask smooth = is_smooth(n, roughnesses);
+        mask smooth = is_smooth(n, roughnesses, LEAST_RIPPLE);
         EACH_VARIABLE (c, n)
             store(terms + c * ROW + i, choose(smooth, full[c], limited[c]));
     }
@@ -115,8 +115,8 @@ static void limit_tracer_terms(const conversion *how, const face_row *row, doubl
                 minmod(c[4] - c[3], minmod(c[3] - c[2], c[5] - c[4])) + 0 * (c[2] + c[5]);
             const vec limited =
                 mass * (0.5 * (c[LEFT] + c[RIGHT])) + how->factor[0] * lighter * step;
-            const vec wanted =
-                choose(is_smooth(1, &rough), load(terms + variable * ROW + i), limited);
+            const vec wanted = choose(is_smooth(1, &rough, LEAST_RIPPLE),
+                                      load(terms + variable * ROW + i), limited);
             const vec crossing =
                 amount_within(row, variable, i, range, faces_at_once(m), -mass, -wanted);
             store(

@@ -24,6 +24,8 @@ typedef struct {
     ptrdiff_t to_flux, to_coefficients;
     ptrdiff_t to_whole; /* if the cells are departures from an equilibrium, to the state; else 0 */
     place face, beside[2];
+    /* Rows of states that the caller will soon need, which are fetched meanwhile; or NULL. */
+    stored_cell upcoming[2];
 } face_row;
 
 /* A row of a tile is one block. Its rows are: the state, followed by the bottom if there is one;
@@ -52,6 +54,9 @@ static inline int block_rows(const model *m) {
                  ROW);
 }
 
+/* A millionth of a span is never rough. */
+#define LEAST_RIPPLE 1e-6
+
 /* What all stages of a step share. */
 typedef struct {
     double scale[CWENO_MAX_VARIABLES];
@@ -61,8 +66,9 @@ typedef struct {
      * number. */
     double guard_ratio[CWENO_MAX_DIMENSIONS];
     double diffusion_ratio[CWENO_MAX_DIMENSIONS]; /* the same by diffusion's share */
-    double film;                                  /* a depth of water that is as good as dry */
-    const double *range;                          /* that a scalar keeps; or NULL */
+    double ripple;       /* the part of a span that is not rough in this step */
+    double film;         /* a depth of water that is as good as dry */
+    const double *range; /* that a scalar keeps; or NULL */
     /* How much of the way from the linear flux to its own a rough face goes. */
     double rough_share[CWENO_MAX_DIMENSIONS];
     tracer_ranges tracers;

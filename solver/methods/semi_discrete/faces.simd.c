@@ -6,6 +6,7 @@
 INLINE int linear_fluxes(int n, face_work *work, const face_row *row, double *flux) {
     const face_row own = *row;
     const double damping = work->plan->top_speed[own.direction] / 280;
+    const double ripple = work->plan->ripple;
     double scale[CWENO_MAX_VARIABLES];
     EACH_VARIABLE (c, n)
         scale[c] = work->plan->scale[c];
@@ -14,13 +15,17 @@ INLINE int linear_fluxes(int n, face_work *work, const face_row *row, double *fl
         vec roughnesses[CWENO_MAX_VARIABLES];
         EACH_VARIABLE (c, n) {
             vec u[LINE], f[LINE];
+            for (int k = 0; k < 2 && i % ROW_UNIT == 0; k++)
+                if (own.upcoming[k].first)
+                    __builtin_prefetch(own.upcoming[k].first + c * own.upcoming[k].stride + i, 0,
+                                       2);
             load_line(own.cell, c * ROW + i, u);
             vec seventh = seventh_difference(u);
             roughnesses[c] = roughness(u, seventh, scale[c]);
             load_line(own.cell, own.to_flux + c * ROW + i, f);
             store(flux + c * ROW + i, central_plus(f, damping * seventh));
         }
-        unsigned lanes = ~mask_bits(is_smooth(n, roughnesses)) & lanes_below(own.count, i);
+        unsigned lanes = ~mask_bits(is_smooth(n, roughnesses, ripple)) & lanes_below(own.count, i);
         for (; lanes; lanes &= lanes - 1)
             work->rough[rough++] = (int)i + __builtin_ctz(lanes);
     }

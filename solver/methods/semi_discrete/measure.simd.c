@@ -3,9 +3,10 @@
 
 INLINE vec step_rate(int dims, const vec *cell_speed) {
     (void)dims;
-    return (cell_speed[0] + cell_speed[1] + cell_speed[2]) * (1.0 / 3);
+    return sum_of_three(cell_speed[0], cell_speed[1], cell_speed[2]);
 }
 
+#define MEASURES_OBLIQUE true
 #define EACH_MEASURED_KERNEL EACH_BUILT_IN_KERNEL
 #include "law/measure_block.h"
 

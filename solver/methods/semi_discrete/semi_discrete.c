@@ -144,11 +144,14 @@ static bool takes_brief_step(const model *m, const extremes *s, bool guarded) {
            !problem_ground_feature(m->problem);
 }
 
-/* The linear flux is stable to a Courant number of 1.24 in all, and a shock stays clean to about 1
- * along its own direction. */
+/* The linear flux is stable to a Courant number of 1.24 along a cell's diagonal, and its damping to
+ * over 2 in the sum of the top speeds. A shock stays clean to about 1 along an axis. */
 static double longest_brief_step(const model *m, const extremes *s) {
-    return fmin(step_for_rate(1.2, cells_per_time(m, s)),
-                step_for_rate(0.9, s->item[EXTREME_COURANT]));
+    const double *item = s->item;
+    const double diagonal =
+        item[EXTREME_OBLIQUE] > 0 ? item[EXTREME_OBLIQUE] : item[EXTREME_STEP_RATE];
+    return fmin(fmin(step_for_rate(1.2, diagonal), step_for_rate(2, cells_per_time(m, s))),
+                step_for_rate(0.9, item[EXTREME_COURANT]));
 }
 
 /* That of a long step which is as close to its limit. */
@@ -173,10 +176,24 @@ static double rough_share(const model *m, const extremes *s, int d) {
     return m->has_diffusion ? fmax(0, fmin(1, (peclet - 2) / 4)) : 1;
 }
 
-static flux_plan plan_of(const model *m, const step_request *request) {
+/* A shock sheds ripples of a thousandth of its jump, and the rough flux gains nothing on them. But
+ * to a thin gas elsewhere, that much may be a shock of its own. */
+static double ripple_behind_shocks(const model *m, const extremes *s) {
+    double ripple = 1e-3;
+    for (int c = 0; c < m->variables; c++) {
+        double range[2];
+        extremes_of_variable(s, c, range);
+        if (range[0] > 0)
+            ripple = fmin(ripple, 0.01 * range[0] / (range[1] - range[0]));
+    }
+    return fmax(ripple, LEAST_RIPPLE);
+}
+
+static flux_plan plan_of(const model *m, const step_request *request, bool is_brief) {
     const extremes *s = request->expected;
     const double rate = cells_per_time(m, s), least_share = 1e-3;
     flux_plan plan = {.any_speed = s->item[EXTREME_SPEED],
+                      .ripple = is_brief ? ripple_behind_shocks(m, s) : LEAST_RIPPLE,
                       .guarded = request->guarded,
                       .range = request->range,
                       .tracers = *request->tracers,
@@ -227,8 +244,8 @@ static void run_slabs(partition *part, const stage *now, bool upward) {
 
 static void attempt(partition *part, const step_request *request) {
     const model *m = &part->model;
-    const flux_plan plan = plan_of(m, request);
     const bool is_brief = takes_brief_step(m, &request->from->extremes, request->guarded);
+    const flux_plan plan = plan_of(m, request, is_brief);
     const step_rule *rule = is_brief ? &brief_step : &long_step;
     const double start = request->from->domain.time, dt = request->dt / rule->per_step;
     time_level *const levels[2] = {&request->spare[0], &request->spare[1]}, *kept = request->to;
@@ -243,6 +260,7 @@ static void attempt(partition *part, const step_request *request) {
                            .to = is_last ? kept : levels[k & 1],
                            .dt = dt,
                            .implicit = request->implicit,
+                           .skips_repeats = is_brief && m->dims == 2 && request->skip_repeats,
                            .blend = blends[own->blend],
                            .weight = own->weight,
                            .second = own->second_weight > 0 ? kept : NULL,

@@ -11,6 +11,7 @@ typedef struct {
     box cells;
     int count; /* of its columns */
     place with_margins, x_faces;
+    int repeats; /* of the last row before it, among the brick's own */
 } sweep;
 
 static double *ring_at(double *const ring[LINE], int index) { return ring[(unsigned)index % LINE]; }
@@ -30,13 +31,59 @@ static void find_fluxes(sweep *s, place where, unsigned directions, double *bloc
             evaluate_mirrored_flux(e, block, &where, d, block + to_flux(m, d));
 }
 
-static void take_row(sweep *s, grid_cell first, unsigned directions, double *block) {
+/* None outside the strip. */
+static stored_cell held_row(const domain *d, grid_cell first) {
+    if (!d || !box_spans(&d->held, 1, first.at[1]) || !box_spans(&d->held, 2, first.at[2]))
+        return (stored_cell){0};
+    return (stored_cell){(double *)d->state + domain_offset(d, first), d->variable_stride};
+}
+
+/* A row that no face along x reads needs no margins. False if it needs more than the state. */
+static bool take_bare_row(sweep *s, grid_cell first, int direction, double *block) {
     const model *m = s->stage->from->model;
+    const stored_cell row = held_row(s->stage->from, first);
+    if (!row.first || block_rows(m) * (ptrdiff_t)ROW > to_coefficients(m) || m->has_bottom)
+        return false;
+    const int count = s->count;
+    double *cells = block + MARGIN;
+    for (ptrdiff_t c = 0; c < m->variables; c++)
+        EACH_VECTOR (i, count)
+            store(cells + c * ROW + i, load_some(row.first + c * row.stride + i, count - i));
+    place_row(m, &s->with_margins, first);
+    const place where = shifted_place(s->with_margins, MARGIN, count);
+    evaluate_mirrored_flux(&s->worker->evaluator, cells, &where, direction,
+                           cells + to_flux(m, direction));
+    return true;
+}
+
+/* Of two rows of the ring, to the bit. */
+static bool are_equal(const sweep *s, const double *block, const double *other) {
+    for (ptrdiff_t c = 0; c < s->stage->from->model->variables; c++) {
+        const ptrdiff_t start = c * ROW + MARGIN - REACH;
+        if (memcmp(block + start, other + start, (size_t)(s->count + 2 * REACH) * sizeof *block) !=
+            0)
+            return false;
+    }
+    return true;
+}
+
+/* Returns false if the ring holds nothing but copies of this row, with all that follows from it. */
+static bool take_row(sweep *s, grid_cell first, unsigned directions, double *block) {
+    const model *m = s->stage->from->model;
+    if (m->dims == 3 && !(directions & 1) &&
+        take_bare_row(s, first, directions == 2 ? 1 : 2, block))
+        return true;
     double *departure = block + to_departure(m);
     load_tile_row(s->worker, s->stage->from, first, s->count, &s->with_margins, block);
+    const bool repeats = s->stage->skips_repeats && directions & 1 &&
+                         first.at[1] > s->cells.first.at[1] &&
+                         are_equal(s, block, ring_at(s->own->rows, first.at[1] - 1));
+    s->repeats = repeats ? s->repeats + 1 : 0;
+    if (s->repeats > LINE)
+        return false;
     find_fluxes(s, s->with_margins, directions, block);
     if (!m->has_equilibrium)
-        return;
+        return true;
     for (ptrdiff_t at = 0; at < to_flux(m, 0); at += ROW)
         memcpy(departure + at, block + to_ground(m, GROUND_EQUILIBRIUM) + at,
                (size_t)s->with_margins.count * sizeof *block);
@@ -44,6 +91,7 @@ static void take_row(sweep *s, grid_cell first, unsigned directions, double *blo
     for (ptrdiff_t at = 0; at < to_coefficients(m); at += ROW)
         EACH_VECTOR (i, s->with_margins.count)
             store(departure + at + i, load(block + at + i) - load(departure + at + i));
+    return true;
 }
 
 /* The central-upwind flux would let some of every variable in from an inflow. For a user's system,
@@ -159,6 +207,7 @@ static void change_along_x(sweep *s, grid_cell row) {
     faces.face = s->x_faces;
     faces.face.y = where.y;
     faces.face.z = where.z;
+    faces.upcoming[0] = held_row(s->stage->from, moved(row, 1, 1));
     find_face_fluxes(s, &faces, flux);
     if (first == 0)
         apply_side(s, &faces, CWENO_LEFT, 0, 1, row, flux);
@@ -186,6 +235,12 @@ static void flux_below(sweep *s, int d, grid_cell above) {
     double *flux = s->own->flux[index & 1];
     face_row faces = faces_below(m, d, above, count, shifted_place(s->with_margins, MARGIN, count));
     faces.counted = box_spans(&s->cells, d, index) ? count : 0;
+    if (d == 2) {
+        faces.upcoming[0] = held_row(s->stage->from, moved(above, 2, REACH + 1));
+    } else {
+        faces.upcoming[0] = held_row(&s->stage->to->domain, above);
+        faces.upcoming[1] = held_row(s->stage->blend, above);
+    }
     for (int k = 0; k < LINE; k++)
         faces.cell[k] = ring_at(s->own->rows, index - REACH + k) + MARGIN;
     find_face_fluxes(s, &faces, flux);
@@ -213,14 +268,23 @@ static void change_along_z(sweep *s, grid_cell first) {
     }
 }
 
-/* `result` may be either of the others. */
-static void blend(int variables, int count, const double *from, double weight, const double *to,
-                  double *result) {
-    for (ptrdiff_t c = 0; c < variables; c++)
+/* Of a row of the stage's blend, and the block `to`. `result` may be that block. */
+static void blend(const sweep *s, grid_cell row, double weight, const double *to, double *result) {
+    const stored_cell from = held_row(s->stage->blend, row);
+    const int count = s->count;
+    for (ptrdiff_t c = 0; c < s->stage->from->model->variables; c++)
         EACH_VECTOR (i, count) {
-            vec start = load(from + c * ROW + i);
+            vec start = load_some(from.first + c * from.stride + i, count - i);
             store(result + c * ROW + i, madd(splat(weight), load(to + c * ROW + i) - start, start));
         }
+}
+
+static void put_row(const sweep *s, grid_cell row, const double *block, const time_level *to) {
+    double *values = to->state + domain_offset(&to->domain, row);
+    const int count = s->count, n = s->stage->from->model->variables;
+    for (int c = 0; c < n; c++, values += to->domain.variable_stride, block += ROW)
+        EACH_VECTOR (i, count)
+            store_some(values + i, count - i, load(block + i));
 }
 
 /* An implicit source acts after a blend, so that what is stored lies on its limit. */
@@ -238,7 +302,7 @@ static void store_row(sweep *s, grid_cell row, double weight, double *block, con
         settle_water(&s->own->faces, before, count, m->source != NULL, block);
     if (m->is_open_water && model_has_tracers(m))
         settle_tracers(&s->own->faces, count, block);
-    domain_store(&to->domain, to->state, row_of(m, row), row.at[0], count, block);
+    put_row(s, row, block, to);
 }
 
 INLINE void take_outflows(int dims, const sweep *s, grid_cell row, double *result) {
@@ -267,9 +331,9 @@ INLINE void take_outflows(int dims, const sweep *s, grid_cell row, double *resul
 static void finish_row(sweep *s, grid_cell row) {
     const stage *now = s->stage;
     const model *m = now->from->model;
-    const int count = s->count, n = m->variables;
+    const int count = s->count;
     const double *u = ring_at(s->own->rows, row.at[1]) + MARGIN;
-    double *change = ring_at(s->own->change, row.at[1]), *result = s->own->result;
+    double *second = s->own->flux[2], *result = s->own->result;
     if (m->dims == 1)
         take_outflows(1, s, row, result);
     else if (m->dims == 2)
@@ -284,13 +348,11 @@ static void finish_row(sweep *s, grid_cell row) {
         rescue_pressure(&s->own->faces, now->from, u, row, count, now->dt, result);
 
     if (now->blend) {
-        double *other = s->own->flux[2];
-        domain_load_from(now->blend, row, count, other);
         if (now->second) {
-            blend(n, count, other, now->second_weight, result, change);
-            store_row(s, row, now->second_weight, change, now->second);
+            blend(s, row, now->second_weight, result, second);
+            store_row(s, row, now->second_weight, second, now->second);
         }
-        blend(n, count, other, now->weight, result, result);
+        blend(s, row, now->weight, result, result);
     }
     store_row(s, row, now->blend ? now->weight : 1, result, now->to);
 }
@@ -302,11 +364,11 @@ static void sweep_plane(sweep *s, grid_cell first, place *finished) {
     for (int j = -reach; j < rows + reach; j++) {
         const grid_cell newest = moved(first, 1, j), oldest = moved(newest, 1, -reach);
         const bool is_own = j >= 0 && j < rows;
-        take_row(s, newest, (is_own ? 1U : 0) | (reach ? 2U : 0),
-                 ring_at(s->own->rows, newest.at[1]));
-        if (is_own)
+        const bool is_new = take_row(s, newest, (is_own ? 1U : 0) | (reach ? 2U : 0),
+                                     ring_at(s->own->rows, newest.at[1]));
+        if (is_own && is_new)
             change_along_x(s, newest);
-        if (reach && j + 1 >= reach)
+        if (reach && j + 1 >= reach && is_new)
             flux_below(s, 1, moved(oldest, 1, 1));
         if (j < reach)
             continue;
@@ -332,7 +394,8 @@ void run_stage(worker *w, const stage *now, box brick) {
                brick,
                count,
                place_with_margins(m, own->columns[0], left, count, now->from->time),
-               place_columns(m, own->columns[1], 2 * left, count + 1, now->from->time)};
+               place_columns(m, own->columns[1], 2 * left, count + 1, now->from->time),
+               0};
     for (int i = 0; i < count && m->radial_power; i++) {
         const radial_weights weights = radial_weights_of(m->problem, left + i);
         own->areas[i] = weights.inner / weights.cell;

@@ -42,9 +42,8 @@ INLINE vec roughness(const vec u[LINE], vec seventh, double scale) {
     return nmadd(splat(0.3 * 0.3), madd(middle, middle, outer), square(seventh * scale));
 }
 
-/* A millionth of a span is never rough. */
-INLINE mask is_smooth(int n, const vec *roughnesses) {
-    return at_most(sum_of_variables(n, roughnesses), splat(1e-12));
+INLINE mask is_smooth(int n, const vec *roughnesses, double ripple) {
+    return at_most(sum_of_variables(n, roughnesses), splat(ripple * ripple));
 }
 
 INLINE vec minmod(vec a, vec b) { return vmax(vmin(a, b), splat(0)) + vmin(vmax(a, b), splat(0)); }

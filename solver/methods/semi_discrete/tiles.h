@@ -56,7 +56,8 @@ typedef struct {
     const domain *from;
     const time_level *to;
     double dt;
-    bool implicit; /* in the source */
+    bool implicit;      /* in the source */
+    bool skips_repeats; /* a row among enough equal ones takes the last one's fluxes */
     /* If set, the result is blend + weight (result - blend). */
     const domain *blend;
     double weight;

@@ -60,8 +60,8 @@ INLINE int linear_water(int n, face_work *work, const face_row *row, double *flu
               momentum - half_g * square(h[RIGHT] + (bottom[RIGHT] - level)));
 
         vec unevenness = roughness(bottom, seventh_difference(bottom), 1);
-        mask smooth =
-            is_smooth(n, roughnesses) & at_most(unevenness, square(1e-3 * least_of(h, LINE)));
+        mask smooth = is_smooth(n, roughnesses, LEAST_RIPPLE) &
+                      at_most(unevenness, square(1e-3 * least_of(h, LINE)));
         /* In a sheet that friction holds on a slope, faces that changed from one flux to the other
          * would keep ripples going. */
         if (work->model->has_friction)

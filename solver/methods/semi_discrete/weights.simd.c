@@ -15,7 +15,7 @@ static void weigh_direction(int n, const double *const cell[LINE + 1], int count
                 load_line(cell + face, c * ROW + i, u);
                 roughnesses[c] = roughness(u, seventh_difference(u), scale[c]);
             }
-            smooth &= is_smooth(n, roughnesses);
+            smooth &= is_smooth(n, roughnesses, LEAST_RIPPLE);
         }
         const vec rows[] = {w.parabola[0] / total, (w.parabola[1] + w.quartic) / total,
                             w.parabola[2] / total, choose(smooth, splat(0), splat(1))};

@@ -13,6 +13,7 @@ INLINE vec step_rate(int dims, const vec *cell_speed) {
     return vmax(vmax(near_1d, middle), diagonal);
 }
 
+#define MEASURES_OBLIQUE false
 #define EACH_MEASURED_KERNEL EACH_PLAIN_KERNEL
 #include "law/measure_block.h"
 
