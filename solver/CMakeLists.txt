@@ -8,8 +8,8 @@ set(plain_sources
     expr/graph.c expr/interval.c expr/lexer.c expr/lower.c expr/mistakes.c expr/names.c expr/operation.c
     expr/parser.c expr/run.c expr/schedule.c expr/separate.c expr/structure.c
     expr/table.c expr/table_bounds.c
-    law/advection_form.c law/check.c law/diffusion.c law/equations.c law/evaluate.c
-    law/extremes.c law/gradients.c law/model.c law/tables.c
+    law/advection_form.c law/cancelling.c law/check.c law/diffusion.c law/equations.c
+    law/evaluate.c law/extremes.c law/gradients.c law/model.c law/tables.c
     grid/axis.c grid/balanced_sides.c grid/cell_mean.c grid/contention.c grid/domain.c
     grid/entering_shocks.c grid/entering_water.c grid/entering_waves.c grid/events.c grid/ground.c
     grid/cell_gradients.c grid/ghost_cells.c grid/no_slip.c

@@ -105,13 +105,10 @@ static inline stored_cell find_stored(const domain *d, grid_cell cell) {
         const int *first = layer->cells.first.at, *count = layer->cells.count;
         const ptrdiff_t row =
             (ptrdiff_t)(cell.at[2] - first[2]) * count[1] + (cell.at[1] - first[1]);
-        return (stored_cell){layer->values + row * d->model->variables * count[0] +
-                                 (cell.at[0] - first[0]),
-                             count[0]};
+        double *values = layer->values + row * d->model->variables * count[0];
+        return (stored_cell){values + (cell.at[0] - first[0]), count[0]};
     }
-    return (stored_cell){(double *)d->state + state_offset(d, row_of(d->model, cell), 0) +
-                             cell.at[0],
-                         d->variable_stride};
+    return (stored_cell){(double *)d->state + domain_offset(d, cell), d->variable_stride};
 }
 
 stored_cell domain_stored(const domain *d, grid_cell cell) { return find_stored(d, cell); }
@@ -132,6 +129,8 @@ const double *domain_row_of(const domain *d, grid_cell cell, int variable) {
     return domain_value(d, stored_row(d, cell, mirrored), variable);
 }
 
+/* The analyser takes what find_stored returns for null. A state and its layers are always there.
+ * NOLINTBEGIN(clang-analyzer-core.NullDereference,clang-analyzer-core.NonNullParamChecker) */
 static inline void load_ghost(const domain *d, grid_cell row, stored_cell inside,
                               const struct ghost_column *ghost, double *block) {
     stored_cell from = inside;
@@ -164,6 +163,7 @@ void domain_load_from(const domain *d, grid_cell start, int count, double *block
             for (int i = 0; i < count; i++)
                 block[i] = 0 - block[i];
 }
+/* NOLINTEND(clang-analyzer-core.NullDereference,clang-analyzer-core.NonNullParamChecker) */
 
 const double *domain_near(const domain *d, const double *state, int row, int column) {
     row = max_int(d->own.first_row, min_int(row, d->own.first_row + d->own.rows - 1));

@@ -56,7 +56,7 @@ static void sample_arrivals(sampling *s, const points *at, double *values) {
             rows[CHANGE + i] = travel - rows[TRAVEL + i];
             rows[TRAVEL + i] = travel;
             rows[WHEN + i] = at->t[i] + travel;
-            for (ptrdiff_t d = 0; d < m->dims; d++)
+            for (ptrdiff_t d = 0; d < min_int(m->dims, CWENO_MAX_DIMENSIONS); d++)
                 rows[d * ROW + i] = from[d][i] + travel * rows[SPEEDS + d * ROW + i];
         }
         sample_expressions(s, &arrival, values);

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/isa.h"
 #include "law/advection_form.h"
+#include "law/cancelling.h"
 #include "law/tables.h"
 
 #include <float.h>
@@ -263,12 +264,14 @@ static bool build_direction(builder *b, int d) {
     model *m = b->m;
     const int n = m->variables;
     const expr_node *flux = b->flux + (ptrdiff_t)d * n;
-    expr_node trace = expr_constant(m->graph, 0);
+    expr_node trace = expr_constant(m->graph, 0), size = trace;
     uint32_t used = 0;
     for (int c = 0; c < n; c++) {
         double value = 0;
         m->constant_flux[d][c] = expr_is_constant(m->graph, flux[c], &value);
-        trace = expr_add(m->graph, trace, expr_derivative(m->graph, flux[c], c));
+        const expr_node diagonal = expr_derivative(m->graph, flux[c], c);
+        trace = expr_add(m->graph, trace, diagonal);
+        size = expr_add(m->graph, size, expr_absolute(m->graph, diagonal));
     }
     const expr_node mean = expr_multiply(m->graph, trace, expr_constant(m->graph, 1.0 / n));
     const expr_node bend = n == 1 ? expr_derivative(m->graph, mean, 0) : EXPR_NONE;
@@ -276,6 +279,9 @@ static bool build_direction(builder *b, int d) {
      */
     m->may_inflect |= n == 1 && (bend == EXPR_NONE || slots_used(m, &bend, 1) & state_slots ||
                                  expr_jumps_with(m->graph, mean, state_slots));
+    if (n > 1 && m->speed_varies &&
+        !ignores_state(m->graph, trace, size, m->isa, &m->along[d].only_spread_varies))
+        return error_no_memory(b->error);
     return compile(b, flux, n, &m->along[d].flux) &&
            compile(b, &mean, 1, &m->along[d].mean_speed) &&
            build_jacobian(b, flux, n, false, &m->along[d].jacobian, &used);

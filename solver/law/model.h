@@ -39,6 +39,7 @@ typedef struct model {
     expr_program *from_primitive, *characteristic_speed;
     struct {
         expr_program *flux, *jacobian, *mean_speed;
+        bool only_spread_varies; /* with the state, as that of an elastic solid's two waves does */
     } along[CWENO_MAX_DIMENSIONS]; /* for one direction at a time */
     /* The parts of each direction's flux that change along it whatever flows: rows from
      * first_coefficient[d] up to first_coefficient[d + 1]. */

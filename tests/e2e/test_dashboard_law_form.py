@@ -121,7 +121,11 @@ def test_a_diffusing_law_in_three_dimensions_is_written_by_the_form(page, daemon
 
 def test_viscosity_and_tracers_are_given_by_the_form(page, daemon):
     page.expected = REFUSED_SPEC
-    page.open(daemon, "new?preset=sod")
+    page.open(daemon, "new")
+    # Sod's tube without its exact solution, which holds for no viscous gas.
+    page.paste(SPEC, json.dumps({
+        "equation": {"type": "euler"}, "grid": {"x": [0, 1], "cells": [400]}, "time": {"end": 0.16},
+        "initial": {"rho": "x < 0.5 ? 1 : 0.125", "u": 0, "p": "x < 0.5 ? 1 : 0.1"}}))
     page.paste(field("/equation/viscosity"), "0.001")
     page.paste(field("/equation/prandtl"), "0.75")
     page.choose(field("/boundary"), "no_slip")

@@ -10,6 +10,7 @@ from job_helpers import folder_of, lasting, wait_for
 
 PRESETS = {path.stem: json.loads(path.read_text()) for path in ROOT.glob("api/presets/*.json")}
 WITH_EXACT = sorted(name for name, spec in PRESETS.items() if "exact" in spec)
+SEMI_DISCRETE_ONLY = {"bottom", "diffusion", "viscosity"}
 UNRESOLVED = "does not resolve"
 
 
@@ -21,7 +22,7 @@ def first_field(job):
 
 @pytest.mark.parametrize("name, method", [
     (name, method) for name in WITH_EXACT for method in ("staggered", "semi_discrete")
-    if method == "semi_discrete" or "bottom" not in PRESETS[name]["equation"]])
+    if method == "semi_discrete" or not SEMI_DISCRETE_ONLY & set(PRESETS[name]["equation"])])
 def test_it_is_near_the_true_error_of_every_preset(daemon, name, method):
     spec = {"preset": name, "scheme": {"method": method}}
     if method == "semi_discrete":

@@ -309,7 +309,9 @@ def test_a_room_keeps_its_mass_and_a_thin_wall_lets_nothing_through(daemon, more
 
 
 def test_a_solid_is_a_wall(daemon):
-    spec = {"preset": "woodward-colella", "scheme": "semi_discrete", "time": {"end": 0.01}}
+    # With `cfl`, both take the same steps.
+    spec = {"preset": "woodward-colella", "scheme": "semi_discrete",
+            "time": {"end": 0.01, "cfl": 0.45}}
     _, walled = solve(daemon, {**spec, "grid": {"cells": 100}}, values="points")
     _, within = solve(daemon, {**spec, "boundary": "outflow",
                                "grid": {"x": [-0.25, 1.25], "cells": 150,

@@ -109,6 +109,35 @@ def test_strong_flows_stay_positive_and_conserve(daemon, spec, fields):
 
 # ---- Fluxes that are not convex ----
 
+@pytest.mark.parametrize("law, more", [
+    ({"variables": ["v", "u"], "flux_x": ["-u", "v^(-1.4)"]}, {}),
+    ({"variables": ["v", "u", "E"], "define": {"p": "0.4*(E - u^2/2)/v"},
+      "flux_x": ["-u", "p", "p*u"]}, {"E": 3})], ids=["p-system", "lagrangian gas"])
+def test_shocks_do_not_ring_where_waves_come_in_opposite_pairs(daemon, law, more):
+    volumes = numpy.linspace(0.3, 0.9, 60001)
+    pressures = (6 - volumes) / (6 * volumes - 1) if more else volumes**-1.4
+    behind = volumes[abs((pressures - 1) * (1 - volumes) - 1).argmin()]
+    job = daemon.run({"equation": {"type": "custom", **law}, "grid": {"x": [0, 1], "cells": 300},
+                      "initial": {"v": 1, "u": "x < 0.5 ? 1 : -1", **more}, "time": {"end": 0.2},
+                      "scheme": "semi_discrete"})
+    travelled = abs(centres(job) - 0.5) / (0.2 / (1 - behind))
+    plateau = daemon.result(job)["v"][(0.2 < travelled) & (travelled < 0.96)]
+    assert plateau == pytest.approx(behind, rel=0.004)
+
+
+@pytest.mark.parametrize("speed, cells", [(6, 200), (12, 200), (12, 333), (20, 333)])
+def test_a_users_law_opens_a_vacuum(daemon, speed, cells):
+    job = daemon.run({
+        "equation": {"type": "custom", "variables": ["h", "m"], "positive": ["h"],
+                     "flux_x": ["m", "m^2/h + 9.81*h^2/2"]},
+        "grid": {"x": [-1, 1], "cells": cells}, "initial": {"h": 1, "m": f"{speed}*sign(x)"},
+        "time": {"end": 0.1}, "scheme": "semi_discrete"})
+    sound = 9.81**0.5
+    fan = (abs(centres(job)) / 0.1 - speed + 2 * sound) / (3 * sound)
+    depth = numpy.clip(fan, 0, 1)**2
+    assert abs(daemon.result(job)["h"] - depth).mean() < 0.005
+
+
 def assert_within(values, low, high):
     slack = 1e-3 * (high - low)
     assert low - slack <= values.min() and values.max() <= high + slack

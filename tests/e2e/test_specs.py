@@ -131,7 +131,7 @@ def test_the_estimate_is_near_the_run(daemon):
 
 def test_equations_are_described(daemon):
     equations = {entry["type"]: entry for entry in daemon.get("/v1/equations").json()["equations"]}
-    assert list(equations) == ["advection", "burgers", "euler", "shallow_water", "custom"]
+    assert list(equations) == ["advection", "burgers", "euler", "shallow_water", "mhd", "custom"]
     assert equations["euler"]["conserved"]["2d"] == ["rho", "mx", "my", "E"]
     assert equations["euler"]["defaults"] == {"gamma": 1.4}
 

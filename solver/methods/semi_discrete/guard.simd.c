@@ -31,6 +31,14 @@ static void keep_range(face_work *work, const face_row *row, double *flux) {
     }
 }
 
+static void flag_fast_states(face_work *work, const face_row *row, int side, const double *state) {
+    evaluate_waves(&work->worker->evaluator, state, &row->beside[side], row->direction,
+                   work->waves);
+    EACH_VECTOR (i, row->count)
+        store(work->flags + i,
+              choose(is_within_reach(work, row->direction, i), load(work->flags + i), splat(1)));
+}
+
 /* Flags the faces whose states are inadmissible, and says whether there are any. Each is tried a
  * little further out than it is, so that rounding cannot take a cell over the edge. */
 static bool flag_faces(face_work *work, const face_row *row, const double *flux) {
@@ -49,6 +57,8 @@ static bool flag_faces(face_work *work, const face_row *row, const double *flux)
             allow_for_divergence(row, side, -ratio, state);
         evaluate_flags(&work->worker->evaluator, state, &row->beside[side], work->plan->any_speed,
                        work->flags);
+        if (outruns_step_near_vacuum(work->model))
+            flag_fast_states(work, row, side, state);
     }
     unsigned any = 0;
     EACH_VECTOR (i, row->count)

@@ -73,6 +73,36 @@ static bool find_inflections(rough_batch *b) {
     return any != 0;
 }
 
+/* The speeds at the ends of each side's cells, which show whether waves converge. Their mean over
+ * all waves does, unless it never changes. Then it takes those that go the way of the jump. */
+static void find_end_speeds(const rough_batch *b) {
+    face_work *work = b->work;
+    const model *m = work->model;
+    const place ends = segments_at(b, MIDDLE);
+    if (!m->along[b->direction].only_spread_varies) {
+        evaluate_mean_speed(&work->worker->evaluator, b->cells, &ends, b->direction, work->means);
+        return;
+    }
+    evaluate_waves(&work->worker->evaluator, b->cells, &ends, b->direction, work->waves);
+    const ptrdiff_t high = (ptrdiff_t)HIGH * b->width;
+    EACH_VECTOR (i, high) {
+        vec carried[CWENO_MAX_VARIABLES], jumps[CWENO_MAX_VARIABLES];
+        for (ptrdiff_t c = 0; c < m->flow_variables; c++) {
+            const double *u = b->cells + c * ROW + i, *f = b->fluxes + c * ROW + i;
+            vec jump = (load(u + high) - load(u)) * work->plan->scale[c];
+            carried[c] = jump * ((load(f + high) - load(f)) * work->plan->scale[c]);
+            jumps[c] = square(jump);
+        }
+        const double *spread = work->waves + ROW + i;
+        vec speed = sum_of_variables(m->flow_variables, carried) /
+                    (sum_of_variables(m->flow_variables, jumps) + 1e-20);
+        vec means = load(work->waves + i) + load(work->waves + high + i);
+        vec way = (2 * speed - means) / (load(spread) + load(spread + high));
+        store(work->means + i, madd(way, load(spread), load(work->waves + i)));
+        store(work->means + high + i, madd(way, load(spread + high), load(work->waves + high + i)));
+    }
+}
+
 /* From 0 to 1: how far the flux bends over a side's five cells, where waves converge. */
 INLINE vec shock_strength(int n, const rough_batch *b, int side, ptrdiff_t i) {
     const face_work *work = b->work;
@@ -177,11 +207,29 @@ static void bound_waves(const rough_batch *b, double *slowest, double *fastest) 
     }
 }
 
+/* Near a vacuum an edge can have a momentum with next to no mass, and waves that the step does not
+ * allow for. It becomes the cell's own. Returns whether any did. */
+static bool withdraw_fast_edges(const rough_batch *b) {
+    const face_work *work = b->work;
+    const double *own = segment(b, b->cells, BESIDE);
+    bool any = false;
+    EACH_VECTOR (i, 2 * b->width) {
+        mask slow = is_within_reach(work, b->direction, i);
+        any |= !all(slow);
+        for (ptrdiff_t at = i; at < (ptrdiff_t)work->model->variables * ROW && !all(slow);
+             at += ROW)
+            store(b->edges + at, choose(slow, load(b->edges + at), load(own + at)));
+    }
+    return any;
+}
+
 /* Leaves the fluxes in the first segment of the edges. */
 static void join_edges(const rough_batch *b) {
     face_work *work = b->work;
     double *slowest = segment(b, work->means, 0), *fastest = segment(b, work->means, 1);
     bound_waves(b, slowest, fastest);
+    if (outruns_step_near_vacuum(work->model) && withdraw_fast_edges(b))
+        bound_waves(b, slowest, fastest);
     if (b->inflected)
         widen_by_states_between(b, slowest, fastest);
     const place both = segments_at(b, 2);
@@ -274,10 +322,9 @@ void rough_fluxes(face_work *work, const face_row *row, const int *faces, int co
     if (!m->may_inflect || !find_inflections(&b))
         b.inflected = NULL;
 
-    const place ends = segments_at(&b, MIDDLE), with_middles = segments_at(&b, BESIDE),
-                one = segments_at(&b, 1);
-    evaluate_mean_speed(e, b.cells, &ends, b.direction, work->means);
+    const place with_middles = segments_at(&b, BESIDE), one = segments_at(&b, 1);
     evaluate_flux(e, b.cells, &with_middles, b.direction, b.fluxes);
+    find_end_speeds(&b);
     for (ptrdiff_t at = 0; at < (ptrdiff_t)m->variables * ROW; at += ROW)
         EACH_VECTOR (i, b.width)
             store(b.edges + at + i, 0.5 * (load(segment(&b, b.cells, BESIDE) + at + i) +

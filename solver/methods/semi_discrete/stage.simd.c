@@ -270,11 +270,12 @@ static void change_along_z(sweep *s, grid_cell first) {
 
 /* Of a row of the stage's blend, and the block `to`. `result` may be that block. */
 static void blend(const sweep *s, grid_cell row, double weight, const double *to, double *result) {
-    const stored_cell from = held_row(s->stage->blend, row);
+    const domain *from = s->stage->blend;
+    const double *values = from->state + domain_offset(from, row);
     const int count = s->count;
-    for (ptrdiff_t c = 0; c < s->stage->from->model->variables; c++)
+    for (ptrdiff_t c = 0; c < from->model->variables; c++)
         EACH_VECTOR (i, count) {
-            vec start = load_some(from.first + c * from.stride + i, count - i);
+            vec start = load_some(values + c * from->variable_stride + i, count - i);
             store(result + c * ROW + i, madd(splat(weight), load(to + c * ROW + i) - start, start));
         }
 }

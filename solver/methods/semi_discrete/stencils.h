@@ -46,6 +46,15 @@ INLINE mask is_smooth(int n, const vec *roughnesses, double ripple) {
     return at_most(sum_of_variables(n, roughnesses), splat(ripple * ripple));
 }
 
+/* Nothing that a user lists as positive need bound a velocity, as a gas's pressure does. */
+INLINE bool outruns_step_near_vacuum(const model *m) { return !m->built_in && m->variables > 1; }
+
+/* Whether the step allows for the waves that were last evaluated. */
+INLINE mask is_within_reach(const face_work *work, int direction, ptrdiff_t i) {
+    return at_most(vabs(load(work->waves + i)) + load(work->waves + ROW + i),
+                   splat(1.5 * work->plan->top_speed[direction]));
+}
+
 INLINE vec minmod(vec a, vec b) { return vmax(vmin(a, b), splat(0)) + vmin(vmax(a, b), splat(0)); }
 
 /* CWENO-Z5 about the third of five cells. Ideal weights are 1 : 2 : 1 for the parabolas and 12 for

@@ -21,8 +21,6 @@ typedef struct {
     double factor[RATES];
     /* The correction for curvature along a side is damping[0] + damping[1] * the central weight. */
     double damping[2], source_damping[2];
-    /* The last slope leans less than the fluxes do, which keeps jumps narrower. */
-    bool sharpens;
 } piece_inputs;
 
 INLINE stencil shifted(stencil rows, ptrdiff_t by) {
@@ -40,7 +38,6 @@ INLINE piece_inputs piece_inputs_of(const stepper *step, ptrdiff_t c) {
         .factor = {plan->ratio[0] * (2 * per_weight), plan->ratio[1] * (2 * per_weight),
                    plan->dt * per_weight},
         .damping = {damped ? 0 : 1.0 / 12, damped ? 1.0 / 6 : 0},
-        .sharpens = damped,
     };
     /* A correction that varies from cell to cell changes the total of a source that is given, and
      * the means of a thin one need none. */
@@ -68,10 +65,7 @@ INLINE tilts tilts_at(int dims, bool has_source, const piece_inputs *in, ptrdiff
         vec flux = load(in->mean[d].here + i);
         if (dims == 2)
             flux = nmadd(correction, second_difference(along(in->mean[d], i, 1 - d)), flux);
-        vec lean = load_weight(in->weights, d, i);
-        if (in->sharpens)
-            lean *= square(square(lean));
-        vec slope = twice_slope(along(in->averages, i, d), lean);
+        vec slope = twice_slope(along(in->averages, i, d), load_weight(in->weights, d, i));
         t.part[d] = madd(splat(in->factor[d]), flux, 0.125 * slope);
     }
     if (dims == 2)
