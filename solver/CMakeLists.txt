@@ -74,8 +74,10 @@ if(CWENO_X86_64)
   add_solver_objects(solver_avx2 ${simd_sources})
   target_compile_options(solver_avx2 PRIVATE -DCWENO_BUILD_AVX2 -mavx2 -mfma)
   add_solver_objects(solver_avx512 ${simd_sources})
-  target_compile_options(solver_avx512 PRIVATE -DCWENO_BUILD_AVX512 -mavx512f -mavx512dq
-                                               -mavx512vl -mfma)
+  # With generic tuning, gcc spills many more registers in the face loops.
+  target_compile_options(
+    solver_avx512 PRIVATE -DCWENO_BUILD_AVX512 -mavx512f -mavx512dq -mavx512vl -mfma
+                          -mtune=icelake-server -mprefer-vector-width=512)
 endif()
 
 add_library(cweno_solver STATIC ${solver_objects})
