@@ -121,9 +121,13 @@ typedef vec_bits mask;
 INLINE mask less(vec a, vec b) { return (mask)(a < b); }
 INLINE mask at_most(vec a, vec b) { return (mask)(a <= b); }
 INLINE mask equal(vec a, vec b) { return (mask)(a == b); }
+#if defined(CWENO_BUILD_AVX2)
+INLINE vec choose(mask which, vec yes, vec no) { return _mm256_blendv_pd(no, yes, (vec)which); }
+#else
 INLINE vec choose(mask which, vec yes, vec no) {
     return (vec)((which & (mask)yes) | (~which & (mask)no));
 }
+#endif
 #if defined(INTRINSIC)
 INLINE unsigned mask_bits(mask which) { return (unsigned)INTRINSIC(movemask)((vec)which); }
 #else
