@@ -36,6 +36,13 @@ def test_a_tube(daemon, tube):
     assert job["warnings"] == []
 
 
+def test_ripples_do_not_set_the_error_on_a_fine_grid(daemon):
+    """Between Sod's fan and contact, the density is 0.426319."""
+    job = daemon.run({"preset": "sod", "grid": {"cells": 4000}, "scheme": "semi_discrete",
+                      "output": {"frames": 1, "estimate": False}})
+    assert daemon.result(job)["rho"][2100:2450] == pytest.approx(0.426319, abs=5e-5)
+
+
 def test_the_vortex(daemon):
     errors = [accuracy.measure_vortex(daemon, cells, **METHOD)[1] for cells in (80, 112)]
     assert errors[0] <= 1.1 * 1.19e-5 and errors[1] <= 1.1 * 1.97e-6

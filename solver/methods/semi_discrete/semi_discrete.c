@@ -136,12 +136,18 @@ static double cells_per_time(const model *m, const extremes *s) {
  * 1/2 a wave of three cells that moves at the top speed grows by 43% in every step. */
 static const double safe_courant = 0.45;
 
+/* The ripples that a brief step leaves behind a shock keep their height on any grid. On a very fine
+ * one they would outweigh the shock's own error, which falls with the cells' width. */
+static bool is_too_fine_for_brief_steps(const model *m) {
+    return max_int(m->cells[0], max_int(m->cells[1], m->cells[2])) > 2048;
+}
+
 /* Everything but a plain system relies on short stages, as the guard does. */
 static bool takes_brief_step(const model *m, const extremes *s, bool guarded) {
     return s->item[EXTREME_SHOCK] > 0 && !guarded && m->problem->time.cfl == 0 &&
            m->variables > 1 && !m->source && !m->uses_time && !m->coefficients &&
            !m->has_diffusion && !model_has_tracers(m) && !m->is_open_water &&
-           !problem_ground_feature(m->problem);
+           !problem_ground_feature(m->problem) && !is_too_fine_for_brief_steps(m);
 }
 
 /* The linear flux is stable to a Courant number of 1.24 along a cell's diagonal, and its damping to
