@@ -37,7 +37,8 @@ def assert_same_bits(first, second):
 def small(preset):
     """On too few cells to resolve some presets, which an estimate would rightly say."""
     grid = json.loads((ROOT / "api" / "presets" / f"{preset}.json").read_text())["grid"]
-    cells = [(40 if "y" in grid else 100) * n // grid["cells"][-1] for n in grid["cells"]]
+    across = [100, 40, 16][len(grid["cells"]) - 1]
+    cells = [across * n // grid["cells"][-1] for n in grid["cells"]]
     return {"preset": preset, "grid": {"cells": cells}, "output": {"frames": 2, "estimate": False}}
 
 
