@@ -13,10 +13,16 @@
 
 enum { MOST_JOBS = STUDY_MAX_REFINEMENTS, MOST_CELLS_ACROSS = 1 << 29 };
 
+static const double margin = 0.95;     /* of the tolerance, since an estimate can be a little low */
 static const double aim = 0.8;         /* of the tolerance, since a near miss costs another run */
 static const double converging = 0.25; /* the least order at which an estimate means much */
 static const double jump_order = 1.25; /* up to which the solution is taken to have jumps */
-static const double semi_discrete_cost = 3; /* of a run, in staggered ones on the same grid */
+
+/* Of a run with shocks, in staggered ones on the same grid. In 1D the choice matters only on grids
+ * too fine for brief steps. */
+static double semi_discrete_cost(const study_grid *grid) {
+    return grid->dimensions == 1 ? 4.5 : 2.5;
+}
 
 typedef struct {
     study_grid grid;
@@ -24,7 +30,7 @@ typedef struct {
 } outcome;
 
 typedef struct {
-    double tolerance;
+    double tolerance, goal; /* the latter leaves the margin */
     const char *field;
     bool either_method;
     const study_limits *limits;
@@ -93,7 +99,7 @@ static cweno_method cheaper_method(const search *s) {
     if (last->grid.method == before->grid.method || growth_between(before, last) > 1)
         return last->grid.method;
     const double growth = pow(last->l1 / before->l1, 1 / fmax(0.75, before->order));
-    return last->l1 <= s->tolerance || work_factor(&last->grid, growth) < semi_discrete_cost
+    return last->l1 <= s->goal || work_factor(&last->grid, growth) < semi_discrete_cost(&last->grid)
                ? last->grid.method
                : before->grid.method;
 }
@@ -119,7 +125,7 @@ static double expected_order(const search *s) {
 
 static double growth_needed(const search *s, double order) {
     const double l1 = s->kept[0]->l1;
-    return l1 > s->tolerance ? pow(l1 / (aim * s->tolerance), 1 / order) : 2;
+    return l1 > s->goal ? pow(l1 / (aim * s->tolerance), 1 / order) : 2;
 }
 
 /* A grid that does not converge yet says little of how far there is to go. */
@@ -144,9 +150,9 @@ static study_grid grown(study_grid grid, double growth) {
 /* ---- Ending ---- */
 
 /* Grids that do not converge may agree by chance, so they need a second job to bear them out. */
-static bool is_met(const search *s) {
+static bool is_met(const search *s, double bound) {
     const outcome *last = s->kept[0];
-    return last->l1 <= s->tolerance &&
+    return last->l1 <= bound &&
            (!(last->order < converging) || (s->kept_count > 1 && s->kept[1]->l1 <= s->tolerance));
 }
 
@@ -251,13 +257,16 @@ static bool decide(search *s, const study_row *rows, study_move *move) {
             s->kept[s->kept_count++] = &s->all[k];
     if (s->kept_count == 0)
         return false;
-    if (!is_met(s)) {
+    if (!is_met(s, s->goal))
         choose_next(s, move);
+    if (!is_met(s, s->tolerance))
         return true;
-    }
+    /* A job that lacks only the margin stands if no finer one can run. */
+    const bool goes_on = !move->ended && !is_met(s, s->goal);
     move->best = (int)(s->kept[0] - s->all);
     end(move, "The estimated error of %s is %.3g, within the tolerance of %g.", s->field,
         s->kept[0]->l1, s->tolerance);
+    move->ended = !goes_on;
     return true;
 }
 
@@ -272,12 +281,15 @@ bool study_refine(const char *definition, const study_row *rows, int count,
                 .either_method = cJSON_IsTrue(json_member(goal, "either_method")),
                 .limits = limits,
                 .count = count};
+    s.goal = margin * s.tolerance;
     const bool decided = s.field && count >= 1 && count <= MOST_JOBS && decide(&s, rows, move);
     cJSON_Delete(goal);
     return decided;
 }
 
 void study_refuse_move(study_move *move, const char *why) {
-    end(move, "The tolerance was not met: the next grid, of %.0f cells, cannot run. %s",
-        cell_count(&move->next), why);
+    move->ended = true;
+    if (move->best < 0)
+        end(move, "The tolerance was not met: the next grid, of %.0f cells, cannot run. %s",
+            cell_count(&move->next), why);
 }

@@ -23,8 +23,8 @@ typedef struct {
 typedef struct {
     bool ended;
     study_grid next; /* if it has not */
-    int best;        /* the row that meets the tolerance, or -1 */
-    char note[1200]; /* why it has ended */
+    int best;        /* the row that meets the tolerance, or -1; a narrow pass does not end it */
+    char note[1200]; /* why it has ended, or would with `best` */
 } study_move;
 
 /* `definition` is a study_request's, and every row has ended. False if memory runs out. */

@@ -17,8 +17,7 @@ PIPE = {
     "exact": {"p": "50*(exp(-(x - c*t)^2) + exp(-(x + c*t)^2))"},
 }
 SOD = {"preset": "sod"}
-# The time of a cell update, in those of the staggered scheme.
-WEIGHTS = {"staggered": 1, "semi_discrete": 20}
+METHODS = ["staggered", "semi_discrete"]
 
 
 def finished(daemon, request, status="succeeded"):
@@ -27,12 +26,13 @@ def finished(daemon, request, status="succeeded"):
     return study
 
 
-def work(job):
-    """With the coarse runs of its estimate, if it has one."""
+def work(job, stages):
+    """In staggered cell updates, with the coarse runs of the estimate if there is one. One of a
+    semi-discrete step's `stages` takes as long as two of those."""
     cells = job["spec"]["grid"]["cells"]
     halved = 0.5 ** (len(cells) + 1) * job["spec"]["output"]["estimate"]
-    return (job["steps"] * math.prod(cells) * WEIGHTS[job["spec"]["scheme"]["method"]]
-            * (1 + halved + halved**2))
+    weight = 1 if job["spec"]["scheme"]["method"] == "staggered" else 2 * stages
+    return job["steps"] * math.prod(cells) * weight * (1 + halved + halved**2)
 
 
 def single_run(daemon, spec, method, cells):
@@ -40,22 +40,37 @@ def single_run(daemon, spec, method, cells):
                        "output": {"estimate": False}})
 
 
-@pytest.mark.parametrize("spec, field, tolerance", [
-    (SOD, "rho", 5e-4), ({"preset": "vortex"}, "rho", 4e-3), (PIPE, "p", 1e-4),
+@pytest.mark.parametrize("spec, field, tolerance, stages", [
+    (SOD, "rho", 5e-4, 3), ({"preset": "vortex"}, "rho", 4e-3, 10), (PIPE, "p", 1e-4, 10),
 ], ids=["sod", "vortex", "pipe"])
-def test_the_true_error_is_within_it_for_little_more_than_one_run(daemon, spec, field, tolerance):
+def test_the_true_error_is_within_it_for_little_more_than_one_run(daemon, spec, field, tolerance,
+                                                                  stages):
     study = finished(daemon, {"spec": spec, "tolerance": tolerance, "field": field})
     best = daemon.job(study["best"])
     assert best["summary"]["errors"][field]["l1"] <= tolerance
     assert study["table"][-1]["l1"] == best["summary"]["estimated_errors"][field]["l1"] <= tolerance
     # With a quarter of the study's work, neither method meets the tolerance.
-    budget = sum(work(daemon.job(job)) for job in study["jobs"]) / 4
-    for method in WEIGHTS:
+    budget = sum(work(daemon.job(job), stages) for job in study["jobs"]) / 4
+    for method in METHODS:
         job = single_run(daemon, spec, method, 48)
-        growth = (budget / work(job)) ** (1 / (1 + len(job["spec"]["grid"]["cells"])))
+        growth = (budget / work(job, stages)) ** (1 / (1 + len(job["spec"]["grid"]["cells"])))
         job = single_run(daemon, spec, method, math.ceil(48 * growth))
-        assert work(job) == pytest.approx(budget, rel=0.35)
+        assert work(job, stages) == pytest.approx(budget, rel=0.35)
         assert job["summary"]["errors"][field]["l1"] > tolerance
+
+
+@pytest.mark.parametrize("tolerance", [2e-3, 1.5e-3, 1e-3, 7e-4])
+def test_an_estimate_that_is_a_little_low_does_not_end_it(daemon, tolerance):
+    best = daemon.job(finished(daemon, {"spec": SOD, "tolerance": tolerance})["best"])
+    assert best["summary"]["errors"]["rho"]["l1"] <= tolerance
+
+
+def test_a_job_within_it_stands_if_no_finer_one_can_run(start_daemon):
+    daemon = start_daemon("--max-cells", 200)
+    spec = {**SOD, "grid": {"cells": 200}}
+    first = daemon.run({**spec, "scheme": "staggered"})["summary"]["estimated_errors"]["rho"]["l1"]
+    study = finished(daemon, {"spec": {**spec, "scheme": "staggered"}, "tolerance": 1.01 * first})
+    assert study["jobs"] == [study["best"]] and "within the tolerance" in study["note"]
 
 
 def test_a_method_and_cells_that_are_given_are_kept(daemon):
