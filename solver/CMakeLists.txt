@@ -24,7 +24,8 @@ set(plain_sources
     run/choice.c run/compare.c run/cost.c run/diagnose.c run/divergence.c
     run/estimate_errors.c run/fronts.c
     run/growth.c run/halve.c run/history.c run/hyperbolicity.c run/inflow_check.c
-    run/initial_data.c run/initial_jumps.c run/orders.c run/resolution.c run/restriction.c
+    run/initial_data.c run/initial_jumps.c run/inspection.c run/misplacement.c run/orders.c
+    run/resolution.c run/restriction.c
     run/solver.c run/state_rows.c run/step.c run/step_limits.c run/tracer_range.c run/trial.c
     run/warnings.c
     view/errors.c view/field_reader.c view/view.c)

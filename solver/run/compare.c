@@ -3,6 +3,7 @@
  * Every member of a team sees every row and adds them in the same order, so no bit depends on the
  * team. That is about the work of a few steps on one process. */
 #include "base/error.h"
+#include "run/misplacement.h"
 #include "run/orders.h"
 #include "run/state_rows.h"
 
@@ -15,23 +16,48 @@ typedef struct {
     restriction restriction;
     state_rows fine, coarse;
     double *blocks[2]; /* of the fine grid's fields and the coarse one's, both on the coarse */
-    const field_sums *earlier; /* gives the means; may be NULL */
+    const field_sums *earlier;  /* gives the means; may be NULL */
+    const double *misplacement; /* by direction; may be NULL */
     field_sums *sums;
 } comparison;
+
+static void derive(const comparison *c, grid_cell first, int count, double *block) {
+    const cweno_solver *coarse = c->coarse.solver;
+    block_pad(block, coarse->partition.model.variables, count);
+    worker_derive(coarse->partition.threads.workers[0], block, NULL, first, count,
+                  coarse->progress.time);
+}
+
+/* A wave that a misplaced jump reflects is twice as far from its own place. Takes the coarse row
+ * from the second block, and overwrites the first. */
+static void add_displacement(comparison *c, int d, int row, int first, int count) {
+    const model *m = &c->coarse.solver->partition.model;
+    const grid_cell next = moved(cell_of(m, first, row), d, 1);
+    if (next.at[d] == m->cells[d])
+        return;
+    count = min_int(count, m->cells[0] - next.at[0]);
+    state_rows_read(&c->coarse, next.at[1] + next.at[2] * m->cells[1], next.at[0], count,
+                    c->blocks[0], ROW);
+    derive(c, next, count, c->blocks[0]);
+    for (int i = 0; i < count; i++) {
+        const double weight =
+            2 * cweno_cell_volume(m->problem, first + i) * c->misplacement[d] * m->per_length[d];
+        for (ptrdiff_t field = 0; field < m->fields; field++) {
+            const double step = fabs(c->blocks[0][field * ROW + i] - c->blocks[1][field * ROW + i]);
+            c->sums[field].displaced += isfinite(step) ? weight * step : 0;
+        }
+    }
+}
 
 static void compare_row(comparison *c, int row, int first, int count) {
     const cweno_solver *coarse = c->coarse.solver;
     const model *m = &coarse->partition.model;
-    worker *w = coarse->partition.threads.workers[0];
     restriction_row(&c->restriction, row, c->blocks[0]);
     state_rows_read(&c->coarse, row, first, count, c->blocks[1], ROW);
     /* The average of a derived field is only within h^2 of the field of the averages, so both
      * sides derive theirs on the coarse grid. */
-    for (int side = 0; side < 2; side++) {
-        block_pad(c->blocks[side], m->variables, count);
-        worker_derive(w, c->blocks[side], NULL, cell_of(m, first, row), count,
-                      coarse->progress.time);
-    }
+    for (int side = 0; side < 2; side++)
+        derive(c, cell_of(m, first, row), count, c->blocks[side]);
     double volumes[TILE];
     for (int i = 0; i < count; i++)
         volumes[i] = cweno_cell_volume(m->problem, first + i);
@@ -51,6 +77,9 @@ static void compare_row(comparison *c, int row, int first, int count) {
             sums->largest_difference = fmax(sums->largest_difference, difference);
         }
     }
+    for (int d = 0; d < m->dims && c->misplacement; d++)
+        if (c->misplacement[d] > 0)
+            add_displacement(c, d, row, first, count);
 }
 
 /* `leading` is the solver whose team takes part. */
@@ -71,7 +100,9 @@ static cweno_status compare_pair(cweno_solver *leading, cweno_solver *fine, cwen
     for (int side = 0; side < 2; side++)
         c.blocks[side] = arena_block(&memory, m->fields);
     restriction_init(&c.restriction, &memory);
-    if (memory.failed)
+    double misplacement[CWENO_MAX_DIMENSIONS];
+    c.misplacement = earlier ? misplacement : NULL;
+    if (memory.failed || (earlier && !find_misplacement(&fine->partition.model, misplacement)))
         atomic_store(&threads->trouble, CWENO_NO_MEMORY);
     cweno_status status = partition_trouble(&leading->partition, error);
     const int columns = m->cells[0], rows = cweno_grid_rows(&coarse->problem.grid);
@@ -89,21 +120,19 @@ static cweno_status compare_pair(cweno_solver *leading, cweno_solver *fine, cwen
     return status == CWENO_OK ? partition_trouble(&leading->partition, error) : status;
 }
 
-enum { TOTAL, MINIMUM, MAXIMUM, VARIATION };
-
 /* What the history shows of a variable. */
 typedef struct {
-    double widest_span;
+    double first_span, widest_span;
     double swing[CWENO_HISTORY_PER_VARIABLE]; /* how far each entry has been from its last value */
 } course;
 
 static course course_of(const cweno_solver *solver, int variable) {
-    const ptrdiff_t width = cweno_history_width(&solver->problem), rows = solver->history_rows;
-    const double *first =
-        solver->history + CWENO_HISTORY_HEAD + (ptrdiff_t)CWENO_HISTORY_PER_VARIABLE * variable;
+    const int rows = solver->history_rows;
     course found = {0};
-    for (ptrdiff_t row = 0; row < rows; row++) {
-        const double *entry = first + row * width, *last = first + (rows - 1) * width;
+    for (int row = 0; row < rows; row++) {
+        const double *entry = history_entries(solver, row, variable),
+                     *last = history_entries(solver, rows - 1, variable);
+        found.first_span = row ? found.first_span : entry[MAXIMUM] - entry[MINIMUM];
         found.widest_span = fmax(found.widest_span, entry[MAXIMUM] - entry[MINIMUM]);
         for (int k = 0; k < CWENO_HISTORY_PER_VARIABLE; k++)
             found.swing[k] = fmax(found.swing[k], fabs(entry[k] - last[k]));
@@ -127,6 +156,13 @@ static bool has_stayed(const cweno_solver *solver, int variable, const course *p
            past->swing[TOTAL] <= noise * volume && past->swing[VARIATION] <= noise * faces;
 }
 
+/* As the density of an Alfven wave has. If a wave made that, another variable shows it better. */
+static bool is_barely_disturbed(const cweno_solver *solver, int variable, const course *past) {
+    const double size = extremes_magnitude(&solver->now->extremes, variable, 0);
+    return solver->partition.model.variables > 1 && past->first_span <= 1e-9 * size &&
+           past->widest_span < 1e-4 * size;
+}
+
 /* What is left of a wave that has gone is small beside the variable's range over the run. And one
  * that swings as a whole is flat for an instant as a front turns at a side, which leaves nothing
  * but the front's error. Neither is what the user came to see. */
@@ -136,7 +172,8 @@ static bool error_matters(const cweno_solver *solver, int variable, const field_
         extremes_span(&solver->now->extremes, variable, solver->problem.grid.dimensions);
     return span > 0 && sums->largest_difference > 0.05 * fmax(span, past.widest_span) &&
            sums->difference > 0.05 * past.swing[TOTAL] &&
-           !has_stayed(solver, variable, &past, sums->volume);
+           !has_stayed(solver, variable, &past, sums->volume) &&
+           !is_barely_disturbed(solver, variable, &past);
 }
 
 /* A momentum is measured by the size of its greatest component. A lesser one need not be sharp, and
@@ -182,6 +219,10 @@ cweno_status cweno_solver_compare(cweno_solver *solver, cweno_solver *half, cwen
         estimate->order = orders[field].observed;
         estimate->l1 =
             sums->difference / (pow(width_ratio(solver, half), orders[field].lasting) - 1);
+        if (sums->displaced > fmax(estimate->l1, round_off * sums->magnitude)) {
+            estimate->l1 = sums->displaced;
+            estimate->order = estimate->order > 1 ? 1 : estimate->order;
+        }
         estimate->known = sums->volume > 0 && isfinite(estimate->l1);
         estimate->variation = sums->variation;
         estimate->unresolved =

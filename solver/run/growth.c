@@ -8,17 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { TIME, STEP };
-enum { MINIMUM = 1, MAXIMUM };
-
-static const double *history_row(const cweno_solver *solver, int row) {
-    return solver->history + (ptrdiff_t)row * cweno_history_width(&solver->problem);
-}
-
-static const double *recorded(const cweno_solver *solver, int row, ptrdiff_t variable) {
-    return history_row(solver, row) + CWENO_HISTORY_HEAD + CWENO_HISTORY_PER_VARIABLE * variable;
-}
-
 /* ---- A variable that the flux divides by ---- */
 
 /* With the other variables at values of their own size, and this one between two. */
@@ -32,7 +21,7 @@ static bool flux_is_bounded(const cweno_solver *solver, const expr_bounds *flux,
         inputs[EXPR_X + a] = interval_input(at, at, 0);
     }
     for (int c = 0; c < m->variables; c++) {
-        const double most = recorded(solver, 0, c)[MAXIMUM], typical = most != 0 ? most : 1;
+        const double most = history_entries(solver, 0, c)[MAXIMUM], typical = most != 0 ? most : 1;
         inputs[c] =
             c == variable ? interval_input(low, high, 0) : interval_input(typical, typical, 0);
     }
@@ -45,7 +34,7 @@ static bool flux_is_bounded(const cweno_solver *solver, const expr_bounds *flux,
 
 static bool flux_divides_by(const cweno_solver *solver, int variable) {
     const model *m = &solver->partition.model;
-    const double most = recorded(solver, 0, variable)[MAXIMUM];
+    const double most = history_entries(solver, 0, variable)[MAXIMUM];
     expr_bounds *flux = expr_bounds_create(m->graph, m->flux_nodes, m->dims * m->variables);
     interval *results = flux ? calloc(expr_bounds_size(flux), sizeof *results) : NULL;
     const bool divides = results && flux_is_bounded(solver, flux, results, variable, most, most) &&
@@ -59,7 +48,7 @@ static double least_so_far(const cweno_solver *solver, const extremes *now, int 
     double range[2];
     extremes_of_variable(now, variable, range);
     for (int row = 0; row < solver->history_rows; row++)
-        range[0] = fmin(range[0], recorded(solver, row, variable)[MINIMUM]);
+        range[0] = fmin(range[0], history_entries(solver, row, variable)[MINIMUM]);
     return range[0];
 }
 
@@ -68,7 +57,7 @@ static double least_so_far(const cweno_solver *solver, const extremes *now, int 
 static int fallen_variable(const cweno_solver *solver, const extremes *now, double part) {
     const model *m = &solver->partition.model;
     for (int c = 0; c < m->variables && m->flux && !m->has_bounds && solver->history_rows; c++) {
-        const double *start = recorded(solver, 0, c);
+        const double *start = history_entries(solver, 0, c);
         if (start[MINIMUM] >= 0 && start[MAXIMUM] > 0 &&
             least_so_far(solver, now, c) < part * start[MAXIMUM] && flux_divides_by(solver, c))
             return c;
@@ -114,7 +103,7 @@ static double largest_until(const cweno_solver *solver, double time, int *variab
     double largest = 0;
     for (int row = 0; row < solver->history_rows; row++)
         for (int c = 0; c < solver->partition.model.variables; c++) {
-            const double *values = recorded(solver, row, c);
+            const double *values = history_entries(solver, row, c);
             const double size = fmax(values[MAXIMUM], -values[MINIMUM]);
             if (size > largest && (row < 3 || history_row(solver, row)[TIME] <= time)) {
                 largest = size;

@@ -7,11 +7,17 @@
 #include <math.h>
 #include <string.h>
 
-enum { TOTAL, MINIMUM, MAXIMUM, VARIATION };
-
 int cweno_history_width(const cweno_problem *problem) {
     return CWENO_HISTORY_HEAD + CWENO_HISTORY_PER_VARIABLE * cweno_variable_count(problem) +
            problem->probe_count * cweno_field_count(problem);
+}
+
+const double *history_row(const cweno_solver *solver, int row) {
+    return solver->history + (ptrdiff_t)row * cweno_history_width(&solver->problem);
+}
+
+const double *history_entries(const cweno_solver *solver, int row, ptrdiff_t variable) {
+    return history_row(solver, row) + CWENO_HISTORY_HEAD + CWENO_HISTORY_PER_VARIABLE * variable;
 }
 
 /* A row costs a pass over the grid, which beyond 1D is worth it less often unless probes ask for

@@ -49,8 +49,9 @@ bool starts_with_jump(const cweno_solver *solver) {
     const model *m = &solver->partition.model;
     search s = {.model = m};
     for (ptrdiff_t c = 0; c < m->variables && solver->history_rows > 0; c++) {
-        const double *first = solver->history + CWENO_HISTORY_HEAD + CWENO_HISTORY_PER_VARIABLE * c;
-        s.least[c] = 0.01 * (first[2] - first[1]) + 1e-12 * (fabs(first[1]) + fabs(first[2]));
+        const double *first = history_entries(solver, 0, c);
+        s.least[c] = 0.01 * (first[MAXIMUM] - first[MINIMUM]) +
+                     1e-12 * (fabs(first[MINIMUM]) + fabs(first[MAXIMUM]));
     }
     sampler initial;
     if (!sampler_create(&initial, m, &solver->problem.initial, CWENO_PART_INITIAL, NULL))

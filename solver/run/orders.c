@@ -10,7 +10,7 @@
 
 #include <math.h>
 
-static const double round_off = 1e-13, most_at_a_jump = 1.1;
+static const double most_at_a_jump = 1.1;
 
 double width_ratio(const cweno_solver *fine, const cweno_solver *coarse) {
     const cweno_grid *grid = &fine->problem.grid;
@@ -73,6 +73,32 @@ static double discounted(const method *scheme, double order) {
     return fmax(0.5, fmin(order, 4 + 0.6 * (fmin(order, 7) - 4)));
 }
 
+/* The totals change at a steady rate until something reaches a side. */
+static bool sides_were_quiet(const cweno_solver *solver, const field_sums *near) {
+    const int last = solver->history_rows - 1;
+    bool quiet = last > 1;
+    for (int c = 0; c < solver->partition.model.variables && quiet; c++) {
+        const double first = history_entries(solver, 0, c)[TOTAL];
+        const double rate =
+            (history_entries(solver, last, c)[TOTAL] - first) / history_row(solver, last)[TIME];
+        for (int row = 1; row < last; row++)
+            quiet &= fabs(history_entries(solver, row, c)[TOTAL] - first -
+                          rate * history_row(solver, row)[TIME]) <= 0.01 * near[c].difference;
+    }
+    return quiet;
+}
+
+/* Whether some part of the problem is solved to second order at best. However small its error is
+ * on coarse grids, it lasts longest. */
+static bool has_second_order_part(const cweno_solver *solver, const field_sums *near) {
+    const model *m = &solver->partition.model;
+    bool has_rules = false;
+    for (int side = 0; side < 2 * m->dims; side++)
+        has_rules |= solver->partition.sides.rules[side].is_ruled;
+    return m->radial_power || m->has_solids || m->has_friction ||
+           (has_rules && !sides_were_quiet(solver, near));
+}
+
 void find_orders(cweno_solver *fine, cweno_solver *half, const cweno_solver *quarter,
                  const field_sums *near, const field_sums *far, field_order *orders) {
     const model *m = &fine->partition.model;
@@ -88,6 +114,7 @@ void find_orders(cweno_solver *fine, cweno_solver *half, const cweno_solver *qua
     }
     const smoothness found =
         doubtful ? measure_smoothness(fine, half, near, orders) : (smoothness){.least_order = NAN};
+    const double ceiling = has_second_order_part(fine, near) ? 2 : INFINITY;
     double highest = NAN; /* of the conserved variables */
     for (int field = 0; field < m->fields; field++) {
         const bool conserved = field < m->variables;
@@ -101,6 +128,6 @@ void find_orders(cweno_solver *fine, cweno_solver *half, const cweno_solver *qua
         else if (!fine->method->smears && order > 1.7 && found.least_order > order &&
                  far[field].difference > 0.05 * near[field].variation)
             order = fmax(order, fmin(found.least_order, fmin(2 * order + 0.5, 5.25)));
-        orders[field].lasting = discounted(fine->method, order);
+        orders[field].lasting = discounted(fine->method, fmin(order, ceiling));
     }
 }

@@ -4,11 +4,14 @@
 
 #include "cweno.h"
 
+static const double round_off = 1e-13; /* of a field's magnitude */
+
 /* Integrals of a field over the cells where both of two grids have it. */
 typedef struct {
     double volume, total, magnitude;
     double difference, largest_difference;
     double variation; /* about the mean that was given */
+    double displaced; /* what a jump that is felt at the wrong place may change */
 } field_sums;
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "expr/graph.h"
+#include "run/inspection.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -28,44 +29,6 @@ static place_name name_place(const model *m, const double *at) {
 static char *next_warning(resolution_warnings *found) {
     found->count = min_int(found->count + 1, MOST_RESOLUTION_WARNINGS);
     return found->warnings[found->count - 1];
-}
-
-enum { MOST_CELLS = 1 << 17 }; /* that one inspection looks at */
-
-typedef struct {
-    const model *model;
-    cell_mean *solid; /* for those that need it: 1 in a solid and 0 elsewhere */
-    int reach;        /* cells this near to a rough one count too */
-    compiled_shape shape;
-    cell_scan scan;
-    cell_mean mean;
-    double time;
-    int cells_seen;
-    double most_seen, most_doubt; /* of their means */
-    arena memory;
-
-    bool found;
-    double at[AXES];
-    int direction;
-    double width; /* along that, in cells */
-} inspection;
-
-/* Calls `visit` on rough cells until it has found something. Returns false if memory runs out. */
-static bool inspect(inspection *task, const expr_node *nodes, int count, double end, bool repeated,
-                    bool (*visit)(void *context, const int *half_cells)) {
-    const space_time run = region_of_run(task->model, end);
-    bool ok = shape_create(&task->shape, task->model, nodes, count, &run, repeated);
-    const watch *w = &task->shape.watch;
-    if (ok && (task->shape.effort.most > 0 || task->shape.effort.overrun)) {
-        cell_scan_init(&task->scan, w, task->reach, &task->memory);
-        cell_mean_of_shape(&task->mean, &task->shape, &task->memory);
-        ok = !task->memory.failed;
-        for (int k = 0; ok && !task->found && !isnan(task->time = watch_moment(w, k)); k++)
-            cell_scan_grid(&task->scan, task->time, 2, visit, task);
-    }
-    shape_release(&task->shape);
-    arena_release(&task->memory);
-    return ok;
 }
 
 /* ---- Features that fall between cell centres ---- */
@@ -192,34 +155,6 @@ static bool check_centres(resolution_warnings *found, const model *m, const char
 }
 
 /* ---- What solid cells lose: walls that leak, and sources that are buried ---- */
-
-typedef struct {
-    double axis[AXES];
-} location;
-
-static location centre_at(const inspection *task, const int *at) {
-    location centre = {{[TIME_AXIS] = task->time}};
-    for (int d = 0; d < task->model->dims; d++)
-        centre.axis[d] = axis_coordinate(task->model, d, at[d]);
-    return centre;
-}
-
-static location cells_on(const model *m, location from, int d, double cells) {
-    from.axis[d] += cells * m->length[d];
-    return from;
-}
-
-static bool is_in_grid(const model *m, location where, int d) {
-    return where.axis[d] > m->problem->grid.low[d] && where.axis[d] < m->problem->grid.high[d];
-}
-
-/* The mean along a line of so many cells, or with none the value at its middle. */
-static double mean_along(cell_mean *shape, location middle, int d, double cells) {
-    double size[TIME_AXIS] = {0};
-    size[d] = cells * shape->watch->model->length[d];
-    cell_mean_find(shape, middle.axis, size);
-    return shape->rows[0].mean;
-}
 
 static bool is_solid(const inspection *task, location where) {
     return mean_along(task->solid, where, 0, 0) > 0;
@@ -367,8 +302,7 @@ static bool check_solids(resolution_warnings *found, const partition *part) {
     const model *m = &part->model;
     if (m->solid == EXPR_NONE)
         return true;
-    const expr_node inside =
-        expr_select(m->graph, m->solid, expr_constant(m->graph, 1), expr_constant(m->graph, 0));
+    const expr_node inside = inside_solids(m);
     const space_time start = region_of_run(m, 0);
     compiled_shape shape = {0};
     cell_mean solid;

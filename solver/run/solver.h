@@ -43,4 +43,9 @@ const domain *solver_averages(cweno_solver *solver, state_reader *reader);
 /* Appends a row if one is due at the present time. Collective in a team. */
 void history_record(cweno_solver *solver);
 
+enum { TIME, STEP };                         /* head a history row */
+enum { TOTAL, MINIMUM, MAXIMUM, VARIATION }; /* are a variable's entries in it */
+const double *history_row(const cweno_solver *solver, int row);
+const double *history_entries(const cweno_solver *solver, int row, ptrdiff_t variable);
+
 #endif

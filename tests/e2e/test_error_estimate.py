@@ -53,6 +53,78 @@ def test_neither_close_frames_nor_a_lucky_order_hides_the_error_of_a_fan(daemon,
         assert estimated > true / 2
 
 
+def with_cells(spec, cells):
+    return {**spec, "grid": {**spec["grid"], "cells": cells}}
+
+
+SPHERE = {
+    "parameters": {"c": "sqrt(1.4*101325/1.2)"},
+    "equation": "euler", "grid": {"x": [0, 9.3], "geometry": "spherical"}, "time": {"end": 0.016},
+    "initial": {"p": "101325 + exp(-(x/0.7)^2)", "rho": "1.2 + exp(-(x/0.7)^2)/c^2", "u": 0},
+    "exact": {"p": "101325 + ((x - c*t)*exp(-((x - c*t)/0.7)^2)"
+                   " + (x + c*t)*exp(-((x + c*t)/0.7)^2))/(2*x)"},
+}
+SOIL = {
+    "parameters": {"k": 6.3e-7, "w": "2*pi/86400", "d": "sqrt(2*k/w)"},
+    "equation": {"type": "advection", "velocity": [0], "diffusion": "k"},
+    "grid": {"x": [0, 1.7]}, "time": {"end": 1.3e5},
+    "initial": {"u": "283 + 9*exp(-x/d)*cos(x/d)"},
+    "boundary": {"left": {"type": "prescribed", "state": {"u": "283 + 9*cos(w*t)"}}},
+    "exact": {"u": "283 + 9*exp(-x/d)*cos(w*t - x/d)"},
+}
+
+
+@pytest.mark.parametrize("spec, cells", [(SPHERE, 96), (SPHERE, 128), (SOIL, 48)])
+def test_a_part_of_second_order_is_not_hidden_by_a_higher_one(daemon, spec, cells):
+    estimated, true = first_field(daemon.run(with_cells(spec, cells)))
+    assert true / 2 <= estimated <= 3 * true
+
+
+WATER_AND_ROCK = {
+    "parameters": {"R": "(2300*3100 - 1480e3)/(2300*3100 + 1480e3)"},
+    "equation": {"type": "custom", "variables": ["e", "m"], "flux_x": ["m/r", "p"], "define": {
+        "r": "x < 5.37 ? 1000 : 2300", "c": "x < 5.37 ? 1480 : 3100", "p": "r*c^2*e"}},
+    "grid": {"x": [0, 13.1]}, "time": {"end": 0.0033},
+    "initial": {"e": "exp(-4*(x - 2.5)^2)/1480^2", "m": "1e3*exp(-4*(x - 2.5)^2)/1480"},
+    "exact": {"p": "1e3*(x < 5.37 ? R*exp(-4*(8.24 - x - 1480*t)^2) + exp(-4*(x - 1480*t - 2.5)^2)"
+                   " : (1 + R)*exp(-4*(2.87 + (x - 5.37)*1480/3100 - 1480*t)^2))"},
+}
+ECHO = {
+    "equation": {"type": "custom", "variables": ["p", "u", "v"], "flux_x": ["u", "p", "0"],
+                 "flux_y": ["v", "0", "p"], "odd": {"x": ["u"], "y": ["v"]}},
+    "grid": {"x": [0, 1], "y": [0, 7.3], "solid": "y > 5.37"}, "time": {"end": 5},
+    "initial": {"p": "exp(-4*(y - 2.5)^2)", "u": 0, "v": "exp(-4*(y - 2.5)^2)"},
+    "exact": {"p": "exp(-4*(8.24 - y - t)^2) + exp(-4*(y - t - 2.5)^2)"},
+}
+TWO_LAYERS = {
+    "parameters": {"a": 0.537, "q": "1/(a + (1 - a)/0.1)"},
+    "equation": {"type": "advection", "velocity": [0], "diffusion": "x < a ? 1 : 0.1"},
+    "grid": {"x": [0, 1]}, "time": {"end": 1},
+    "boundary": {"left": {"type": "prescribed", "state": {"u": 1}},
+                 "right": {"type": "prescribed", "state": {"u": 0}}},
+    "initial": {"u": "x < a ? 1 - q*x : q*(1 - x)/0.1"},
+    "exact": {"u": "x < a ? 1 - q*x : q*(1 - x)/0.1"},
+}
+
+
+@pytest.mark.parametrize("spec, cells, most", [
+    (WATER_AND_ROCK, 600, 3), (WATER_AND_ROCK, 864, 3), (ECHO, [4, 130], 3), (ECHO, [4, 400], 3),
+    (TWO_LAYERS, 80, 10)])
+def test_a_jump_that_two_grids_misplace_alike_is_counted(daemon, spec, cells, most):
+    estimated, true = first_field(daemon.run(with_cells(spec, cells)))
+    assert true / 2 <= estimated <= most * true
+
+
+@pytest.mark.parametrize("cells", [37, 100])
+def test_the_even_density_of_an_alfven_wave_is_not_warned_of(daemon, cells):
+    assert daemon.run({
+        "equation": {"type": "mhd", "diffusion": dict.fromkeys(["my", "mz", "By", "Bz"], 0.002)},
+        "grid": {"x": [0, 1], "cells": cells}, "boundary": "periodic", "time": {"end": 2},
+        "initial": {"rho": 1, "u": 0, "p": 0.03, "Bx": 1,
+                    "By": "0.01*sin(2*pi*x)", "v": "-0.01*sin(2*pi*x)",
+                    "Bz": "0.01*cos(2*pi*x)", "w": "-0.01*cos(2*pi*x)"}})["warnings"] == []
+
+
 def test_the_lesser_component_of_a_momentum_is_not_warned_of(daemon):
     job = daemon.run({
         "equation": "shallow_water", "grid": {"x": [0, 1], "y": [0, 0.1], "cells": [80, 8]},
