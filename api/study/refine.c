@@ -150,10 +150,10 @@ static study_grid grown(study_grid grid, double growth) {
 /* ---- Ending ---- */
 
 /* Grids that do not converge may agree by chance, so they need a second job to bear them out. */
-static bool is_met(const search *s, double bound) {
-    const outcome *last = s->kept[0];
-    return last->l1 <= bound &&
-           (!(last->order < converging) || (s->kept_count > 1 && s->kept[1]->l1 <= s->tolerance));
+static bool is_met(const search *s, int newest, double bound) {
+    const outcome *const *kept = s->kept + newest;
+    return kept[0]->l1 <= bound && (!(kept[0]->order < converging) ||
+                                    (s->kept_count > newest + 1 && kept[1]->l1 <= s->tolerance));
 }
 
 static const char *why_stalled(const search *s) {
@@ -168,7 +168,8 @@ static const char *why_stalled(const search *s) {
         return "the error is down to round-off, and will not fall further";
     for (int k = 2; k < s->kept_count; k++)
         if (growth_between(kept[k], kept[0]) >= 3)
-            return kept[0]->l1 > 0.8 * fmax(kept[k]->l1, kept[1]->l1)
+            return kept[0]->l1 > 0.8 * kept[1]->l1 &&
+                           fmin(kept[0]->l1, kept[1]->l1) > 0.8 * kept[k]->l1
                        ? "the error does not fall as the grid is refined. The flow may be "
                          "unstable, or have features that are far finer still"
                        : NULL;
@@ -243,31 +244,41 @@ static bool end_on_failure(const study_row *row, study_move *move) {
     return read;
 }
 
+static void name_best(const search *s, study_move *move) {
+    int k = 0;
+    while (k < s->kept_count && !is_met(s, k, s->tolerance))
+        k++;
+    if (k == s->kept_count)
+        return;
+    move->best = (int)(s->kept[k] - s->all);
+    move->best_grid = s->kept[k]->grid;
+    snprintf(move->note, sizeof move->note,
+             "The estimated error of %s is %.3g, within the tolerance of %g.", s->field,
+             s->kept[k]->l1, s->tolerance);
+}
+
 static bool decide(search *s, const study_row *rows, study_move *move) {
     for (int k = 0; k < s->count; k++)
         if (!read_outcome(&rows[k], s->field, &s->all[k]))
             return false;
     const cweno_method method = cheaper_method(s);
-    const study_row *last = &rows[s->count - 1];
-    /* The study outlives a trial of the other method that fails. */
-    if (!last->succeeded && (s->all[s->count - 1].grid.method == method || !last->error))
-        return end_on_failure(last, move);
     for (int k = s->count - 1; k >= 0; k--)
         if (s->all[k].grid.method == method)
             s->kept[s->kept_count++] = &s->all[k];
     if (s->kept_count == 0)
         return false;
-    if (!is_met(s, s->goal))
+    const study_row *last = &rows[s->count - 1];
+    bool sound = true;
+    /* The study outlives a trial of the other method that fails. */
+    if (!last->succeeded && (s->all[s->count - 1].grid.method == method || !last->error))
+        sound = end_on_failure(last, move);
+    else if (is_met(s, 0, s->goal))
+        move->ended = true;
+    else
         choose_next(s, move);
-    if (!is_met(s, s->tolerance))
-        return true;
-    /* A job that lacks only the margin stands if no finer one can run. */
-    const bool goes_on = !move->ended && !is_met(s, s->goal);
-    move->best = (int)(s->kept[0] - s->all);
-    end(move, "The estimated error of %s is %.3g, within the tolerance of %g.", s->field,
-        s->kept[0]->l1, s->tolerance);
-    move->ended = !goes_on;
-    return true;
+    /* A job that lacks only the margin stands if no finer one does better. */
+    name_best(s, move);
+    return sound;
 }
 
 bool study_refine(const char *definition, const study_row *rows, int count,
@@ -288,6 +299,8 @@ bool study_refine(const char *definition, const study_row *rows, int count,
 }
 
 void study_refuse_move(study_move *move, const char *why) {
+    /* One that has ended was to run its best grid again. */
+    move->best = move->ended ? -1 : move->best;
     move->ended = true;
     if (move->best < 0)
         end(move, "The tolerance was not met: the next grid, of %.0f cells, cannot run. %s",

@@ -24,6 +24,7 @@ typedef struct {
     bool ended;
     study_grid next; /* if it has not */
     int best;        /* the row that meets the tolerance, or -1; a narrow pass does not end it */
+    study_grid best_grid;
     char note[1200]; /* why it has ended, or would with `best` */
 } study_move;
 

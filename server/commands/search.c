@@ -60,6 +60,8 @@ static bool add_row(search *self, const spec *job_spec, const run_report *report
 spec *search_next(search *self, const spec *job_spec, const run_report *report,
                   const job_team *team) {
     study_move *move = &self->move;
+    if (move->ended)
+        return NULL;
     if (team_leads(team) &&
         !(add_row(self, job_spec, report) &&
           study_refine(self->study->definition, self->rows, self->count, &limits, move))) {
@@ -67,7 +69,14 @@ spec *search_next(search *self, const spec *job_spec, const run_report *report,
         snprintf(move->note, sizeof move->note, "The tolerance was not met: memory ran out.");
     }
     team_broadcast(team, move, sizeof *move);
-    spec *next = move->ended ? NULL : study_next_spec(job_spec->resolved, self->study->name, move);
+    /* Only the last grid's result is at hand, so an earlier one that is the best runs again. */
+    const bool repeats =
+        move->ended && move->best >= 0 && team_max(team, self->count) - 1 > move->best;
+    if (repeats)
+        move->next = move->best_grid;
+    spec *next = move->ended && !repeats
+                     ? NULL
+                     : study_next_spec(job_spec->resolved, self->study->name, move);
     if (team_all(team, next != NULL))
         return next;
     if (next)

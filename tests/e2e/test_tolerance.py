@@ -73,6 +73,21 @@ def test_a_job_within_it_stands_if_no_finer_one_can_run(start_daemon):
     assert study["jobs"] == [study["best"]] and "within the tolerance" in study["note"]
 
 
+def test_a_job_within_it_stands_if_the_finer_one_fails(daemon, tmp_path):
+    """Only the finer grid has a centre at which the source ceases to be a number."""
+    source = "0.001*sqrt(abs(x - 0.4)*100 - 0.499*(t > 0.05))"
+    spec = {"equation": {"type": "burgers", "source": [source]},
+            "grid": {"x": [0, 1], "cells": 100}, "initial": {"u": "1 + (x < 0.3)"},
+            "time": {"end": 0.1}, "output": {"frames": 1}}
+    tolerance = 1.01 * daemon.run(spec)["summary"]["estimated_errors"]["u"]["l1"]
+    study = finished(daemon, {"spec": spec, "tolerance": tolerance})
+    assert [row["status"] for row in study["table"]] == ["succeeded", "failed"]
+    assert study["best"] == study["jobs"][0]
+    (tmp_path / "spec.json").write_text(json.dumps(spec))
+    ran = run_program("run", tmp_path / "spec.json", "--tolerance", tolerance)
+    assert ran.returncode == 0 and json.loads(ran.stdout)["spec"]["grid"]["cells"] == [100]
+
+
 def test_a_method_and_cells_that_are_given_are_kept(daemon):
     spec = {**PIPE, "scheme": "staggered", "grid": {"x": [-10, 10], "cells": 131}}
     study = finished(daemon, {"spec": spec, "tolerance": 0.01})
