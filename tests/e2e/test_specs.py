@@ -39,7 +39,9 @@ def small(preset):
     grid = json.loads((ROOT / "api" / "presets" / f"{preset}.json").read_text())["grid"]
     across = [100, 40, 16][len(grid["cells"]) - 1]
     cells = [across * n // grid["cells"][-1] for n in grid["cells"]]
-    return {"preset": preset, "grid": {"cells": cells}, "output": {"frames": 2, "estimate": False}}
+    spec = {"preset": preset, "grid": {"cells": cells}, "output": {"frames": 2, "estimate": False}}
+    # The cavity takes thousands of steps to settle, and has a test of its own for that.
+    return {**spec, "time": {"end": 0.5}} if preset == "driven-cavity" else spec
 
 
 def test_every_preset_is_listed_and_can_be_posted(daemon):
