@@ -73,17 +73,21 @@ static double discounted(const method *scheme, double order) {
     return fmax(0.5, fmin(order, 4 + 0.6 * (fmin(order, 7) - 4)));
 }
 
-/* The totals change at a steady rate until something reaches a side. */
+/* Something that reaches a side bends the course of the totals. Two sides may cancel in those, so
+ * the total variation must have stayed too, as that of a travelling front does. */
 static bool sides_were_quiet(const cweno_solver *solver, const field_sums *near) {
     const int last = solver->history_rows - 1;
     bool quiet = last > 1;
     for (int c = 0; c < solver->partition.model.variables && quiet; c++) {
-        const double first = history_entries(solver, 0, c)[TOTAL];
-        const double rate =
-            (history_entries(solver, last, c)[TOTAL] - first) / history_row(solver, last)[TIME];
-        for (int row = 1; row < last; row++)
-            quiet &= fabs(history_entries(solver, row, c)[TOTAL] - first -
-                          rate * history_row(solver, row)[TIME]) <= 0.01 * near[c].difference;
+        const double *first = history_entries(solver, 0, c);
+        const double rate = (history_entries(solver, last, c)[TOTAL] - first[TOTAL]) /
+                            history_row(solver, last)[TIME];
+        for (int row = 1; row <= last; row++) {
+            const double *entry = history_entries(solver, row, c);
+            const double steady = first[TOTAL] + rate * history_row(solver, row)[TIME];
+            quiet &= fabs(entry[TOTAL] - steady) <= 0.01 * near[c].difference &&
+                     fabs(entry[VARIATION] - first[VARIATION]) <= 0.001 * first[VARIATION];
+        }
     }
     return quiet;
 }

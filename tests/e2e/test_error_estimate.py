@@ -72,9 +72,17 @@ SOIL = {
     "boundary": {"left": {"type": "prescribed", "state": {"u": "283 + 9*cos(w*t)"}}},
     "exact": {"u": "283 + 9*exp(-x/d)*cos(w*t - x/d)"},
 }
+# What enters at one side leaves at the other, so the total does not move.
+WALL = {
+    **SOIL, "grid": {"x": [0, 3.4]},
+    "initial": {"u": "283 + 9*exp(-x/d)*cos(x/d) - 9*exp((x - 3.4)/d)*cos((x - 3.4)/d)"},
+    "boundary": {**SOIL["boundary"],
+                 "right": {"type": "prescribed", "state": {"u": "283 - 9*cos(w*t)"}}},
+    "exact": {"u": SOIL["exact"]["u"] + " - 9*exp((x - 3.4)/d)*cos(w*t + (x - 3.4)/d)"},
+}
 
 
-@pytest.mark.parametrize("spec, cells", [(SPHERE, 96), (SPHERE, 128), (SOIL, 48)])
+@pytest.mark.parametrize("spec, cells", [(SPHERE, 96), (SPHERE, 128), (SOIL, 48), (WALL, 128)])
 def test_a_part_of_second_order_is_not_hidden_by_a_higher_one(daemon, spec, cells):
     estimated, true = first_field(daemon.run(with_cells(spec, cells)))
     assert true / 2 <= estimated <= 3 * true
